@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint pins
+
+run: .venv/installed
+	$(BIN)/mpc-gms simulate nigeria49-wind --start 2027-W01
+
+test: .venv/installed
+	$(BIN)/pytest
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pins:
+	uv pip compile pyproject.toml --all-extras --group dev --no-header --no-annotate -o requirements.txt
+
+# An editable install copies the bundled cases, so it is renewed when they change.
+.venv/installed: pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	touch $@

@@ -1,0 +1,1 @@
+"""The nouns: weeks, plants, forecasts, events, plans. Frozen types with no I/O."""

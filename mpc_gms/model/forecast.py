@@ -1,0 +1,73 @@
+"""Weekly demand, wind and price, dated or as a seasonal profile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mpc_gms.model.base import Amount, Frozen, Number
+from mpc_gms.model.weeks import NumberOrWeek, Week
+
+Column = Literal["peak_mw", "mean_mw", "wind_mw", "price_per_mwh"]
+COLUMNS: tuple[Column, ...] = ("peak_mw", "mean_mw", "wind_mw", "price_per_mwh")
+
+
+class ForecastRow(Frozen):
+    """One week's values. A column left empty keeps whatever older forecasts say."""
+
+    week: NumberOrWeek
+    peak_mw: Amount | None = None
+    mean_mw: Amount | None = None
+    wind_mw: Amount | None = None
+    price_per_mwh: Number | None = None
+
+
+class Forecast(Frozen):
+    rows: tuple[ForecastRow, ...] = ()
+
+    def updated(self, newer: Forecast) -> Forecast:
+        """This forecast with each value that `newer` gives replaced."""
+        rows = {row.week: row for row in self.rows}
+        for row in newer.rows:
+            given = row.model_dump(exclude={"week"}, exclude_none=True)
+            rows[row.week] = rows[row.week].model_copy(update=given) if row.week in rows else row
+        return Forecast(rows=tuple(rows.values()))
+
+    def series(self, column: Column) -> Series:
+        dated: dict[Week, float] = {}
+        profile: dict[int, float] = {}
+        for row in self.rows:
+            if (value := getattr(row, column)) is None:
+                continue
+            if isinstance(row.week, Week):
+                dated[row.week] = value
+            else:
+                profile[row.week] = value
+        return Series(dated, profile)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One column: the dated value wins, then the profile, then that week of the nearest year."""
+
+    dated: dict[Week, float]
+    profile: dict[int, float]
+
+    def __bool__(self) -> bool:
+        return bool(self.dated or self.profile)
+
+    def at(self, week: Week) -> float | None:
+        if week in self.dated:
+            return self.dated[week]
+        numbers = (53, 52) if week.number == 53 else (week.number,)
+        for number in numbers:
+            if number in self.profile:
+                return self.profile[number]
+        for number in numbers:
+            if same := [other for other in self.dated if other.number == number]:
+                return self.dated[min(same, key=lambda other: (abs(other - week), week - other))]
+        return None
+
+    def is_filled(self, week: Week) -> bool:
+        """Whether the week's value stands in for a dated one that is missing."""
+        return bool(self.dated) and week not in self.dated

@@ -1,0 +1,140 @@
+"""What the service answers: plans, and the decisions committed from them."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from mpc_gms.model.base import Frozen
+from mpc_gms.model.plant import Objective
+from mpc_gms.model.weeks import Week
+
+# A task's id, and the ISO year in which that occurrence's window opens.
+OccurrenceKey = tuple[str, int]
+Rule = Literal["window", "gap", "crew", "resource", "limit", "precedence", "override", "overlap"]
+
+
+class Outage(Frozen):
+    """One occurrence of a task, placed. `end` is its last week."""
+
+    task: str
+    unit: str
+    year: int
+    start: Week
+    end: Week
+    derate_mw: float | None = None
+    window: tuple[Week, Week] | None = None
+    status: Literal["finished", "in_progress", "pinned", "notice", "advisory"] = "advisory"
+
+    @property
+    def key(self) -> OccurrenceKey:
+        return self.task, self.year
+
+    @property
+    def weeks(self) -> int:
+        return self.end - self.start + 1
+
+
+class Violation(Frozen):
+    """A broken rule: which, by which tasks, in which weeks and by how much at worst."""
+
+    rule: Rule
+    message: str
+    tasks: tuple[str, ...] = ()
+    weeks: tuple[Week, ...] = ()
+    amount: float
+    name: str | None = Field(None, description="The resource, limit or kind of override.")
+
+
+class Move(Frozen):
+    """A published outage that now starts in another week."""
+
+    task: str
+    year: int
+    before: Week
+    after: Week
+    cause: str
+
+
+class PlannedWeek(Frozen):
+    week: Week
+    output_mw: dict[str, float] = Field({}, description="Exactly the running units.")
+    reserve_shortfall_mw: float = 0
+    unserved_mw: float = 0
+    surplus_mw: float = Field(0, description="Output that demand cannot take.")
+    peak_mw: float = 0
+    mean_mw: float = 0
+    net_peak_mw: float = Field(0, description="The peak less firm wind.")
+    wind_mw: float = Field(0, description="The wind that is usable as energy.")
+    reserve_required_mw: float = 0
+    available_mw: float = 0
+    ready_mw: float = Field(0, description="The capacity that counts towards the reserve.")
+    maintenance_mw: float = 0
+    forced_out_mw: float = 0
+    crew: float = 0
+    crew_limit: float | None = None
+    value: float = 0
+    co2_t: float = 0
+    lolp: float = Field(0, description="The chance that capacity is below the net peak.")
+    expected_shortfall_mw: float = 0
+
+    @property
+    def reserve_mw(self) -> float:
+        return self.ready_mw - self.net_peak_mw
+
+
+class Risk(Frozen):
+    """Totals over the weeks listed, from the units' forced outage rates."""
+
+    loss_of_load_weeks: float = 0
+    expected_shortfall_mw_weeks: float = 0
+
+
+class Terms(Frozen):
+    """The prices in force, whether the plant gave them or they were derived from its fleet."""
+
+    unserved_energy: float
+    reserve_shortfall: float
+    move_cost: float
+    notice_weeks: int
+    derived: tuple[str, ...] = ()
+
+
+class Plan(Frozen):
+    """Lower `value` is better under every objective: for profit it is the profit negated."""
+
+    plant: str
+    start: Week
+    objective: Objective
+    currency: str | None = None
+    value: float
+    lower_bound: float | None = None
+    gap: float | None = Field(None, description="A share: 0.001 is 0.1 %.")
+    solve_seconds: float = 0
+    solver: str = "swarm"
+    seed: int = 0
+    fallback: str | None = Field(None, description="Why the last plan was carried forward.")
+    costs: dict[str, float] = Field({}, description="The value by part.")
+    profit: float | None = None
+    co2_t: float = 0
+    risk: Risk = Risk()
+    terms: Terms
+    outages: tuple[Outage, ...]
+    weeks: tuple[PlannedWeek, ...]
+    violations: tuple[Violation, ...] = ()
+    changes: tuple[Move, ...] = Field((), description="Moves since the plan before.")
+    filled_weeks: tuple[Week, ...] = Field((), description="Weeks with no dated forecast.")
+    notes: tuple[str, ...] = ()
+
+
+class Decision(Frozen):
+    """What is done in one week. Amendments follow it; nothing replaces it."""
+
+    week: Week
+    kind: Literal["committed", "missed", "amendment"] = "committed"
+    outages: tuple[Outage, ...] = Field((), description="The work under way in this week.")
+    output_mw: dict[str, float] = {}
+    lost_mw: dict[str, float] = Field({}, description="By unit, to maintenance or anything else.")
+    reserve_shortfall_mw: float = 0
+    unserved_mw: float = 0
+    value: float = 0
+    fallback: str | None = None

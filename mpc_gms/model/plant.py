@@ -1,0 +1,282 @@
+"""A fleet, its maintenance tasks and its rules: the plant file once it is read."""
+
+from __future__ import annotations
+
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from mpc_gms.model.base import Amount, Frozen, Name, Number, Positive, Share
+from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.suggestions import Mistake, did_you_mean
+from mpc_gms.model.weeks import NumberOrWeek, Span, Week
+
+MOST_UNITS = 10_000
+MOST_TASKS = 30_000
+LONGEST_OUTAGE_WEEKS = 156
+CREW = "crew"
+
+Objective = Literal["cost", "reserve", "risk", "profit"]
+Duration = Annotated[int, Field(ge=1, le=LONGEST_OUTAGE_WEEKS)]
+WeekCount = Annotated[int, Field(ge=0, le=5200)]
+# One figure for the whole outage, or one for each week of the work.
+Need = Amount | tuple[Amount, ...]
+# One figure, a list from week 1 on, or figures by week. Each holds until the next one given.
+Profile = (
+    Amount
+    | Annotated[tuple[Amount, ...], Field(min_length=1, max_length=53)]
+    | Annotated[dict[NumberOrWeek, Amount], Field(min_length=1)]
+)
+
+
+def profile_at(profile: Profile, week: Week) -> float:
+    """A dated entry holds for its week alone, unless the profile has nothing but dates."""
+    if isinstance(profile, tuple):
+        return profile[min(week.number, len(profile)) - 1]
+    if not isinstance(profile, dict):
+        return profile
+    if week in profile:
+        return profile[week]
+    if numbers := [key for key in profile if isinstance(key, int)]:
+        return profile[max([n for n in numbers if n <= week.number] or numbers)]
+    dates = [key for key in profile if isinstance(key, Week)]
+    return profile[max((day for day in dates if day <= week), default=min(dates))]
+
+
+class Unit(Frozen):
+    id: Name
+    max_mw: Amount
+    min_mw: Amount = 0
+    no_load_cost: Number = Field(0, description="For each hour of running.")
+    marginal_cost: Number = Field(0, description="For each MWh.")
+    quadratic_cost: Amount = Field(0, description="For each MW squared and hour.")
+    start_cost: Amount = 0
+    fixed_om_cost: Amount = Field(0, description="For each MW installed and hour, running or not.")
+    ramp_up_mw_per_h: Amount | None = None
+    ramp_down_mw_per_h: Amount | None = None
+    co2_t_per_h: tuple[Number, Number, Number] = Field(
+        (0, 0, 0), description="Constant, linear and quadratic coefficient in the output."
+    )
+    forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = 0
+    must_run: bool = False
+    quick_start: bool = False
+    initially_on: bool = True
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        if self.min_mw > self.max_mw:
+            raise Mistake(
+                f"min_mw {self.min_mw:g} is above max_mw {self.max_mw:g}; "
+                "lower min_mw or raise max_mw",
+                "min_mw",
+            )
+        return self
+
+
+class Task(Frozen):
+    """Work on one unit. Each time that it falls due is an occurrence; once placed, an outage."""
+
+    unit: Name
+    id: Name = Field("", description="The unit's id, unless given.")
+    weeks: Duration
+    window: Span = (1, 52)
+    crew: Need = 0
+    resources: dict[Name, Need] = {}
+    cost_per_week: Amount = 0
+    gap_weeks: tuple[WeekCount, WeekCount] | None = None
+    derate_mw: Positive | None = None
+    every_years: Annotated[int, Field(ge=1, le=100)] = 1
+    last_finished: Week | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _id_from_unit(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("id") is None and "unit" in given:
+            return {**given, "id": given["unit"]}
+        return given
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name, need in self.needs.items():
+            if isinstance(need, tuple) and len(need) != self.weeks:
+                raise Mistake(
+                    f"{name} lists {len(need)} weeks but the work takes {self.weeks}; "
+                    "give one figure, or one for each week",
+                    *((CREW,) if name == CREW else ("resources", name)),
+                )
+        if self.gap_weeks and self.gap_weeks[0] > self.gap_weeks[1]:
+            raise Mistake("gap_weeks is [least, most]; put the smaller first", "gap_weeks")
+        return self
+
+    @property
+    def recurs(self) -> bool:
+        return isinstance(self.window[0], int)
+
+    @property
+    def needs(self) -> dict[str, Need]:
+        return {**self.resources, CREW: self.crew}
+
+    def need(self, resource: str, stage: int) -> float:
+        """What the work uses in its week `stage`, from 0. An overrun goes on as the last week."""
+        need = self.crew if resource == CREW else self.resources.get(resource, 0)
+        return need[min(stage, len(need) - 1)] if isinstance(need, tuple) else need
+
+
+class Limit(Frozen):
+    """A cap on maintenance among some units (all, if none are named), always or in given weeks."""
+
+    name: Name
+    units: tuple[Name, ...] | None = None
+    at_most: Annotated[int, Field(ge=0, le=MOST_UNITS)] | None = None
+    at_most_mw: Amount | None = None
+    weeks: tuple[Span, ...] | None = Field(None, description="[first, last], or a list of such.")
+
+    @field_validator("weeks", mode="before")
+    @classmethod
+    def _one_span_or_several(cls, given: Any) -> Any:
+        if not isinstance(given, list | tuple):
+            return given
+        if len(given) == 2 and not any(isinstance(item, list | tuple) for item in given):
+            return [given]
+        return [item if isinstance(item, list | tuple) else (item, item) for item in given]
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if self.at_most is None and self.at_most_mw is None:
+            raise Mistake(f"the limit {self.name!r} needs at_most or at_most_mw")
+        return self
+
+
+class Precedence(Frozen):
+    first: Name
+    then: Name
+
+
+class Reserve(Frozen):
+    mw: Amount = 0
+    share_of_peak: Share = 0
+
+
+class Wind(Frozen):
+    unavailability: Share = 0
+    capacity_credit: Share = 0
+    reference_mw: Amount = Field(0, description="The wind that the grid counts on.")
+    surplus_charge: Amount = Field(0, description="For each MWh of wind above the reference.")
+    deficit_charge: Amount = Field(0, description="For each MWh of wind below the reference.")
+
+
+class Prices(Frozen):
+    unserved_energy: Positive | None = Field(None, description="For each MWh.")
+    reserve_shortfall: Amount | None = Field(None, description="For each MW and hour.")
+    co2: Amount = Field(0, description="For each tonne.")
+
+
+class Stability(Frozen):
+    notice_weeks: Annotated[int, Field(ge=0, le=52)] = 4
+    move_cost: Amount | None = Field(None, description="What a move must save, in value.")
+
+
+class Plant(Frozen):
+    format: Literal[1] = 1
+    name: Name
+    timezone: str = "UTC"
+    currency: Name | None = None
+    forecast: Forecast = Forecast()
+    objective: Objective = "cost"
+    horizon_weeks: Annotated[int, Field(ge=1, le=260)] = 52
+    crew: Profile | None = None
+    resources: dict[Name, Profile] = {}
+    reserve: Reserve = Reserve()
+    wind: Wind = Wind()
+    prices: Prices = Prices()
+    stability: Stability = Stability()
+    derate_by_forced_outage_rate: bool = False
+    units: Annotated[tuple[Unit, ...], Field(min_length=1, max_length=MOST_UNITS)]
+    maintenance: Annotated[tuple[Task, ...], Field(max_length=MOST_TASKS)] = ()
+    limits: tuple[Limit, ...] = ()
+    precedence: tuple[Precedence, ...] = ()
+
+    @property
+    def commits_output(self) -> bool:
+        """Whether plans choose running units and their output, or only outages."""
+        return self.objective in ("cost", "profit")
+
+    def rating_mw(self, unit: Unit) -> float:
+        """The capacity that plans count on when nothing is out."""
+        return unit.max_mw * (1 - unit.forced_outage_rate * self.derate_by_forced_outage_rate)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            Week.of(2000, 1).begins(name)
+        except (KeyError, ValueError, OSError):
+            hint = did_you_mean(name, available_timezones(), "use a name such as Europe/Berlin")
+            raise Mistake(f"unknown time zone {name!r}; {hint}") from None
+        return name
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        _refuse_repeats("units", [unit.id for unit in self.units], "give each unit its own id")
+        tasks = [task.id for task in self.maintenance]
+        _refuse_repeats("maintenance", tasks, "give each task of a unit its own id")
+        if CREW in self.resources:
+            raise Mistake("crew has a key of its own; move it to the top level", "resources", CREW)
+        units = {unit.id: unit for unit in self.units}
+        for index, task in enumerate(self.maintenance):
+            self.check_task(task, units, "maintenance", index)
+        for index, limit in enumerate(self.limits):
+            for place, name in enumerate(limit.units or ()):
+                require_known("unit", name, units, "limits", index, "units", place)
+        for index, unit in enumerate(self.units):
+            if unit.quadratic_cost + self.prices.co2 * unit.co2_t_per_h[2] < 0:
+                raise Mistake(
+                    "with its CO2 priced, this unit's cost curve bends downwards; "
+                    "raise the quadratic coefficient",
+                    *("units", index, "co2_t_per_h"),
+                )
+        self._check_precedence(set(tasks))
+        return self
+
+    def check_task(self, task: Task, units: dict[str, Unit], *path: str | int) -> None:
+        """Raise a Mistake unless the task fits this plant."""
+        require_known("unit", task.unit, units, *path, "unit")
+        for name in task.resources:
+            require_known("resource", name, self.resources, *path, "resources", name)
+        if task.derate_mw and task.derate_mw > units[task.unit].max_mw:
+            raise Mistake(
+                f"derate_mw {task.derate_mw:g} is more than {task.unit} has; "
+                "leave it out for a full outage",
+                *path,
+                "derate_mw",
+            )
+
+    def _check_precedence(self, tasks: set[str]) -> None:
+        order: TopologicalSorter[str] = TopologicalSorter()
+        for index, rule in enumerate(self.precedence):
+            require_known("task", rule.first, tasks, "precedence", index, "first")
+            require_known("task", rule.then, tasks, "precedence", index, "then")
+            order.add(rule.then, rule.first)
+        try:
+            order.prepare()
+        except CycleError as error:
+            cycle = error.args[1]
+            index = self.precedence.index(Precedence(first=cycle[-2], then=cycle[-1]))
+            message = f"precedence has a cycle: {' before '.join(cycle)}; remove one of its rules"
+            raise Mistake(message, "precedence", index) from None
+
+
+def require_known(kind: str, name: str, known: dict[str, Any] | set[str], *path: str | int) -> None:
+    if name not in known:
+        hint = did_you_mean(name, known, f"name a {kind} that the plant has")
+        raise Mistake(f"unknown {kind} {name!r}; {hint}", *path)
+
+
+def _refuse_repeats(key: str, ids: list[str], mend: str) -> None:
+    seen = set()
+    for index, name in enumerate(ids):
+        if name in seen:
+            raise Mistake(f"the id {name!r} is used twice; {mend}", key, index)
+        seen.add(name)

@@ -1,0 +1,20 @@
+"""Mistakes that know where they are, and the nearest name to a misspelt one."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from mpc_gms.model.base import InputError
+
+
+class Mistake(InputError):
+    """A fault at `path` below the value being validated, so that a reader can name its line."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message, field=".".join(map(str, path)) or None)
+        self.path = path
+
+
+def did_you_mean(name: str, known: Iterable[str], otherwise: str) -> str:
+    by_lower_case = {candidate.lower(): candidate for candidate in sorted(known)}
+    nearest = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5)
+    return f"did you mean {by_lower_case[nearest[0]]!r}?" if nearest else otherwise

@@ -1,0 +1,1 @@
+"""The search. Arrays in, arrays out."""

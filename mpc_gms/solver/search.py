@@ -1,0 +1,30 @@
+"""How hard to search, and how to watch and stop it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+from typing import NamedTuple
+
+
+class Progress(NamedTuple):
+    stage: str  # "compiling", "pricing" or "searching"
+    done: float  # from 0 to 1
+    best: float | None = None  # of the whole problem, once a plan keeps every rule
+
+
+class SearchTimeout(Exception):
+    """The search outlasted `Search.timeout`."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """Without a time limit, the plan depends on `seed`, `effort` and `solver` alone."""
+
+    seed: int = 0
+    effort: float = 1.0  # the work budget, as a multiple of the default
+    solver: str = "swarm"
+    time_limit: float | None = None  # search this long, in place of the work budget
+    timeout: float | None = None  # give up after this long, with no plan
+    threads: int | None = None  # all cores by default
+    stop: Event | None = None  # once set, answer with the best plan so far
+    on_progress: Callable[[Progress], None] | None = None

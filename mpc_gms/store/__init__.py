@@ -1,0 +1,1 @@
+"""What a plant remembers: tables, migrations and transactions."""

@@ -1,0 +1,1 @@
+"""Simulated years: disturbances, and the open loop against the closed one."""

@@ -1,0 +1,1 @@
+"""The mpc-gms command."""
