@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name, Number, Positive, Share
 from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.hourly_traits import Losses, ValvePoint, Zones, check_zones
 from mpc_gms.model.suggestions import Mistake, did_you_mean
 from mpc_gms.model.weeks import NumberOrWeek, Span, Week
 
@@ -63,6 +64,8 @@ class Unit(Frozen):
     must_run: bool = False
     quick_start: bool = False
     initially_on: bool = True
+    prohibited_zones_mw: Zones = Field((), description="Hourly dispatch stays outside these.")
+    valve_point: ValvePoint | None = None
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
@@ -72,6 +75,7 @@ class Unit(Frozen):
                 "lower min_mw or raise max_mw",
                 "min_mw",
             )
+        check_zones(self.prohibited_zones_mw, self.min_mw, self.max_mw)
         return self
 
 
@@ -197,6 +201,7 @@ class Plant(Frozen):
     maintenance: Annotated[tuple[Task, ...], Field(max_length=MOST_TASKS)] = ()
     limits: tuple[Limit, ...] = ()
     precedence: tuple[Precedence, ...] = ()
+    losses: Losses | None = None
 
     @property
     def commits_output(self) -> bool:
@@ -219,9 +224,9 @@ class Plant(Frozen):
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
-        _refuse_repeats("units", [unit.id for unit in self.units], "give each unit its own id")
+        refuse_repeats("units", [unit.id for unit in self.units], "give each unit its own id")
         tasks = [task.id for task in self.maintenance]
-        _refuse_repeats("maintenance", tasks, "give each task of a unit its own id")
+        refuse_repeats("maintenance", tasks, "give each task of a unit its own id")
         if CREW in self.resources:
             raise Mistake("crew has a key of its own; move it to the top level", "resources", CREW)
         units = {unit.id: unit for unit in self.units}
@@ -238,6 +243,8 @@ class Plant(Frozen):
                     *("units", index, "co2_t_per_h"),
                 )
         self._check_precedence(set(tasks))
+        if self.losses:
+            self.losses.check([unit.max_mw for unit in self.units])
         return self
 
     def check_task(self, task: Task, units: dict[str, Unit], *path: str | int) -> None:
@@ -274,7 +281,7 @@ def require_known(kind: str, name: str, known: dict[str, Any] | set[str], *path:
         raise Mistake(f"unknown {kind} {name!r}; {hint}", *path)
 
 
-def _refuse_repeats(key: str, ids: list[str], mend: str) -> None:
+def refuse_repeats(key: str, ids: list[str], mend: str) -> None:
     seen = set()
     for index, name in enumerate(ids):
         if name in seen:
