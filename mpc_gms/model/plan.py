@@ -76,6 +76,8 @@ class PlannedWeek(Frozen):
     co2_t: float = 0
     lolp: float = Field(0, description="The chance that capacity is below the net peak.")
     expected_shortfall_mw: float = 0
+    reserve_index: float | None = Field(None, description="Reserve with maintenance over without.")
+    supply_index: float = Field(1, description="Available capacity over the net peak, at most 1.")
 
     @property
     def reserve_mw(self) -> float:
@@ -87,6 +89,9 @@ class Risk(Frozen):
 
     loss_of_load_weeks: float = 0
     expected_shortfall_mw_weeks: float = 0
+    reserve_index: float | None = Field(None, description="The mean of the weeks that have one.")
+    supply_index: float = Field(1, description="The least of any week.")
+    rounded_to_mw: float | None = Field(None, description="The grid used, unless it was exact.")
 
 
 class Terms(Frozen):
