@@ -1,0 +1,106 @@
+"""The random part of a simulated world.
+
+Each quantity draws from a stream of its own, named after it. So a longer run begins with the same
+weeks, and one more unit or disturbance changes nobody else's luck.
+"""
+
+import math
+from collections.abc import Iterator
+from random import Random
+from statistics import NormalDist
+from typing import NamedTuple
+
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.plan import OccurrenceKey
+from mpc_gms.model.plant import Plant, Unit
+from mpc_gms.model.weeks import Week
+
+DEFAULT_FORCED_OUTAGE_RATE = 0.05
+MEAN_REPAIR_WEEKS = 2
+LONGEST_REPAIR_WEEKS = 52
+DERATE_CHANCE = 0.3
+DERATE_SHARES = (0.2, 0.5)
+OVERRUN_CHANCE = 0.15
+LONGEST_OVERRUN_WEEKS = 2
+# Yare (2010), paper V: the error of a wind forecast is normal, in discrete steps within 10 %.
+WIND_ERROR_STEPS = 3
+LARGEST_WIND_ERROR = 0.1
+
+
+class Drift(NamedTuple):
+    """An error that keeps `persistence` of itself each week and settles at `deviation`."""
+
+    deviation: float
+    persistence: float
+
+    def path(self, stream: Random, weeks: int) -> list[float]:
+        shock = NormalDist(0, self.deviation * math.sqrt(1 - self.persistence**2))
+        errors, error = [], 0.0
+        for _ in range(weeks):
+            error = self.persistence * error + shock.inv_cdf(stream.random() or 0.5)
+            errors.append(error)
+        return errors
+
+    def expected(self, error: float, lead: int) -> float:
+        """The best guess `lead` weeks on. What it misses grows with the lead."""
+        return error * self.persistence**lead
+
+
+WEATHER = Drift(deviation=0.025, persistence=0.5)
+ECONOMY = Drift(deviation=0.03, persistence=0.97)
+WIND = Drift(deviation=LARGEST_WIND_ERROR / WIND_ERROR_STEPS, persistence=0.5)
+
+
+def stream(seed: int, *name: object) -> Random:
+    # Only `random()` is drawn from it: Python promises that sequence for every version.
+    return Random("/".join(map(str, (seed, *name))))
+
+
+def wind_step(error: float) -> float:
+    steps = round(error / WIND.deviation)
+    return max(-WIND_ERROR_STEPS, min(steps, WIND_ERROR_STEPS)) * WIND.deviation
+
+
+def has_default_rate(unit: Unit) -> bool:
+    """A rate of 0 that the plant file states is kept; one that it leaves out is assumed."""
+    return "forced_outage_rate" not in unit.model_fields_set
+
+
+def trip_rate(plant: Plant, unit: Unit) -> float:
+    if has_default_rate(unit):
+        return DEFAULT_FORCED_OUTAGE_RATE
+    # A plant that plans on derated capacity has counted these losses already.
+    return 0 if plant.derate_by_forced_outage_rate else unit.forced_outage_rate
+
+
+def trips(seed: int, unit: Unit, rate: float, start: Week, weeks: int) -> Iterator[ForcedOutage]:
+    """Forced outages and derates that take, in the long run, the share `rate` of the capacity."""
+    if not rate or not unit.max_mw:
+        return
+    draw = stream(seed, "trips", unit.id).random
+    least, most = DERATE_SHARES
+    # Beyond one half, derates would have to fill more weeks than there are.
+    derate_chance = DERATE_CHANCE if rate < 0.5 else 0
+    troubled = rate / (1 - derate_chance * (1 - (least + most) / 2))
+    chance = troubled / (troubled + MEAN_REPAIR_WEEKS * (1 - troubled))
+    index = 0
+    while index < weeks:
+        length = 1
+        if draw() < chance:
+            while length < LONGEST_REPAIR_WEEKS and draw() >= 1 / MEAN_REPAIR_WEEKS:
+                length += 1
+            share = least + (most - least) * draw() if draw() < derate_chance else None
+            yield ForcedOutage(
+                unit=unit.id,
+                start=start + index,
+                weeks=length,
+                derate_mw=share and share * unit.max_mw,
+                reason="simulated derate" if share else "simulated trip",
+            )
+        index += length
+
+
+def overrun_weeks(seed: int, occurrence: OccurrenceKey) -> int:
+    """It belongs to the occurrence, so it strikes in whichever week the work is done."""
+    draw = stream(seed, "overrun", *occurrence).random
+    return 1 + int(draw() * LONGEST_OVERRUN_WEEKS) if draw() < OVERRUN_CHANCE else 0

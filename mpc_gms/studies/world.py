@@ -1,0 +1,137 @@
+"""A seeded world for a controller to live in. It tells only what is known by each week."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from mpc_gms.model.base import Frozen, InputError
+from mpc_gms.model.events import Extend, ForcedOutage, Override
+from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
+from mpc_gms.model.plan import Outage
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.model.weeks import Week
+from mpc_gms.studies import luck
+
+DEFAULT_DISTURBANCES = "demand,wind,outages"
+_KINDS = ("demand", "wind", "outages", "overruns", "ekpenyong2012")
+_NAMES = {"none": (), "all": _KINDS[:4], **{kind: (kind,) for kind in _KINDS}}
+# Forecasts reach past the horizon, over the tail in which its last windows close.
+_TAIL_WEEKS = 53
+
+
+class News(Frozen):
+    """What becomes known as a week begins."""
+
+    week: Week
+    forecast: tuple[ForecastRow, ...] = ()
+    outages: tuple[ForcedOutage, ...] = ()
+    overrides: tuple[Override, ...] = ()
+
+
+def parse_disturbances(names: str) -> tuple[str, ...]:
+    """The kinds of disturbance in a list such as `demand,outages`."""
+    chosen: set[str] = set()
+    for name in (name.strip().lower() for name in names.split(",")):
+        if name not in _NAMES:
+            choices = f"choose from {', '.join(_NAMES)}, with commas between"
+            hint = did_you_mean(name, _NAMES, "")
+            raise InputError(f"unknown disturbance {name!r}; {hint or choices}", field="disturb")
+        chosen.update(_NAMES[name])
+    return tuple(kind for kind in _KINDS if kind in chosen)
+
+
+class World:
+    """It has no memory of a controller, so every controller meets the same luck in it."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        start: Week,
+        weeks: int,
+        *,
+        disturb: str = DEFAULT_DISTURBANCES,
+        seed: int = 0,
+        script: Sequence[News] = (),
+    ) -> None:
+        self.plant, self.start, self.seed = plant, start, seed
+        self.weeks = start.through(start + (weeks - 1))
+        self.disturbances = parse_disturbances(disturb)
+        self._script: dict[Week, list[News]] = defaultdict(list)
+        for news in sorted(script, key=lambda news: news.week):
+            self._script[max(news.week, start)].append(news)
+        self._weather = luck.WEATHER.path(luck.stream(seed, "weather"), weeks)
+        self._economy = luck.ECONOMY.path(luck.stream(seed, "economy"), weeks)
+        self._wind = luck.WIND.path(luck.stream(seed, "wind"), weeks)
+        self._trips: dict[Week, list[ForcedOutage]] = defaultdict(list)
+        if "outages" in self.disturbances:
+            for unit in plant.units:
+                for trip in luck.trips(seed, unit, luck.trip_rate(plant, unit), start, weeks):
+                    self._trips[trip.start].append(trip)
+
+    def news(self) -> Iterator[News]:
+        """Each week's news in turn. Its forecast for that week itself is what comes true."""
+        outlook = self.plant.forecast
+        for week in self.weeks:
+            scripted = self._script.get(week, [])
+            rows = Forecast()
+            for news in scripted:
+                rows = rows.updated(Forecast(rows=news.forecast))
+            outlook = outlook.updated(rows)
+            revised = rows.updated(Forecast(rows=tuple(self._revisions(outlook, week))))
+            yield News(
+                week=week,
+                forecast=revised.rows,
+                outages=(*self._trips.get(week, ()), *(o for n in scripted for o in n.outages)),
+                overrides=tuple(override for news in scripted for override in news.overrides),
+            )
+
+    def overruns(self, due: Iterable[Outage]) -> list[Extend]:
+        """Which of the outages that should have ended last week go on, and for how long."""
+        if "overruns" not in self.disturbances:
+            return []
+        return [
+            Extend(task=outage.task, year=outage.year, weeks=weeks, reason="simulated overrun")
+            for outage in due
+            if (weeks := luck.overrun_weeks(self.seed, outage.key))
+        ]
+
+    def assumptions(self) -> list[str]:
+        """What the world supplies that the plant file does not."""
+        assumed = sum(map(luck.has_default_rate, self.plant.units))
+        if "outages" not in self.disturbances or not assumed:
+            return []
+        return [
+            f"{assumed} of {len(self.plant.units)} units give no forced_outage_rate; "
+            f"they were simulated at {luck.DEFAULT_FORCED_OUTAGE_RATE:g}."
+        ]
+
+    def _revisions(self, outlook: Forecast, now: Week) -> Iterator[ForecastRow]:
+        series = {column: outlook.series(column) for column in COLUMNS}
+        for lead in range(self.plant.horizon_weeks + _TAIL_WEEKS):
+            demand, wind = self._demand_factor(now, lead), self._wind_factor(now, lead)
+            factors = {"peak_mw": demand, "mean_mw": demand, "wind_mw": wind}
+            values = {
+                column: value * factor
+                for column in COLUMNS
+                if (factor := factors.get(column)) is not None
+                and (value := series[column].at(now + lead)) is not None
+            }
+            if values:
+                yield ForecastRow(week=now + lead, **values)
+
+    def _demand_factor(self, now: Week, lead: int) -> float | None:
+        factor, index = None, now - self.start
+        if "demand" in self.disturbances:
+            factor = 1 + luck.WEATHER.expected(self._weather[index], lead)
+            factor += luck.ECONOMY.expected(self._economy[index], lead)
+        if "ekpenyong2012" in self.disturbances:
+            # Demand times 2 times uniform(0, 1). Until its week, the best guess is the mean.
+            drawn = 1 if lead else 2 * luck.stream(self.seed, "ekpenyong2012", now).random()
+            factor = (factor or 1) * drawn
+        return factor
+
+    def _wind_factor(self, now: Week, lead: int) -> float | None:
+        if "wind" not in self.disturbances:
+            return None
+        error = luck.wind_step(self._wind[now - self.start])
+        return 1 + luck.WIND.expected(error, lead)
