@@ -1,0 +1,83 @@
+"""Text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from mpc_gms.files.formats.table import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Row, Table, refuse_past
+from mpc_gms.model.base import InputError
+
+# In order of preference: a comma is often a decimal mark too, and a tab is never anything else.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_DECLARED = re.compile(r'"?sep=([\t;,| ])"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
+_STRAY_SEPARATOR = re.compile(r"[\t;]|(?<![0-9]),(?! )|,(?![0-9 ])")
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_LINES = 200
+
+
+def read_delimited(text: str, source: str, encoding: str) -> Table:
+    refuse_past(MOST_ROWS, max(text.count("\n"), text.count("\r")), "rows", source)
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _find_separator(text)
+    refuse_past(MOST_CELLS, text.count(separator), "cells", source)
+    if separator == " ":
+        text = _join_clock_to_date(text)
+    rows, lines = _split(text, separator, source)
+    refuse_past(MOST_COLUMNS, max(map(len, rows), default=0), "columns", source)
+    form = f"{encoding} text separated by {_SEPARATORS[separator]}"
+    return Table(source, rows, lines, form, separator=separator)
+
+
+def _split(text: str, separator: str, source: str) -> tuple[list[Row], list[int]]:
+    # The extra line shows whether a quote is still open at the end: it would be swallowed.
+    stream = io.StringIO(f"{text}\n\n", newline=None)
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    lines: list[int] = []
+    line = 1
+    cells: list[str] = []
+    try:
+        for cells in reader:
+            if any(row := tuple(map(str.strip, cells))):
+                rows.append(row)
+                lines.append(line)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{source}, line {line}: a cell is longer than {csv.field_size_limit():,} characters; "
+            "look for a quote that is never closed"
+        ) from None
+    if cells and rows:
+        raise InputError(f"{source}, line {lines[-1]}: a quote is never closed; close or remove it")
+    return rows, lines
+
+
+def _join_clock_to_date(text: str) -> str:
+    return re.sub(r"(?<=[-/.][0-9]{2}) (?=[0-9]{2}:)|(?<=[-/.][0-9]{4}) (?=[0-9]{2}:)", "T", text)
+
+
+def _find_separator(text: str) -> str:
+    stream = io.StringIO(text[:_SAMPLE_CHARACTERS], newline=None)
+    sample = [line[:50_000] for line in islice(filter(str.strip, stream), _SAMPLE_LINES)]
+    fits = {separator: _fit(sample, separator) for separator in _SEPARATORS}
+    # Titles and times hold spaces in every file, so spaces separate only when nothing else does.
+    spaces = fits.pop(" ")
+    best = max(fits, key=fits.__getitem__)
+    if spaces > 4 * fits[best]:
+        return " "
+    return best if fits[best] else ","
+
+
+def _fit(sample: list[str], separator: str) -> int:
+    """A point for each line that splits, that has the usual width, and that splits cleanly."""
+    split = [
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample
+    ]
+    rows = [row for row in split if len(row) > 1]
+    usual = max(Counter(map(len, rows)).values(), default=0)
+    clean = sum(not any(map(_STRAY_SEPARATOR.search, row)) for row in rows)
+    return len(rows) + usual + clean

@@ -1,0 +1,109 @@
+"""Numbers as people write them. The decimal mark is settled by the whole column."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from mpc_gms.files.tables import Cell, Column, quoted
+from mpc_gms.model.base import LARGEST_NUMBER
+
+DecimalMark = Literal["point", "comma"]
+
+_MISSING = re.compile(
+    r"[-\u2013\u2014.?*:x_/]*|n[/.]?[aedv]\.?|nan|nat|null|none|nil|missing|no ?data|k\. ?a\.|\\n"
+    r"|not available|<na>|#[a-z/0!?]+",
+    re.IGNORECASE,
+)
+_SPACES = " \xa0\u2009\u202f'\u2019"
+
+
+def _written_with(mark: str, thousands: str) -> re.Pattern[str]:
+    # Groups of two are the Indian way: 1,23,456.
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}][0-9]{{2}})*(?:[{thousands}][0-9]{{3}})+"
+    digits = rf"(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
+    return re.compile(rf"[-+\u2212]?(?:{digits})(?:[eE][-+]?[0-9]+)?")
+
+
+_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {
+    "point": _written_with(".", f",{_SPACES}"),
+    "comma": _written_with(",", f".{_SPACES}"),
+}
+_PLAIN = {
+    "point": str.maketrans("\u2212", "-", f",{_SPACES}"),
+    "comma": str.maketrans("\u2212,", "-.", f".{_SPACES}"),
+}
+_NEIGHBOUR_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """None stands for a missing value. `decimal` is None where no cell depends on it."""
+
+    values: list[float | None]
+    decimal: DecimalMark | None
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether it is one under either decimal mark."""
+    return not isinstance(cell, str) or any(form.fullmatch(cell) for form in _PATTERNS.values())
+
+
+def read_numbers(
+    column: Column, decimal: DecimalMark | None = None, *, flag: str = "--decimal"
+) -> Numbers:
+    """Read every cell or refuse. `flag` is how the user can state the decimal mark."""
+    texts = [cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str)]
+    decimal = decimal or _settle(column, texts, flag)
+    pattern, plain = _PATTERNS[decimal or "point"], _PLAIN[decimal or "point"]
+    read: dict[Cell, float | None] = {}
+    for text in texts:
+        if pattern.fullmatch(text):
+            read[text] = float(text.translate(plain))
+        elif is_missing(text):
+            read[text] = None
+        elif is_number(text):
+            complaint = f"is not a number with a decimal {decimal}; use one mark throughout"
+            raise column.mistake(text, complaint)
+        else:
+            raise column.mistake(text, "is not a number; correct it, or leave the cell empty")
+    values = [read[cell] if isinstance(cell, str) else cell for cell in column.cells]
+    largest = max(filter(None, values), key=abs, default=0)
+    if abs(largest) > LARGEST_NUMBER:
+        raise column.mistake(column.cells[values.index(largest)], "is too large; correct it")
+    return Numbers(values, decimal)
+
+
+def _settle(column: Column, texts: list[str], flag: str) -> DecimalMark | None:
+    marked = [text for text in texts if "." in text or "," in text]
+    if mark := _first_evidence(marked):
+        return mark
+    doubtful = [text for text in marked if is_number(text)]
+    if not doubtful:
+        return None
+    table = column.table
+    neighbours = (cell for row in column.rows[:_NEIGHBOUR_ROWS] for cell in table.rows[row])
+    if mark := _first_evidence(cell for cell in neighbours if isinstance(cell, str)):
+        return mark
+    # Nobody who parts cells with commas, or writes JSON, marks thousands with a point.
+    if (table.separator == "," or table.form == "JSON") and not any("," in t for t in doubtful):
+        return "point"
+    readings = [quoted(float(doubtful[0].translate(_PLAIN[mark]))) for mark in _PATTERNS]
+    raise column.mistake(
+        doubtful[0],
+        f"may be {' or '.join(readings)}, and no other value settles it; "
+        f"say which with {flag} point or {flag} comma",
+        field="decimal",
+    )
+
+
+def _first_evidence(texts: Iterable[str]) -> DecimalMark | None:
+    for text in texts:
+        marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+        if len(marks) == 1:
+            return marks[0]
+    return None

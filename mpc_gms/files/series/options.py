@@ -1,0 +1,46 @@
+"""What a user may have to say about a forecast file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.tables import cell_text
+from mpc_gms.model.base import Frozen, Positive
+
+Kind = Literal["demand", "wind", "price"]
+Stamping = Literal["beginning", "ending"]
+UnitName = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "TWh", "m/s", "km/h", "knots"]
+
+
+def _texts(given: Any) -> Any:
+    items = given if isinstance(given, list | tuple) else [given]
+    return [cell_text(item) if type(item) in (int, float) else item for item in items]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_texts), Field(max_length=500)]
+
+
+class ForecastOptions(Frozen):
+    """The flags of `mpc-gms forecast`. Whatever is left out is settled from the file."""
+
+    column: Texts = Field((), description="The column of values. Several are summed.")
+    kind: Kind | None = Field(None, description="What the values are. Demand, unless given.")
+    unit: UnitName | None = Field(None, description="Their unit, if the header does not say.")
+    stamps: Stamping | None = Field(None, description="Which end of its interval a time marks.")
+    time_column: Texts = Field((), description="The columns that give the time.")
+    where: Texts = Field((), description="COLUMN=VALUE: read only such rows.")
+    sheet: str | None = Field(None, description="The sheet, or the path of a list in JSON.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark.")
+    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    profile: bool = Field(False, description="Make a seasonal profile that repeats each year.")
+    growth_percent: Annotated[float, Field(gt=-100, le=1000)] = Field(
+        0, description="Raise demand by this much."
+    )
+    wind_capacity_mw: Positive | None = Field(
+        None, description="The wind farm's size, to turn wind speed into power."
+    )
+    turbine_curve: str | None = Field(
+        None, description="CUT_IN,RATED,CUT_OUT in m/s, or points SPEED:SHARE,SPEED:SHARE,..."
+    )
