@@ -1,0 +1,208 @@
+"""A connection to SQLite or PostgreSQL, with the same guarantees from both."""
+
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Lock
+from typing import Any, Self
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlmodel import Session
+
+from mpc_gms.model.base import InputError
+from mpc_gms.store import schema
+from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.tables import StoreRow, now
+
+PATIENCE_SECONDS = 10
+# One lock for all writers, as SQLite has. Writes are short, and ids then rise in commit order.
+_POSTGRES_WRITE = f"""
+    SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s';
+    SET LOCAL idle_in_transaction_session_timeout = '60s';
+    SELECT pg_advisory_xact_lock({int.from_bytes(b"mpc-gms")})"""
+_POSTGRES_READ = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+_POSTGRES_DEFAULTS = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": PATIENCE_SECONDS * 1000,
+    "keepalives_idle": PATIENCE_SECONDS,
+    "client_encoding": "utf8",
+    "application_name": "mpc-gms",
+}
+_OUT_OF_SERVICE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+
+
+class Database:
+    """An open store, from a URL or an SQLite file's path. With neither, it lasts until closed."""
+
+    def __init__(self, location: str | Path | None = None, *, create: bool = True) -> None:
+        url = parse_location(location)
+        self._scratch = None
+        if url.drivername == "sqlite" and url.database in (None, "", ":memory:"):
+            self._scratch = TemporaryDirectory(prefix="mpc-gms-")
+            url = url.set(database=str(Path(self._scratch.name, "store.db")))
+        self.path = Path(str(url.database)).absolute() if url.drivername == "sqlite" else None
+        self.name = str(self.path or url.set(drivername="postgresql", query={}))
+        self._file_id: int | None = None
+        self._write_failed = False
+        # SQLite's own writers poll for their turn, which is slow and unfair among threads.
+        self._one_writer = Lock() if self.path else nullcontext()
+        if self.path and not create and not os.path.exists(self.path):
+            raise InputError(f"there is no store at {self.name}; name one with --db")
+        self._engine = self._sqlite(url) if self.path else _postgres(url)
+        try:
+            self._prepare(create)
+        except BaseException:
+            self.close()
+            raise
+
+    def reading(self) -> AbstractContextManager[Session]:
+        """One consistent view, which neither waits for writers nor holds them up."""
+        return self._transaction("BEGIN" if self.path else _POSTGRES_READ)
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """All or nothing, one writer at a time, and on disk when the block ends."""
+        try:
+            with self._exclusive() as session:
+                schema.known_version(session.connection(), self.name)
+                yield session
+        except StoreUnavailable:
+            self._write_failed = True
+            raise
+
+    def check(self) -> None:
+        """Raise StoreUnavailable unless the store answers, and writes again if a write failed."""
+        with self.reading() as session:
+            schema.known_version(session.connection(), self.name)
+        if self._write_failed:
+            with self.writing() as session:
+                if row := session.get(StoreRow, 1):
+                    row.checked_at = now()
+            self._write_failed = False
+
+    def keep_time(self, *, simulated: bool) -> None:
+        """Mark a new store as simulated or live, and refuse one of the other kind."""
+        with self.writing() as session:
+            row = session.get(StoreRow, 1)
+            if row is None:
+                session.add(StoreRow(id=1, simulated=simulated))
+            elif row.simulated != simulated:
+                held, wanted = ("simulated", "live") if row.simulated else ("live", "simulated")
+                raise InputError(
+                    f"{self.name} is a {held} store, and {wanted} weeks must not mix with it; "
+                    "name another store with --db"
+                    + (", or give --clock to go on simulating" if row.simulated else "")
+                )
+
+    def close(self) -> None:
+        self._engine.dispose()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _prepare(self, create: bool) -> None:
+        with self.reading() as session:
+            version = schema.version_of(session.connection(), self.name)
+        if version is None and not create:
+            raise InputError(f"{self.name} holds no mpc-gms store; name one with --db")
+        if self.path:
+            with self._connection() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            self._file_id = self.path.stat().st_ino
+        if version != schema.LATEST:
+            with self._exclusive() as session:
+                schema.upgrade(session.connection())
+
+    @contextmanager
+    def _exclusive(self) -> Iterator[Session]:
+        begin = "BEGIN IMMEDIATE" if self.path else _POSTGRES_WRITE
+        with self._one_writer, self._transaction(begin) as session:
+            yield session
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Session]:
+        with self._connection() as connection:
+            connection.exec_driver_sql(begin)
+            with Session(connection, expire_on_commit=False) as session:
+                yield session
+                session.flush()
+            connection.commit()
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        self._require_the_same_file()
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except exc.SQLAlchemyError as error:
+            if not _is_out_of_service(error):
+                raise
+            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            raise StoreUnavailable(f"the store {self.name} cannot be used: {cause}") from error
+
+    def _require_the_same_file(self) -> None:
+        """SQLite goes on writing to a deleted file, and those writes would be lost."""
+        if self.path is None or self._file_id is None:
+            return
+        try:
+            file_id = self.path.stat().st_ino
+        except OSError as error:
+            raise StoreUnavailable(f"the store {self.name} is gone: {error.strerror}") from None
+        if file_id != self._file_id:
+            self._engine.dispose()
+            self._file_id = file_id
+
+    def _sqlite(self, url: URL) -> Engine:
+        # With no isolation level the driver begins nothing itself, so DDL is transactional too.
+        options = {"isolation_level": None, "timeout": PATIENCE_SECONDS}
+        url = url.set(database=str(self.path))
+        engine = create_engine(url, connect_args=options, max_overflow=-1, hide_parameters=True)
+
+        @event.listens_for(engine, "connect")
+        def configure(connection: Any, _: object) -> None:
+            connection.execute("PRAGMA foreign_keys = ON")
+            connection.execute(f"PRAGMA synchronous = {'OFF' if self._scratch else 'FULL'}")
+
+        return engine
+
+
+def parse_location(location: str | Path | None) -> URL:
+    if "://" not in str(location):
+        return URL.create("sqlite", database=os.path.expanduser(location or ""))
+    mend = "write a file's path, sqlite:///FILE or postgresql://USER@HOST/DATABASE"
+    try:
+        url = make_url(str(location))
+    except (exc.ArgumentError, ValueError):
+        raise InputError(f"the store's URL cannot be read; {mend}") from None
+    if url.get_backend_name() == "sqlite":
+        return url.set(drivername="sqlite")
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    raise InputError(f"a {url.get_backend_name()} store is not supported; {mend}")
+
+
+def _postgres(url: URL) -> Engine:
+    try:
+        return create_engine(
+            url,
+            connect_args={k: v for k, v in _POSTGRES_DEFAULTS.items() if k not in url.query},
+            pool_pre_ping=True,
+            pool_timeout=PATIENCE_SECONDS,
+            hide_parameters=True,
+        )
+    except ImportError:
+        raise InputError("PostgreSQL needs its driver: pip install 'mpc-gms[postgres]'") from None
+
+
+def _is_out_of_service(error: exc.SQLAlchemyError) -> bool:
+    """As against a fault in our own SQL."""
+    corrupt = type(error) is exc.DatabaseError
+    forbidden = getattr(getattr(error, "orig", None), "sqlstate", None) == "42501"
+    return corrupt or forbidden or isinstance(error, _OUT_OF_SERVICE)

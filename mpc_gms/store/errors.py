@@ -1,0 +1,37 @@
+"""Why the store or the controller refused."""
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plan import Violation
+
+
+class StoreUnavailable(InputError):
+    """The database cannot be reached, read or written just now."""
+
+
+class NotFound(InputError):
+    """The store holds no such record."""
+
+
+class Conflict(InputError):
+    """No plan keeps the override along with the rules that the plan kept before it."""
+
+    def __init__(self, violations: tuple[Violation, ...]) -> None:
+        reasons = "; ".join(violation.message.rstrip(".") for violation in violations[:5])
+        super().__init__(f"no plan can keep this override: {reasons}. Change it, or force it")
+        self.violations = violations
+
+
+class AlreadyDone(InputError):
+    """A write repeats an idempotency key. `answer` is the JSON that the first one gave."""
+
+    def __init__(self, answer: str) -> None:
+        super().__init__("this was done already, so nothing has changed")
+        self.answer = answer
+
+
+class Stopped(Exception):
+    """The search was told to stop. Its plan could not be replayed, so nothing was committed."""
+
+
+class SearchFailed(InputError):
+    """A trial has no answer, because the search raised or timed out."""

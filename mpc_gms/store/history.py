@@ -1,0 +1,193 @@
+"""Reading what has happened to one plant."""
+
+import json
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from sqlmodel import Session, col, func, or_, select
+
+from mpc_gms.analysis.difference import compare
+from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.plan import Plan
+from mpc_gms.model.weeks import Week
+from mpc_gms.store.database import Database
+from mpc_gms.store.documents import read_json
+from mpc_gms.store.errors import NotFound
+from mpc_gms.store.records import (
+    EVERYTHING,
+    AuditEntry,
+    Changes,
+    DecisionRecord,
+    ForecastRecord,
+    Item,
+    OutageRecord,
+    OverrideRecord,
+    OverrideStatus,
+    Page,
+    Paging,
+    PlanRecord,
+    PlanSummary,
+)
+from mpc_gms.store.states import Head, latest_plan, outage_in, override_in, read_head
+from mpc_gms.store.tables import (
+    AuditRow,
+    DecisionRow,
+    ForcedOutageRow,
+    ForecastRow,
+    OverrideRow,
+    PlanRow,
+)
+
+Numbered = TypeVar("Numbered", ForcedOutageRow, ForecastRow, OverrideRow, PlanRow)
+_LARGEST_ID = 2**31 - 1
+
+
+class History:
+    """Lists are oldest first, unless the paging says otherwise."""
+
+    def __init__(self, database: Database, plant: str) -> None:
+        self._database = database
+        self._plant = plant
+        self._last_json = "", b""
+
+    def head(self) -> Head:
+        with self._database.reading() as session:
+            return read_head(session, self._plant)
+
+    def plan(self, plan_id: int | None = None) -> Plan:
+        """A published plan; the latest by default."""
+        return Plan.model_validate_json(self.plan_json(plan_id)[1])
+
+    def plan_json(self, plan_id: int | None = None) -> tuple[PlanRow, bytes]:
+        """The same, as stored: a large plan takes far longer to parse than to send."""
+        with self._database.reading() as session:
+            row = self._plan_row(session, plan_id)
+            digest, text = self._last_json
+            if digest != row.plan:
+                text = read_json(session, row.plan)
+                self._last_json = row.plan, text
+        return row, text
+
+    def changes(self, plan_id: int | None = None, since: int | None = None) -> Changes:
+        """From the plan `since` (by default the one before) to a plan (by default the latest)."""
+        with self._database.reading() as session:
+            after = self._plan_row(session, plan_id)
+            plans = select(PlanRow).where(PlanRow.plant == self._plant)
+            if since is None:
+                earlier = plans.where(PlanRow.id < after.id).order_by(col(PlanRow.id).desc())
+                before = session.exec(earlier.limit(1)).first() or after
+            else:
+                before = self._plan_row(session, since)
+            first, last = sorted((before, after), key=lambda row: row.id)
+            between = plans.where(PlanRow.id > first.id, PlanRow.id <= last.id)
+            summaries = [row.summary for row in session.exec(between.order_by(col(PlanRow.id)))]
+            heard = select(AuditRow).where(
+                AuditRow.plant == self._plant, AuditRow.id > first.news, AuditRow.id <= last.news
+            )
+            news = tuple(map(audit_entry, session.exec(heard.order_by(col(AuditRow.id)))))
+            texts = [read_json(session, row.plan) for row in (before, after)]
+        moves = (
+            move for text in summaries for move in PlanSummary.model_validate_json(text).changes
+        )
+        old, new = map(Plan.model_validate_json, texts)
+        difference = compare(old, new, moves)
+        return Changes(**dict(difference), before_id=before.id, after_id=after.id, news=news)
+
+    def plans(self, paging: Paging = EVERYTHING) -> Page[PlanRecord]:
+        return self._page(PlanRow, plan_record, paging, PlanRow.plant == self._plant)
+
+    def decisions(
+        self, paging: Paging = EVERYTHING, week: Week | None = None
+    ) -> Page[DecisionRecord]:
+        wanted = [DecisionRow.week == str(week)] if week else []
+        return self._page(DecisionRow, _decision, paging, DecisionRow.plant == self._plant, *wanted)
+
+    def forecasts(self, paging: Paging = EVERYTHING) -> Page[ForecastRecord]:
+        return self._page(ForecastRow, forecast_record, paging, ForecastRow.plant == self._plant)
+
+    def forecast(self, forecast_id: int) -> Forecast:
+        with self._database.reading() as session:
+            row = find(session, ForecastRow, self._plant, forecast_id)
+            return Forecast.model_validate_json(read_json(session, row.forecast))
+
+    def outages(self, paging: Paging = EVERYTHING, since: Week | None = None) -> Page[OutageRecord]:
+        """Forced outages that were not withdrawn; with `since`, those not over by that week."""
+        return self._page(
+            ForcedOutageRow,
+            _outage,
+            paging,
+            ForcedOutageRow.plant == self._plant,
+            ForcedOutageRow.last_week >= str(since or ""),
+            ~col(ForcedOutageRow.withdrawn),
+        )
+
+    def outage(self, outage_id: int) -> OutageRecord:
+        with self._database.reading() as session:
+            return _outage(find(session, ForcedOutageRow, self._plant, outage_id))
+
+    def overrides(
+        self, paging: Paging = EVERYTHING, status: OverrideStatus | None = None
+    ) -> Page[OverrideRecord]:
+        wanted = [OverrideRow.status == status] if status else []
+        return self._page(OverrideRow, _override, paging, OverrideRow.plant == self._plant, *wanted)
+
+    def override(self, override_id: int) -> OverrideRecord:
+        with self._database.reading() as session:
+            return _override(find(session, OverrideRow, self._plant, override_id))
+
+    def audit(self, paging: Paging = EVERYTHING) -> Page[AuditEntry]:
+        """Including what concerns every plant, such as tokens."""
+        ours = or_(AuditRow.plant == self._plant, col(AuditRow.plant).is_(None))
+        return self._page(AuditRow, audit_entry, paging, ours)
+
+    def _plan_row(self, session: Session, plan_id: int | None) -> PlanRow:
+        if plan_id is not None:
+            return find(session, PlanRow, self._plant, plan_id)
+        if row := latest_plan(session, self._plant):
+            return row
+        raise NotFound(f"{self._plant} has no plan yet; ask again when the first solve is done")
+
+    def _page(
+        self, table: Any, record: Callable[[Any], Item], paging: Paging, *conditions: Any
+    ) -> Page[Item]:
+        order = table.id.desc() if paging.newest_first else table.id
+        rows = select(table).where(*conditions).order_by(order)
+        with self._database.reading() as session:
+            total = session.exec(select(func.count(table.id)).where(*conditions)).one()
+            found = session.exec(rows.offset(paging.offset).limit(paging.limit)).all()
+        return Page([record(row) for row in found], total)
+
+
+def find(session: Session, table: type[Numbered], plant: str, row_id: int) -> Numbered:
+    row = session.get(table, row_id) if 0 < row_id <= _LARGEST_ID else None
+    if row is None or row.plant != plant:
+        kind = str(table.__tablename__).replace("_", " ")
+        raise NotFound(f"{plant} has no {kind} {row_id}; take an id from the list", field="id")
+    return row
+
+
+def plan_record(row: PlanRow) -> PlanRecord:
+    return PlanRecord(**json.loads(row.summary), id=row.id, at=row.at, week=Week.parse(row.week))
+
+
+def forecast_record(row: ForecastRow) -> ForecastRecord:
+    return ForecastRecord(**row.model_dump(exclude={"plant", "forecast"}))
+
+
+def audit_entry(row: AuditRow) -> AuditEntry:
+    shown = row.model_dump(include=set(AuditEntry.model_fields))
+    return AuditEntry(**shown | {"detail": json.loads(row.detail)})
+
+
+def _decision(row: DecisionRow) -> DecisionRecord:
+    return DecisionRecord(**json.loads(row.body), id=row.id, at=row.at, plan_id=row.plan_id)
+
+
+def _outage(row: ForcedOutageRow) -> OutageRecord:
+    outage = dict(outage_in(row))
+    return OutageRecord(**outage, at=row.at, author=row.author, withdrawn=row.withdrawn)
+
+
+def _override(row: OverrideRow) -> OverrideRecord:
+    facts = row.model_dump(include={"at", "forced", "status"})
+    return OverrideRecord(override=override_in(row), **facts)

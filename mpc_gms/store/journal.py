@@ -1,0 +1,101 @@
+"""Every write leaves an audit entry in its own transaction, and acts once for each key."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import TypeVar
+
+from pydantic import BaseModel
+from pydantic_core import to_json
+from sqlmodel import Session, select
+
+from mpc_gms.model.base import InputError
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import AlreadyDone
+from mpc_gms.store.records import Caller
+from mpc_gms.store.states import Head, read_head
+from mpc_gms.store.tables import AuditRow
+
+Answer = TypeVar("Answer", bound=BaseModel | None)
+
+
+@dataclass(frozen=True)
+class Act:
+    """What a caller asks for. `given` tells a retry from another request with the same key."""
+
+    by: Caller
+    action: str
+    given: object = None
+
+    @property
+    def digest(self) -> str | None:
+        if self.by.idempotency_key is None:
+            return None
+        return sha256(to_json([self.action, self.given])).hexdigest()
+
+
+@dataclass
+class Entry:
+    """A write in progress."""
+
+    session: Session
+    head: Head
+    act: Act
+    is_news: bool = field(default=False, init=False)
+
+    def record(self, summary: str, answer: Answer, *, is_news: bool = True) -> Answer:
+        """Add it to the audit trail. News makes a new plan due."""
+        row = AuditRow(
+            plant=self.head.plant.name,
+            author=self.act.by.name,
+            action=self.act.action,
+            summary=printable(summary),
+            detail=to_json(answer or {}).decode(),
+            idempotency_key=self.act.by.idempotency_key,
+            request_digest=self.act.digest,
+        )
+        self.session.add(row)
+        self.session.flush()
+        if is_news:
+            self.head.plant.news = row.id
+            self.is_news = True
+        return answer
+
+
+@dataclass(frozen=True)
+class Journal:
+    database: Database
+    plant: str
+    on_news: Callable[[], None] | None
+
+    @contextmanager
+    def entry(self, act: Act) -> Iterator[Entry]:
+        with self.database.writing() as session:
+            self.refuse_repeat(session, act)
+            entry = Entry(session, read_head(session, self.plant), act)
+            yield entry
+        if entry.is_news and self.on_news:
+            self.on_news()
+
+    def refuse_repeat(self, session: Session, act: Act) -> None:
+        if act.by.idempotency_key is None:
+            return
+        receipts = select(AuditRow).where(
+            AuditRow.plant == self.plant,
+            AuditRow.author == act.by.name,
+            AuditRow.idempotency_key == act.by.idempotency_key,
+        )
+        if (receipt := session.exec(receipts).first()) is None:
+            return
+        if receipt.request_digest == act.digest:
+            raise AlreadyDone(receipt.detail)
+        raise InputError(
+            f"this key was used for another request ({receipt.summary}); send a new key",
+            field="Idempotency-Key",
+        )
+
+
+def printable(text: str) -> str:
+    """File names may hold what a database or a terminal cannot take."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

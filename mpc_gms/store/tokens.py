@@ -1,0 +1,82 @@
+"""Named tokens. Each is 256 random bits, so a plain SHA-256 keeps it safe at rest."""
+
+import re
+import secrets
+from datetime import datetime
+from hashlib import sha256
+from typing import Literal, NamedTuple, cast
+
+from sqlmodel import Session, col, select
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import NotFound
+from mpc_gms.store.tables import AuditRow, TokenRow, now
+
+Role = Literal["viewer", "operator"]
+_NAME = re.compile(r"\w[\w.@+-]{0,63}")
+_IN_FORCE = col(TokenRow.revoked_at).is_(None)
+
+
+class Identity(NamedTuple):
+    name: str
+    role: Role
+
+
+class Token(NamedTuple):
+    name: str
+    role: str
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+def new_secret() -> str:
+    return f"gms_{secrets.token_urlsafe(32)}"
+
+
+def digest_of(secret: str) -> str:
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def create_token(database: Database, identity: Identity, author: str) -> str:
+    """The secret, which is kept nowhere."""
+    name, role = identity
+    if not _NAME.fullmatch(name):
+        raise InputError(f"{name!r} cannot name a token; use up to 64 letters, digits and . @ + -")
+    secret = new_secret()
+    with database.writing() as session:
+        if name in _in_force(session):
+            raise InputError(f"the token {name!r} exists; revoke it first, or choose another name")
+        session.add(TokenRow(name=name, role=role, digest=digest_of(secret)))
+        summary = f"Made the {role} token {name}"
+        session.add(AuditRow(author=author, action="token.create", summary=summary))
+    return secret
+
+
+def revoke_token(database: Database, name: str, author: str) -> None:
+    with database.writing() as session:
+        tokens = _in_force(session)
+        if name not in tokens:
+            hint = did_you_mean(name, tokens, "`mpc-gms token list` shows the names")
+            raise NotFound(f"no token in force is named {name!r}; {hint}")
+        tokens[name].revoked_at = now()
+        summary = f"Revoked the token {name}"
+        session.add(AuditRow(author=author, action="token.revoke", summary=summary))
+
+
+def list_tokens(database: Database) -> list[Token]:
+    with database.reading() as session:
+        rows = session.exec(select(TokenRow).order_by(col(TokenRow.id)))
+        return [Token(row.name, row.role, row.created_at, row.revoked_at) for row in rows]
+
+
+def identify(database: Database, secret: str) -> Identity | None:
+    holders = select(TokenRow.name, TokenRow.role).where(TokenRow.digest == digest_of(secret))
+    with database.reading() as session:
+        found = session.exec(holders.where(_IN_FORCE)).first()
+    return Identity(found[0], cast(Role, found[1])) if found else None
+
+
+def _in_force(session: Session) -> dict[str, TokenRow]:
+    return {row.name: row for row in session.exec(select(TokenRow).where(_IN_FORCE))}

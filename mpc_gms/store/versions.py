@@ -1,0 +1,62 @@
+"""A plant's versions. An edit adds one, and leaves its history and its news in place."""
+
+from sqlmodel import Session, col, select
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.store.database import Database
+from mpc_gms.store.documents import Document, read_json
+from mpc_gms.store.forecasts import yielding_to_edit
+from mpc_gms.store.journal import Act, Entry
+from mpc_gms.store.records import Caller
+from mpc_gms.store.states import States, read_head
+from mpc_gms.store.tables import PlantRow, PlantVersionRow
+
+
+def adopt(database: Database, states: States, plant: Plant, source: str | None, by: Caller) -> bool:
+    """Make this the version in force. False if it is already."""
+    definition = Document.of(plant)
+    with database.writing() as session:
+        row = session.get(PlantRow, plant.name)
+        if row is None:
+            row = PlantRow(name=plant.name, definition=definition.save(session), source=source)
+            session.add(row)
+            session.flush()
+            summary = "Took the first version of the plant"
+        else:
+            row.source = source or row.source
+            if row.definition == definition.digest:
+                return False
+            old = states.plants.read(session, row.definition)
+            if row.forecast and old.forecast != plant.forecast:
+                posted = states.forecasts.read(session, row.forecast)
+                kept = yielding_to_edit(posted, old.forecast, plant.forecast)
+                row.forecast = Document.of(kept).save(session)
+            row.definition = definition.save(session)
+            changed = [key for key, value in plant if value != getattr(old, key)]
+            summary = f"Took a new version of the plant, with changes to {', '.join(changed)}"
+        session.add(PlantVersionRow(plant=plant.name, definition=row.definition, source=source))
+        Entry(session, read_head(session, plant.name), Act(by, "plant.version")).record(
+            summary, None
+        )
+    return True
+
+
+def last_read_from(database: Database, source: str) -> Plant | None:
+    """The version in force of the plant that last came from this file."""
+    versions = select(PlantRow.definition).join(PlantVersionRow).where(PlantRow.source == source)
+    with database.reading() as session:
+        digest = session.exec(versions.order_by(col(PlantVersionRow.id).desc())).first()
+        return Plant.model_validate_json(read_json(session, digest)) if digest else None
+
+
+def choose_plant(session: Session, name: str | None) -> str:
+    """The plant named, or the only one that the store has."""
+    names = sorted(session.exec(select(PlantRow.name)))
+    if name in names or (name is None and len(names) == 1):
+        return name or names[0]
+    held = f"the store has {', '.join(names) or 'none'}"
+    if name is None:
+        raise InputError(f"name a plant with --plant; {held}")
+    raise InputError(f"unknown plant {name!r}; {did_you_mean(name, names, held)}")
