@@ -1,0 +1,1 @@
+"""A plan in the formats that planners use: CSV, a workbook and a calendar."""

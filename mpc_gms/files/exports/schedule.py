@@ -1,0 +1,34 @@
+"""The plan's outages as rows, which `check` reads back."""
+
+from datetime import date, timedelta
+
+from mpc_gms.files.csv_text import csv_bytes
+from mpc_gms.model.plan import Outage, Plan
+
+HEADER = ("task", "unit", "start", "end", "weeks", "first_day", "last_day", "derate_mw", "status")
+Cell = str | float | date | None
+
+
+def in_order(plan: Plan) -> list[Outage]:
+    return sorted(plan.outages, key=lambda outage: (outage.start, outage.task))
+
+
+def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
+    return [
+        (
+            outage.task,
+            outage.unit,
+            str(outage.start),
+            str(outage.end),
+            outage.weeks,
+            outage.start.monday,
+            outage.end.monday + timedelta(days=6),
+            outage.derate_mw,
+            outage.status,
+        )
+        for outage in in_order(plan)
+    ]
+
+
+def plan_csv(plan: Plan) -> bytes:
+    return csv_bytes([HEADER, *schedule_rows(plan)])
