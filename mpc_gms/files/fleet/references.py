@@ -1,0 +1,76 @@
+"""How a plant file names its tables and forecasts."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.forecast_file import ForecastOptions
+from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.model.base import Frozen, InputError
+from mpc_gms.model.suggestions import did_you_mean
+
+FileName = Annotated[
+    str, Field(min_length=1, max_length=1000, description="A path, relative to the plant file.")
+]
+
+
+class TableFile(Frozen):
+    """A CSV file, or a sheet of a workbook."""
+
+    file: FileName
+    sheet: str | None = Field(None, description="Found by its headers, unless given.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark, if it is in doubt.")
+    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+
+
+class ForecastFile(ForecastOptions):
+    """Any file that `mpc-gms forecast` reads, with that command's flags as keys."""
+
+    file: FileName
+
+
+def references(document: Entries, key: str) -> list[Entries]:
+    """Each file that `key` names, as a mapping with `file`. Rows written in place name none."""
+    given = document.get(key)
+    if given is None or (isinstance(given, list) and key != "forecast"):
+        return []
+    found = []
+    for item in given if isinstance(given, list) else [given]:
+        if not isinstance(item, Entries):
+            name, item = item, Entries(document.source, document.lines[key])
+            item["file"] = name
+        found.append(item)
+    return found
+
+
+def resolve(plant_path: Path, name: str) -> Path:
+    """A plant file written on Windows works everywhere."""
+    return plant_path.parent / name.replace("\\", "/")
+
+
+def existing(plant_path: Path, reference: Entries) -> Path:
+    path = resolve(plant_path, reference["file"])
+    if not is_there(path):
+        mend = nearest_file(path, "give its path relative to the plant file")
+        place = place_of(reference, ["file"])
+        raise InputError(f"{place}: there is no file {str(path)!r}; {mend}")
+    return path
+
+
+def is_there(path: Path) -> bool:
+    """Whether it is a file or a pipe. A name that the system refuses is neither."""
+    try:
+        return path.exists() and not path.is_dir()
+    except OSError:
+        return False
+
+
+def nearest_file(path: Path, otherwise: str) -> str:
+    try:
+        names = [other.name for other in path.parent.iterdir() if other.is_file()]
+    except (OSError, ValueError):
+        return otherwise
+    return did_you_mean(path.name, names[:2000], otherwise)

@@ -1,0 +1,45 @@
+"""Mappings and lists that remember where they were written, so that a fault can name its line."""
+
+from collections.abc import Sequence
+from typing import Any
+
+Step = str | int
+
+
+class Entries(dict[str, Any]):
+    """A YAML mapping or a table's row."""
+
+    def __init__(self, source: str, line: int) -> None:
+        self.source = source
+        self.line = line
+        self.lines: dict[str, int] = {}
+
+
+class Items(list[Any]):
+    """A YAML list or a table's rows."""
+
+    def __init__(self, source: str, line: int) -> None:
+        self.source = source
+        self.line = line
+        self.lines: list[int] = []
+
+
+def place_of(root: Entries, path: Sequence[Step] = ()) -> str:
+    """`plant.yaml, line 12`: the place of what `path` leads to, or of the last thing on its way."""
+    source, line = root.source, root.line
+    node: Any = root
+    for step in path:
+        if not holds(node, step):
+            continue
+        if isinstance(node, Entries):
+            source, line = node.source, node.lines.get(str(step), node.line)
+        elif isinstance(node, Items):
+            source, line = node.source, node.lines[int(step)]
+        node = node[step]
+    return f"{source}, line {line}"
+
+
+def holds(node: object, step: Step) -> bool:
+    if isinstance(node, list):
+        return isinstance(step, int) and step < len(node)
+    return isinstance(node, dict) and step in node

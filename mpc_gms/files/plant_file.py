@@ -1,0 +1,103 @@
+"""Reads a plant file, with the tables and forecasts that it names."""
+
+import logging
+import os
+from pathlib import Path
+
+from mpc_gms.files.bundled import bundled_cases
+from mpc_gms.files.fleet.references import (
+    ForecastFile,
+    existing,
+    is_there,
+    nearest_file,
+    references,
+    resolve,
+)
+from mpc_gms.files.forecast_file import read_forecast
+from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.tables import read_bytes
+from mpc_gms.files.validation import validated
+from mpc_gms.files.yaml_text import read_yaml
+from mpc_gms.model.base import InputError
+from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.suggestions import did_you_mean
+
+FORMAT = 1
+_NOT_A_PLANT = "`mpc-gms init` writes a plant file, and `mpc-gms import` converts other formats"
+
+log = logging.getLogger(__name__)
+
+
+def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
+    """Read a plant file or a bundled case. What was skipped on the way is logged as a warning."""
+    path = find_plant(name_or_path)
+    document = read_yaml(path, _NOT_A_PLANT)
+    _check_format(document)
+    forecasts = references(document, "forecast")
+    for key in Plant.model_fields:
+        if key == "forecast" or document.get(key) is None:
+            document.pop(key, None)
+    plant = validated(Plant, document)
+    forecast = Forecast()
+    for reference in forecasts:
+        forecast = forecast.updated(_read_forecast(path, reference, plant))
+    return plant.model_copy(update={"forecast": forecast})
+
+
+def find_plant(name_or_path: str | os.PathLike[str]) -> Path:
+    """A file of that name comes before a bundled case."""
+    name = os.fspath(name_or_path)
+    path = Path(name)
+    if is_there(path):
+        return path
+    cases = bundled_cases()
+    if name in cases:
+        return cases[name]
+    if name and os.path.isdir(name):
+        raise InputError(f"{name} is a folder; name the plant file in it")
+    if path.suffix or path.name != name:
+        raise InputError(f"there is no plant file {name!r}; {nearest_file(path, 'check the path')}")
+    mend = did_you_mean(name, cases, nearest_file(path, "`mpc-gms cases` lists the cases"))
+    raise InputError(f"{name!r} is neither a plant file nor a bundled case; {mend}")
+
+
+def plant_files(path: Path) -> list[Path]:
+    """The plant file and each file that it names, even if the plant cannot be loaded as it is."""
+    try:
+        document = read_yaml(path)
+    except InputError:
+        return [path]
+    named = (r for key in ("units", "maintenance", "forecast") for r in references(document, key))
+    files = (resolve(path, r["file"]) for r in named if isinstance(r.get("file"), str))
+    return list(dict.fromkeys([path, *files]))
+
+
+def _check_format(document: Entries) -> None:
+    """This comes first, since a newer file's keys would be taken for misspellings."""
+    written = str(document.pop("format", None) or FORMAT)
+    if written in (str(FORMAT), f"{FORMAT}.0"):
+        return
+    place = f"{document.source}, line {document.lines['format']}"
+    if written.replace(".", "", 1).isdecimal() and float(written) > FORMAT:
+        raise InputError(
+            f"{place}: format {written[:20]} is newer than this release reads ({FORMAT}); "
+            "upgrade mpc-gms"
+        )
+    raise InputError(f"{place}: format is {written[:20]!r}; give {FORMAT}")
+
+
+def _read_forecast(plant_path: Path, reference: Entries, plant: Plant) -> Forecast:
+    options = validated(ForecastFile, reference)
+    path = existing(plant_path, reference)
+    try:
+        reading = read_forecast(read_bytes(path), str(path), options, plant=plant)
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        example = f"forecast: {{file: {options.file}, {error.field or 'column'}: ...}}"
+        hint = f"at {place_of(reference)}, flags are keys, as in {example}"
+        raise InputError(f"{error} ({hint})", field="forecast") from None
+    for note in reading.notes:
+        log.warning("%s: %s", path, note)
+    return reading.forecast
