@@ -1,0 +1,44 @@
+"""The template engine, set up so that users' text stays text."""
+
+from functools import cache
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from mpc_gms.model.plan import Plan
+from mpc_gms_service.charts.scales import count, figure, percent, signed
+
+VALUE_NAMES = {
+    "cost": "Cost",
+    "profit": "Cost less revenue",
+    "reserve": "Sum of squared reserve",
+    "risk": "Expected shortfall",
+}
+STATUS_NAMES = {
+    "finished": "Finished",
+    "in_progress": "In progress",
+    "notice": "Within notice",
+    "advisory": "Advisory",
+    "pinned": "Pinned",
+    "forced": "Forced",
+}
+
+
+def value_unit(plan: Plan) -> str:
+    return {"reserve": "MW²", "risk": "MW-weeks"}.get(plan.objective, plan.currency or "")
+
+
+@cache
+def templates(*packages: str) -> Environment:
+    """The charts' templates, and those of further packages."""
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(name) for name in (*packages, __package__)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        figure=figure, signed=signed, percent=percent, counted=count, value_unit=value_unit
+    )
+    environment.globals.update(VALUE_NAMES=VALUE_NAMES, STATUS_NAMES=STATUS_NAMES)
+    return environment

@@ -1,0 +1,57 @@
+"""A plan on one time axis: outages by unit, then capacity, crew and risk."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from markupsafe import Markup
+
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.plan import Outage, Plan
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.weeks import Week
+from mpc_gms_service.charts.gantt import Selection, gantt
+from mpc_gms_service.charts.lanes import lanes
+from mpc_gms_service.charts.rendering import templates
+from mpc_gms_service.charts.time_axis import TimeAxis
+
+MOST_PAST_WEEKS = 8
+EVERYTHING = Selection()
+
+
+def timeline(
+    plant: Plant,
+    plan: Plan,
+    *,
+    forced_outages: Sequence[ForcedOutage] = (),
+    begun: Iterable[Outage] = (),
+    now: Week | None = None,
+    selection: Selection = EVERYTHING,
+    link: Callable[[Outage], str] | None = None,
+) -> Markup:
+    """With `now`, that week is marked and recent work is shown before it."""
+    outages = {outage.key: outage for outage in (*begun, *plan.outages)}
+    first = plan.start
+    if now is not None:
+        outages = {key: as_of(outage, now) for key, outage in outages.items()}
+        earliest = min(now, plan.start) - MOST_PAST_WEEKS
+        recent: list[Outage | ForcedOutage] = [*outages.values(), *forced_outages]
+        starts = [max(one.start, earliest) for one in recent if one.end >= earliest]
+        first = min(now, plan.start, *starts)
+    axis = TimeAxis(first, plan.weeks[-1].week)
+    template = templates().get_template("timeline.html")
+    return Markup(
+        template.render(
+            axis=axis,
+            gantt=gantt(plant.units, outages.values(), forced_outages, axis, selection),
+            lanes=lanes(plan.weeks, axis),
+            moved_from={(move.task, move.year): move.before for move in plan.changes},
+            now=now,
+            link=link,
+        )
+    )
+
+
+def as_of(outage: Outage, week: Week) -> Outage:
+    """The outage with the status that it has in `week`, which may be later than its plan's."""
+    if outage.start > week:
+        return outage
+    return outage.model_copy(update={"status": "finished" if outage.end < week else "in_progress"})
