@@ -9,34 +9,37 @@ Step = str | int
 class Entries(dict[str, Any]):
     """A YAML mapping or a table's row."""
 
-    def __init__(self, source: str, line: int) -> None:
+    def __init__(self, source: str, line: int, line_word: str = "line") -> None:
         self.source = source
         self.line = line
+        self.line_word = line_word
         self.lines: dict[str, int] = {}
 
 
 class Items(list[Any]):
     """A YAML list or a table's rows."""
 
-    def __init__(self, source: str, line: int) -> None:
+    def __init__(self, source: str, line: int, line_word: str = "line") -> None:
         self.source = source
         self.line = line
+        self.line_word = line_word
         self.lines: list[int] = []
 
 
 def place_of(root: Entries, path: Sequence[Step] = ()) -> str:
     """`plant.yaml, line 12`: the place of what `path` leads to, or of the last thing on its way."""
-    source, line = root.source, root.line
+    within: Entries | Items = root
+    line = root.line
     node: Any = root
     for step in path:
-        if not holds(node, step):
-            continue
-        if isinstance(node, Entries):
-            source, line = node.source, node.lines.get(str(step), node.line)
-        elif isinstance(node, Items):
-            source, line = node.source, node.lines[int(step)]
+        if isinstance(node, Entries) and step in node:
+            within, line = node, node.lines.get(str(step), node.line)
+        elif isinstance(node, Items) and holds(node, step):
+            within, line = node, node.lines[int(step)]
+        else:
+            break
         node = node[step]
-    return f"{source}, line {line}"
+    return f"{within.source}, {within.line_word} {line}"
 
 
 def holds(node: object, step: Step) -> bool:

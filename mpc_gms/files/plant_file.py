@@ -2,11 +2,14 @@
 
 import logging
 import os
+from functools import cache
 from pathlib import Path
 
 from mpc_gms.files.bundled import bundled_cases
+from mpc_gms.files.fleet.fleet_tables import FleetTable, notes_on, read_maintenance, read_units
 from mpc_gms.files.fleet.references import (
     ForecastFile,
+    TableFile,
     existing,
     is_there,
     nearest_file,
@@ -15,7 +18,7 @@ from mpc_gms.files.fleet.references import (
 )
 from mpc_gms.files.forecast_file import read_forecast
 from mpc_gms.files.located import Entries, place_of
-from mpc_gms.files.tables import read_bytes
+from mpc_gms.files.tables import read_bytes, read_tables
 from mpc_gms.files.validation import validated
 from mpc_gms.files.yaml_text import read_yaml
 from mpc_gms.model.base import InputError
@@ -38,6 +41,7 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     for key in Plant.model_fields:
         if key == "forecast" or document.get(key) is None:
             document.pop(key, None)
+    _read_tables(path, document)
     plant = validated(Plant, document)
     forecast = Forecast()
     for reference in forecasts:
@@ -85,6 +89,30 @@ def _check_format(document: Entries) -> None:
             "upgrade mpc-gms"
         )
     raise InputError(f"{place}: format is {written[:20]!r}; give {FORMAT}")
+
+
+def _read_tables(plant_path: Path, document: Entries) -> None:
+    """Put the rows of each table in the place of its name."""
+    sheets = cache(lambda path, sheet: read_tables(read_bytes(path), str(path), sheet=sheet))
+    read: list[FleetTable] = []
+    for key in ("units", "maintenance"):
+        for reference in references(document, key):
+            options = validated(TableFile, reference)
+            tables = sheets(existing(plant_path, reference), options.sheet)
+            if key == "units":
+                read.append(read_units(tables, options))
+            else:
+                read.append(read_maintenance(tables, options, *_names_in(document)))
+            document[key] = read[-1].rows
+    for name, note in notes_on(read):
+        log.warning("%s: %s", name, note)
+
+
+def _names_in(document: Entries) -> tuple[set[str], list[str]]:
+    """The units and the resources, from a document that has not been validated yet."""
+    units, resources = document.get("units"), document.get("resources")
+    rows = [row for row in units if isinstance(row, dict)] if isinstance(units, list) else []
+    return {str(row.get("id")) for row in rows}, [*resources] if isinstance(resources, dict) else []
 
 
 def _read_forecast(plant_path: Path, reference: Entries, plant: Plant) -> Forecast:

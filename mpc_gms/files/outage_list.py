@@ -1,0 +1,237 @@
+"""Known and forced outages and derates: a row for each outage, or for each interval."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+from pydantic import Field
+
+from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.fleet.headers import UNIT
+from mpc_gms.files.formats.table import refuse_past
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.outages.periods import lists_intervals, read_periods
+from mpc_gms.files.outages.weekly_losses import LONGEST_WEEKS, Loss, weekly_outages
+from mpc_gms.files.record_cells import read_megawatts
+from mpc_gms.files.records import Records, Spellings, find_records, has_fields, listed, match_names
+from mpc_gms.files.tables import quoted, read_tables
+from mpc_gms.model.base import Frozen, InputError
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.plant import Plant, Unit
+from mpc_gms.model.suggestions import did_you_mean
+
+MOST_UNIT_WEEKS = 5_000_000
+_WRONG_UNIT_RATIO = 10
+_EVENT = "(outage|event|unavailability|planned|actual|expected|interval|period)?"
+_WHEN = "(date|week|day|datetime|timestamp)?"
+_LOST = "(outage|derate|derating|unavailable|lost|loss|reduction|curtailment|curtailed|out|offline)"
+_SPELLINGS: Spellings = {
+    "unit": (*UNIT, "name", "plant(name)?|station(name)?", "id"),
+    "start": (
+        f"{_EVENT}(start|begin|from)(s|n)?{_WHEN}|(date|week)from|first(day|week)|von",
+        "[a-z]*start(date)?(time)?",
+    ),
+    "end": (
+        f"{_EVENT}(end|ends|finish|stop|to|until|return){_WHEN}|(date|week)to|last(day|week)|bis",
+        "(?!week|hour)[a-z]*end(date)?(time)?",
+    ),
+    "start_clock": ("starttime",),
+    "end_clock": ("endtime",),
+    "duration": ("weeks", "(outage)?(duration|length)(weeks)?|days|hours"),
+    "time": (
+        "(trading|dispatch)?interval(datetime|time|ending|beginning)?|timestamp|datetime",
+        "time|settlementdate|hour(ending|beginning)?|he",
+    ),
+    "day": ("(trading|settlement|operating|delivery)?(date|day)|week",),
+    "period": ("(settlement|trading|outage|unavailability)?period|intervalnumber", "[a-z]*period"),
+    "actual_mw": (f"expost{_LOST}",),
+    "lost_mw": (
+        f"(exante)?(capacity|mw)?{_LOST}(capacity|power|amount)?",
+        "[kmg]w|amount|size",
+    ),
+    "available_mw": ("(available|remaining)(capacity|power)?|(capacity|mw)available|availability",),
+    "capacity_mw": ("capacity|capacity[kmg]w",),
+    "reason": ("reason|cause", "(outage|event)?type|kind", "comments?|remarks?|description|notes?"),
+    "status": ("(outage|event)?status",),
+}
+_CALLED_OFF = re.compile(r"cancel|withdrawn|rejected|dismissed|denied", re.IGNORECASE)
+
+
+class OutageOptions(Frozen):
+    """What a user may have to say about an outage list."""
+
+    sheet: str | None = Field(None, description="Found by its headers, unless given.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark.")
+    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    skip_unknown: bool = Field(False, description="Name and skip units that the plant lacks.")
+
+
+@dataclass(frozen=True)
+class OutageList:
+    """The outages are sorted, and the same for the same rows in any order."""
+
+    outages: tuple[ForcedOutage, ...]
+    unknown_units: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def is_outage_list(data: bytes, source: str) -> bool:
+    """Whether its header is an outage list's. A forecast may have a column `unit` too."""
+    tables = read_tables(data, source)
+    spellings = {**_SPELLINGS, "lost_mw": _SPELLINGS["lost_mw"][:1]}
+    if any(has_fields(tables, spellings, ("unit", key)) for key in ("lost_mw", "available_mw")):
+        return True
+    shapes = (("unit", "start", "end"), ("unit", "start", "duration"), ("unit", "time"))
+    for shape in (shape for shape in shapes if has_fields(tables, _SPELLINGS, shape)):
+        units = find_records(tables, _SPELLINGS, shape).texts("unit")
+        return not any(re.fullmatch(r"(?i)[kmg]wh?|maw|m/s", unit) for unit in units[:1])
+    return False
+
+
+def read_outages(
+    data: bytes, source: str, plant: Plant, options: OutageOptions | None = None
+) -> OutageList:
+    options = options or OutageOptions()
+    units = {unit.id: unit for unit in plant.units}
+    tables = read_tables(data, source, sheet=options.sheet)
+    shapes = [("unit", key) for key in ("start", "time", "day", "period")]
+    required = next((shape for shape in shapes if has_fields(tables, _SPELLINGS, shape)), shapes[0])
+    records = _in_force(find_records(tables, _SPELLINGS, required, units))
+    written = records.texts("unit")
+    known = match_names(written, units)
+    unknown = [name for name in dict.fromkeys(written) if name not in known]
+    if unknown and not options.skip_unknown:
+        raise _unknown_units(unknown, records.place(written.index(unknown[0])), units)
+    notes = list(records.notes)
+    if unknown:
+        notes.append(f"skipped units that the plant does not have: {_quoted_all(unknown)}")
+    losses = _losses(
+        records, [units.get(known.get(name, "")) for name in written], plant, options, notes
+    )
+    add_up = "available_mw" not in records or _loss_column(records) is not None
+    outages = [
+        outage
+        for name, lost in losses.items()
+        for outage in weekly_outages(units[name], lost, add_up=add_up)
+    ]
+    outages.sort(key=lambda outage: (outage.start, outage.unit))
+    return OutageList(tuple(outages), tuple(unknown), tuple(notes))
+
+
+def _in_force(records: Records) -> Records:
+    """Without rows that were called off, and with a repeated row only once."""
+    rows: dict[tuple[object, ...], int] = {}
+    called_off = 0
+    for index, status in zip(records.rows, records.texts("status"), strict=True):
+        if _CALLED_OFF.search(status):
+            called_off += 1
+        else:
+            rows.setdefault(records.table.rows[index], index)
+    counts = {"called off": called_off, "repeated": len(records.rows) - called_off - len(rows)}
+    notes = [f"skipped rows that are {why}: {count:,}" for why, count in counts.items() if count]
+    return replace(records, rows=list(rows.values()), notes=[*records.notes, *notes])
+
+
+def _quoted_all(names: list[str]) -> str:
+    return listed([quoted(name) for name in names], most=200)
+
+
+def _unknown_units(unknown: list[str], place: str, units: dict[str, Unit]) -> InputError:
+    hint = did_you_mean(unknown[0][:200], units, "") if len(unknown) == 1 else ""
+    return InputError(
+        f"{place}: the plant has no unit {_quoted_all(unknown)}; {hint and f'{hint} '}"
+        "correct the list, or leave such rows out with --skip-unknown",
+        field="skip_unknown",
+    )
+
+
+def _loss_column(records: Records) -> str | None:
+    given = next((key for key in ("lost_mw", "actual_mw") if key in records), None)
+    return given or (
+        "capacity_mw" if "capacity_mw" in records and "available_mw" not in records else None
+    )
+
+
+def _losses(
+    records: Records,
+    units: list[Unit | None],
+    plant: Plant,
+    options: OutageOptions,
+    notes: list[str],
+) -> dict[str, list[Loss]]:
+    periods = read_periods(records, plant.timezone, options.date_order, options.decimal)
+    amounts = _lost_mw(records, units, options.decimal)
+    losses: dict[str, list[Loss]] = defaultdict(list)
+    harmless, above, unit_weeks = 0, set(), 0
+    rows = zip(units, periods, amounts, records.texts("reason"), strict=True)
+    for position, (unit, period, mw, reason) in enumerate(rows):
+        if unit is None:
+            continue
+        if mw <= 0:
+            harmless += 1
+            continue
+        loss = Loss(*period, mw, reason)
+        if len(loss.weeks) > LONGEST_WEEKS:
+            place = records.place(position)
+            raise InputError(f"{place}: the outage lasts over {LONGEST_WEEKS} weeks; check its end")
+        if mw > _WRONG_UNIT_RATIO * unit.max_mw > 0:
+            raise InputError(
+                f"{records.place(position)}: {mw:g} MW is far more than the {unit.max_mw:g} MW of "
+                f"{unit.id}; if the column is in kW, say so in its header"
+            )
+        if mw > unit.max_mw:
+            above.add(unit.id)
+        unit_weeks += len(loss.weeks)
+        refuse_past(MOST_UNIT_WEEKS, unit_weeks, "weeks of outage", records.table.name)
+        losses[unit.id].append(loss)
+    if harmless:
+        notes.append(f"skipped rows that lose no MW: {harmless:,}")
+    if above:
+        notes.append(f"took a loss above max_mw as a full outage: {listed(sorted(above))}")
+    return losses
+
+
+def _lost_mw(
+    records: Records, units: list[Unit | None], decimal: DecimalMark | None
+) -> list[float]:
+    """An outage that gives no MW is a full one. An interval that gives none has no outage."""
+    sizes = [unit.max_mw if unit else 0 for unit in units]
+    key = _loss_column(records)
+    if key is None and "available_mw" in records:
+        left = _megawatts(records, "available_mw", decimal)
+        lost = [None if mw is None else size - mw for size, mw in zip(sizes, left, strict=True)]
+    elif key is None:
+        _refuse_unread_megawatts(records)
+        return sizes
+    else:
+        lost = _megawatts(records, key, decimal)
+    if "actual_mw" in records:
+        actual = _megawatts(records, "actual_mw", decimal)
+        lost = [
+            before if after is None else after for before, after in zip(lost, actual, strict=True)
+        ]
+    blank = [0.0] * len(sizes) if lists_intervals(records) else sizes
+    return [default if mw is None else mw for mw, default in zip(lost, blank, strict=True)]
+
+
+def _refuse_unread_megawatts(records: Records) -> None:
+    """An unread column of derates would silently make each a full outage."""
+    records.refuse_misspelt(["derate_mw"])
+    for name in records.unread:
+        if re.search(r"(?i)mw|derat", name) and not re.search(
+            r"(?i)install|max|nominal|name", name
+        ):
+            raise InputError(
+                f"{records.table.place(records.header)}: {quoted(name)} may be what is lost "
+                "or what is left; rename it derate_mw or available_mw"
+            )
+
+
+def _megawatts(records: Records, key: str, decimal: DecimalMark | None) -> list[float | None]:
+    column = records.column(key)
+    cells = ["" if str(cell).lower() in ("full", "all") else cell for cell in column.cells]
+    values = read_megawatts(replace(column, cells=cells), decimal, "--decimal")
+    for cell, value in zip(column.cells, values, strict=True):
+        if (value or 0) < 0:
+            raise column.mistake(cell, "is negative; give 0 or more")
+    return values
