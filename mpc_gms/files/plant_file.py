@@ -2,12 +2,15 @@
 
 import logging
 import os
+import re
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 
 from mpc_gms.files.bundled import bundled_cases
 from mpc_gms.files.fleet.fleet_tables import FleetTable, notes_on, read_maintenance, read_units
 from mpc_gms.files.fleet.references import (
+    CREW_BY_WEEK,
     ForecastFile,
     TableFile,
     existing,
@@ -18,11 +21,12 @@ from mpc_gms.files.fleet.references import (
 )
 from mpc_gms.files.forecast_file import read_forecast
 from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.series.fleet_size import check_fleet_size
 from mpc_gms.files.tables import read_bytes, read_tables
 from mpc_gms.files.validation import validated
 from mpc_gms.files.yaml_text import read_yaml
 from mpc_gms.model.base import InputError
-from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.forecast import Forecast, ForecastRow
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 
@@ -41,12 +45,10 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     for key in Plant.model_fields:
         if key == "forecast" or document.get(key) is None:
             document.pop(key, None)
+    _split_crews(document.get("maintenance"))
     _read_tables(path, document)
     plant = validated(Plant, document)
-    forecast = Forecast()
-    for reference in forecasts:
-        forecast = forecast.updated(_read_forecast(path, reference, plant))
-    return plant.model_copy(update={"forecast": forecast})
+    return plant.model_copy(update={"forecast": _read_forecasts(path, forecasts, plant)})
 
 
 def find_plant(name_or_path: str | os.PathLike[str]) -> Path:
@@ -91,6 +93,13 @@ def _check_format(document: Entries) -> None:
     raise InputError(f"{place}: format is {written[:20]!r}; give {FORMAT}")
 
 
+def _split_crews(tasks: object) -> None:
+    """`10+10+5` means the same here as in a table."""
+    for task in tasks if isinstance(tasks, list) else ():
+        if isinstance(task, dict) and re.fullmatch(CREW_BY_WEEK, str(task.get("crew"))):
+            task["crew"] = task["crew"].split("+")
+
+
 def _read_tables(plant_path: Path, document: Entries) -> None:
     """Put the rows of each table in the place of its name."""
     sheets = cache(lambda path, sheet: read_tables(read_bytes(path), str(path), sheet=sheet))
@@ -113,6 +122,31 @@ def _names_in(document: Entries) -> tuple[set[str], list[str]]:
     units, resources = document.get("units"), document.get("resources")
     rows = [row for row in units if isinstance(row, dict)] if isinstance(units, list) else []
     return {str(row.get("id")) for row in rows}, [*resources] if isinstance(resources, dict) else []
+
+
+def _read_forecasts(plant_path: Path, given: list[Entries], plant: Plant) -> Forecast:
+    forecast = Forecast()
+    for in_place, run in groupby(given, key=lambda entries: "week" in entries):
+        if in_place:
+            forecast = forecast.updated(_written_in_place(list(run), plant))
+            continue
+        for reference in run:
+            forecast = forecast.updated(_read_forecast(plant_path, reference, plant))
+    return forecast
+
+
+def _written_in_place(given: list[Entries], plant: Plant) -> Forecast:
+    rows: dict[object, ForecastRow] = {}
+    for entries in given:
+        row = validated(ForecastRow, entries)
+        if row.week in rows:
+            raise InputError(f"{place_of(entries)}: week {row.week} is given twice; keep one row")
+        if row.peak_mw is not None and (row.mean_mw or 0) > row.peak_mw:
+            raise InputError(f"{place_of(entries)}: mean_mw is above peak_mw; lower it")
+        rows[row.week] = row
+    forecast = Forecast(rows=tuple(rows.values()))
+    check_fleet_size(forecast, plant, given[0].source)
+    return forecast
 
 
 def _read_forecast(plant_path: Path, reference: Entries, plant: Plant) -> Forecast:

@@ -17,9 +17,9 @@ Spellings = Mapping[str, Sequence[str]]
 
 _MOST_TITLE_ROWS = 50
 _LONGEST_HEADER = 120
-_BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+_ASIDES = re.compile(r"\([^)]*\)|\[[^\]]*\]|[/$€£].*|[\s_]in(?=[\s_])")
 _MEASURE = re.compile(
-    r"(?:in)?(?:usd|eur|gbp)?(?:(?:per)?[kmg]w(?:e|h|2h?|(?:per)?(?:h|hr|hour|min))?"
+    r"(?:usd|eur|gbp)?(?:(?:per)?[kmg]w(?:e|h|2h?|(?:per)?(?:h|hr|hour|min))?"
     r"|perh|perhour|perstart|days|hours|pct|percent|utc)?$"
 )
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt|average):?", re.IGNORECASE)
@@ -140,8 +140,8 @@ def _match(row: Row, spellings: Spellings) -> dict[str, int]:
 
 
 def _readings(heading: str) -> tuple[str, str, str]:
-    """As written, without brackets, and without a unit of measure at its end."""
-    bare = squashed(_BRACKETED.sub("", heading))
+    """As written, without brackets or prices, and without a unit of measure at its end."""
+    bare = squashed(_ASIDES.sub("", heading))
     return squashed(heading), bare, _MEASURE.sub("", bare, count=1)
 
 

@@ -29,7 +29,7 @@ from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
 _DECIMAL, _DATE_ORDER = "the plant file's decimal:", "the plant file's date_order:"
 _UNIT_COSTS = ("no_load_cost", "marginal_cost", "quadratic_cost", "start_cost", "fixed_om_cost")
 _OTHER_MONEY = re.compile(
-    r"000|million|\bmio|\bcents?\b|\bct\b|\b[km] ?([$€£]|eur|usd|gbp)|btu|gj|[kg]wh?\b",
+    r"000|million|\bmio|\bcents?\b|\bct\b|\b[km]([$€£]|eur|usd|gbp)|btu|gj|[kg]wh?\b",
     re.IGNORECASE,
 )
 Values = dict[str, Sequence[Any]]

@@ -53,7 +53,7 @@ MAINTENANCE: Spellings = {
     "id": ("(task|job)(id)?", "id", "(task|job)name"),
     "weeks": (
         "weeks",
-        f"{_WORK}?(duration|length|time|weeks|days|hours)(in)?(weeks|wks)?|wks|dauer|duree",
+        f"{_WORK}?(duration|length|time|weeks|days|hours)(in)?(weeks|wks?)?|wks|dauer|duree",
         f"{_WORK}(period)?(in)?(weeks|wks|days)|(no|number)ofweeks",
     ),
     "window": (f"{_WORK}?window(weeks)?", f"(allowed|permitted|{_WORK})?(period|weeks)"),
@@ -71,7 +71,7 @@ MAINTENANCE: Spellings = {
         "(crews?|manpower|staff|people|workers|workforce|labou?r|personnel|personal)"
         "(size|required|requirements?|needed)?(perweek|foreachweek|byweek)?",
     ),
-    "cost_per_week": (f"{_WORK}?{_COST}(per)?(week|wk)|weekly{_WORK}?{_COST}",),
+    "cost_per_week": (f"{_WORK}?{_COST}(usd|eur|gbp)?(per)?(week|wk)|weekly{_WORK}?{_COST}",),
     "gap_weeks": ("gap(weeks)?",),
     "least_gap": ("(min|minimum|least)gap(weeks)?|gap(weeks)?min",),
     "most_gap": ("(max|maximum|most)gap(weeks)?|gap(weeks)?max",),

@@ -12,6 +12,7 @@ from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.suggestions import did_you_mean
 
+CREW_BY_WEEK = r"^[0-9.]+( *\+ *[0-9.]+)+$"
 FileName = Annotated[
     str, Field(min_length=1, max_length=1000, description="A path, relative to the plant file.")
 ]

@@ -1,0 +1,100 @@
+"""The JSON Schema of the plant file, for editors.
+
+It starts from the model's schema, and widens it wherever the file allows more ways of writing.
+"""
+
+import json
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from mpc_gms.files.fleet.references import CREW_BY_WEEK, ForecastFile, TableFile
+from mpc_gms.model.plant import Plant
+
+Schema = dict[str, Any]
+
+# An editor takes the ids 7, 1.10 and NO for numbers and booleans; the reader keeps them as text.
+_ID: Schema = {"type": ["string", "number", "boolean"], "minLength": 1, "maxLength": 200}
+_PATH: Schema = {"type": "string", "description": "A path, relative to the plant file."}
+_WEEK: Schema = {
+    "type": "string",
+    "pattern": "^[0-9]{4}-?([Ww][0-9]{1,2}|[0-9]{2}-[0-9]{2})$",
+    "examples": ["2027-W05", "2027-02-01"],
+}
+_DESCRIPTIONS = {
+    "Plant.format": "The version of this file's format.",
+    "Plant.name": "Names the plant in the store and the API.",
+    "Plant.timezone": "Weeks begin on Monday at 00:00 in this zone, such as Europe/Berlin.",
+    "Plant.forecast": "A file, a file with options, or a list of files and rows. Later ones win.",
+    "Plant.objective": "What a plan minimises.",
+    "Plant.horizon_weeks": "How many weeks each plan covers.",
+    "Plant.crew": "People available: one figure, a list from week 1, or figures by week.",
+    "Plant.resources": "Further weekly limits by name, each written as crew is.",
+    "Plant.reserve": "The reserve required: mw + share_of_peak x peak.",
+    "Plant.units": "A list, or the CSV file or sheet that holds it.",
+    "Plant.maintenance": "A list of tasks, or the CSV file or sheet that holds it.",
+    "Plant.precedence": "In each year, task `first` ends before task `then` starts.",
+    "Unit.must_run": "It runs whenever it is available.",
+    "Unit.quick_start": "It counts as reserve while it stands still.",
+    "Unit.forced_outage_rate": "A share: 0.05 is 5 %.",
+    "Task.weeks": "The length of the outage.",
+    "Task.window": "[first, last] holds the whole outage. Numbers recur; dates happen once.",
+    "Task.crew": "One figure, or one for each week of the work.",
+    "Task.gap_weeks": "[least, most] weeks in service between two occurrences.",
+    "Task.derate_mw": "The capacity lost, if it is not all.",
+    "Task.last_finished": "The last week of the latest occurrence.",
+    "Limit.at_most": "Units in maintenance at once. 0 makes a blackout.",
+    "Wind.unavailability": "The share of forecast wind not counted as energy.",
+    "Wind.capacity_credit": "The share of forecast wind counted against the peak.",
+    "Stability.notice_weeks": "An outage due this soon moves only to avoid harm.",
+}
+
+
+class _WithoutFieldTitles(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def plant_schema_text() -> str:
+    return json.dumps(_plant_schema(), indent=2) + "\n"
+
+
+def _plant_schema() -> Schema:
+    plant, forecast_file, table_file = (
+        _as_written(model.model_json_schema(schema_generator=_WithoutFieldTitles))
+        for model in (Plant, ForecastFile, TableFile)
+    )
+    models = plant["$defs"]
+    del models["Forecast"]
+    models.update(ForecastFile=forecast_file, TableFile=table_file)
+    keys = plant["properties"]
+    forecast = [_PATH, {"$ref": "#/$defs/ForecastFile"}]
+    several = {"type": "array", "items": {"anyOf": [*forecast, {"$ref": "#/$defs/ForecastRow"}]}}
+    keys["forecast"] = {"anyOf": [*forecast, several]}
+    for key in ("units", "maintenance"):
+        keys[key] = {"anyOf": [keys[key], _PATH, {"$ref": "#/$defs/TableFile"}]}
+    for option in forecast_file["properties"].values():
+        if option.get("type") == "array":
+            option.update(type=["array", *_ID["type"]], items={"type": _ID["type"]})
+    models["Task"]["properties"]["crew"]["anyOf"] += [{"type": "string", "pattern": CREW_BY_WEEK}]
+    weeks = models["Limit"]["properties"]["weeks"]
+    span = weeks["anyOf"][0]["items"]
+    weeks["anyOf"][0]["items"] = {"anyOf": [span, *span["prefixItems"][0]["anyOf"]]}
+    for name, description in _DESCRIPTIONS.items():
+        model, key = name.split(".")
+        models.get(model, plant)["properties"][key]["description"] = description
+    return {"$schema": GenerateJsonSchema.schema_dialect, **plant, "title": "mpc-gms plant file"}
+
+
+def _as_written(schema: Any) -> Any:
+    if isinstance(schema, list):
+        return [_as_written(item) for item in schema]
+    if not isinstance(schema, dict):
+        return schema
+    widened = {key: _as_written(value) for key, value in schema.items()}
+    if schema.get("type") == "string" and schema.get("maxLength") == _ID["maxLength"]:
+        widened.update(_ID)
+    elif schema.get("examples") == _WEEK["examples"][:1]:
+        widened.update(_WEEK)
+    widened.pop("propertyNames", None)
+    return widened

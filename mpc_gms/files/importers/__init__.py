@@ -1,0 +1,1 @@
+"""Makes plant files from the formats of other power system tools."""

@@ -1,0 +1,26 @@
+"""A table whose columns have the fixed names that another tool gives them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from mpc_gms.files.numbers import DecimalMark, read_numbers
+from mpc_gms.files.records import Records, squashed
+
+
+def spellings_of(names: Sequence[str]) -> dict[str, Sequence[str]]:
+    return {name: [squashed(name)] for name in names}
+
+
+def number_rows(
+    records: Records, names: Sequence[str], decimal: DecimalMark | None
+) -> Iterator[dict[str, float]]:
+    """Each record's numbers by column, without the cells and columns that are empty."""
+    columns = {}
+    for name in (name for name in names if name in records):
+        column = records.column(name)
+        # RTS-GMLC has no figure for some emissions, and PyPSA writes inf for no limit.
+        cells = ["" if str(c).lower() in ("unit-specific", "inf") else c for c in column.cells]
+        columns[name] = read_numbers(replace(column, cells=cells), decimal).values
+    for position in range(len(records.rows)):
+        row = ((name, values[position]) for name, values in columns.items())
+        yield {name: value for name, value in row if value is not None}

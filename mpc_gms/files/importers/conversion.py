@@ -1,0 +1,156 @@
+"""Recognises a file by its content, fills in what it lacks, and writes the plant file."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from mpc_gms.files.formats.encoding import decode
+from mpc_gms.files.formats.table import refuse_past
+from mpc_gms.files.formats.workbook import SIGNATURES
+from mpc_gms.files.importers.draft import COST_KEYS, Demand, Draft
+from mpc_gms.files.importers.matpower import is_matpower, read_matpower
+from mpc_gms.files.importers.pglib_uc import is_pglib_uc, read_pglib_uc
+from mpc_gms.files.importers.pypsa import is_pypsa, read_pypsa
+from mpc_gms.files.importers.rts_gmlc import is_rts_gmlc, read_rts_gmlc
+from mpc_gms.files.located import Entries
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.plant_file import FORMAT
+from mpc_gms.files.records import listed
+from mpc_gms.files.tables import quoted, read_bytes, read_tables
+from mpc_gms.files.validation import validated
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plant import MOST_UNITS, Plant
+
+# Up to so many MW, so many weeks of maintenance a year.
+_WEEKS_BY_SIZE = ((50, 2), (150, 3), (400, 4), (math.inf, 6))
+_PEAK_SHARE, _LOAD_FACTOR, _RESERVE_SHARE = 0.7, 0.75, 0.1
+# A demand outside these shares of the fleet is in another unit, or met by what was left out.
+_PLAUSIBLE_SHARES = (0.02, 2)
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A plant file that needs no other file, and what had to be assumed to make it."""
+
+    text: str
+    summary: str
+    assumptions: tuple[str, ...]
+
+
+def convert(path: Path, name: str | None = None, decimal: DecimalMark | None = None) -> Conversion:
+    draft = _read(path, decimal)
+    refuse_past(MOST_UNITS, len(draft.units), "units", draft.source)
+    if not draft.units:
+        reasons = "".join(f" ({reason})" for reason in draft.left_out)
+        raise InputError(f"{draft.source} has no unit to plan{reasons}; give one that has capacity")
+    for reason, names in draft.left_out.items():
+        draft.assume(f"Left out {len(names)} ({listed([quoted(n) for n in names])}): {reason}.")
+    document = Entries(draft.source, 1)
+    document.update(format=FORMAT, name=name or path.stem, timezone="UTC", currency=draft.currency)
+    document.update(objective=_objective(draft), reserve={"share_of_peak": _reserve_share(draft)})
+    document.update(units=draft.units, maintenance=_maintenance(draft))
+    plant = validated(Plant, document)
+    document["units"] = [unit.model_dump(exclude_defaults=True) for unit in plant.units]
+    document["forecast"] = _forecast(draft, sum(unit.max_mw for unit in plant.units))
+    draft.assume("The time zone is UTC. Crew is unlimited, and maintenance costs nothing.")
+    summary = f"{len(plant.units)} units from {quoted(path.name)}, read as {draft.form}"
+    return Conversion(_text(document, summary, draft), summary, tuple(draft.assumptions))
+
+
+def _read(path: Path, decimal: DecimalMark | None) -> Draft:
+    data, source = read_bytes(path), str(path)
+    if data.startswith(b"MATLAB"):
+        raise InputError(f"{source} is a binary MAT-file; write it as a .m file with savecase")
+    if not data.startswith(SIGNATURES):
+        text = decode(data, source)[0]
+        if is_pglib_uc(text):
+            return read_pglib_uc(text, source)
+        if is_matpower(text):
+            return read_matpower(text, source)
+    tables = read_tables(data, source)
+    if is_rts_gmlc(tables):
+        return read_rts_gmlc(tables, decimal)
+    if is_pypsa(tables):
+        return read_pypsa(tables, path.parent, decimal)
+    raise InputError(
+        f"{source} is not RTS-GMLC's gen.csv, a pglib-uc case, a MATPOWER case or PyPSA's "
+        "generators.csv; for a table of your own, run `mpc-gms init` and name it under units"
+    )
+
+
+def _objective(draft: Draft) -> str:
+    if any(unit.get(key) for unit in draft.units for key in COST_KEYS):
+        return "cost"
+    draft.assume("The file gives no costs, so the objective is to level the reserve.")
+    return "reserve"
+
+
+def _reserve_share(draft: Draft) -> float:
+    if draft.reserve_share is not None:
+        return draft.reserve_share
+    draft.assume(f"The reserve is {_RESERVE_SHARE:.0%} of the peak.")
+    return _RESERVE_SHARE
+
+
+def _maintenance(draft: Draft) -> list[Entries]:
+    tasks = []
+    for unit in draft.units:
+        weeks = draft.maintenance_weeks.get(unit["id"])
+        if weeks is None:
+            sizes = ", ".join(f"{count} weeks up to {mw} MW" for mw, count in _WEEKS_BY_SIZE[:-1])
+            longest = _WEEKS_BY_SIZE[-1][1]
+            draft.assume(f"Each unit is out once a year, at any time: {sizes}, {longest} above.")
+            weeks = next(count for mw, count in _WEEKS_BY_SIZE if unit["max_mw"] <= mw)
+        if weeks:
+            tasks.append(Entries(unit.source, unit.line))
+            tasks[-1].update(unit=unit["id"], weeks=weeks, window=[1, 52])
+    return tasks
+
+
+def _forecast(draft: Draft, fleet_mw: float) -> list[dict[str, float]]:
+    demand, (least, most) = draft.demand, _PLAUSIBLE_SHARES
+    if demand and not least <= max(demand.peak_mw, demand.wind_mw) / fleet_mw <= most:
+        draft.assume(f"The file's demand of {demand.peak_mw:,.0f} MW does not fit these units.")
+        demand = None
+    if demand is None:
+        origin = f"{_PEAK_SHARE:.0%} of the fleet's capacity, at a load factor of {_LOAD_FACTOR}"
+        demand = Demand(_PEAK_SHARE * fleet_mw, _PEAK_SHARE * _LOAD_FACTOR * fleet_mw, origin)
+    row = {"peak_mw": demand.peak_mw, "mean_mw": demand.mean_mw, "wind_mw": demand.wind_mw}
+    row = {key: float(f"{mw:.6g}") for key, mw in row.items() if mw}
+    draft.assume(
+        f"Demand is the same in every week, with a peak of {row['peak_mw']:,g} MW, from "
+        f"{demand.origin}. Name a real forecast under forecast before you rely on a plan."
+    )
+    return [{"week": week, **row} for week in range(1, 53)]
+
+
+def _text(document: Entries, summary: str, draft: Draft) -> str:
+    lines = [f"# {summary}. Assumed:"]
+    for assumption in draft.assumptions:
+        lines += textwrap.wrap(assumption, 100, initial_indent="# - ", subsequent_indent="#   ")
+    for key, value in document.items():
+        if isinstance(value, list) and value:
+            lines += [f"{key}:", *(f"  - {_flow(row)}" for row in value)]
+        elif value:
+            lines.append(f"{key}: {_flow(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def _flow(value: Any) -> str:
+    """On one line. Dumped inside a list, since YAML ends a lone scalar with a marker."""
+    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": math.inf}
+    return str(yaml.safe_dump([_rounded(value)], default_flow_style=True, **options)).strip()[1:-1]
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(item) for item in value]
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else float(f"{value:.9g}")
+    return value
