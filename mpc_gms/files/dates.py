@@ -62,11 +62,30 @@ class Stamps:
 
 
 def is_date(cell: Cell) -> bool:
-    """Whether it is written as a date, with or without a time. A bare count of days is not."""
+    """Whether it is written like a date, with or without a time. A bare count of days is not."""
     written = _DATE.fullmatch(cell_text(cell))
     if not written or read_clock(written[2]) is None:
         return False
-    return any(_day(written[1], order) for order in ("dmy", "mdy"))
+    # 31.02.2027 is a date with a mistake in it, but 20271399 and `1 unit 20` are no dates at all.
+    is_parted = re.fullmatch(r"\d+[-/. ]+\d+[-/. ]+\d+", written[1])
+    is_number = written[1].isdigit() and written[2].startswith((".", ","))
+    return bool(is_parted or _day(written[1], "dmy")) and not is_number
+
+
+def has_time_of_day(cell: Cell) -> bool:
+    """Whether a date comes with a time other than midnight."""
+    return bool(_clock_of(cell).seconds)
+
+
+def has_offset(cell: Cell) -> bool:
+    return _clock_of(cell).offset is not None
+
+
+def _clock_of(cell: Cell) -> Clock:
+    if written := _DATE.fullmatch(cell_text(cell)):
+        return read_clock(written[2]) or Clock(None, None)
+    counted = _counted(cell_text(cell))
+    return counted[1] if counted else Clock(None, None)
 
 
 def is_counted(cell: Cell) -> bool:

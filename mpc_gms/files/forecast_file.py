@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mpc_gms.files.series.fleet_size import check_fleet_size
 from mpc_gms.files.series.options import ForecastOptions
+from mpc_gms.files.series.profile import as_profile, scaled
 from mpc_gms.files.series.weekly import forecast_csv, read_weekly, weekly_header
 from mpc_gms.files.tables import read_tables
 from mpc_gms.model.base import InputError
@@ -19,6 +20,7 @@ class ForecastReading:
 
     forecast: Forecast
     notes: tuple[str, ...]
+    summary: str
 
 
 def read_forecast(
@@ -30,10 +32,34 @@ def read_forecast(
     forecast far from the size of its fleet is refused.
     """
     options = options or ForecastOptions()
-    for table in read_tables(data, source, sheet=options.sheet):
-        if (header := weekly_header(table)) is not None:
+    tables = read_tables(data, source, sheet=options.sheet)
+    for table in tables:
+        if (header := weekly_header(table, options)) is not None:
             forecast, notes = read_weekly(table, header, options)
-            if plant:
-                check_fleet_size(forecast, plant, source)
-            return ForecastReading(forecast, tuple(notes))
-    raise InputError(f"{source} has no header such as week,peak_mw; add one")
+            break
+    else:
+        # Every command reads our own small table at start-up, and need not wait for numpy.
+        from mpc_gms.files.series.export import read_export
+        from mpc_gms.files.series.location import locate_series
+
+        timezone = plant.timezone if plant else None
+        series = locate_series(tables, options, timezone)
+        forecast = read_export(series, options, timezone)
+        table, notes = series.grid.table, series.notes
+    if options.profile:
+        forecast = as_profile(forecast, notes)
+    if options.growth_percent:
+        forecast = _grown(forecast, options.growth_percent, source)
+        notes.append(f"demand changed by {options.growth_percent:+g}%")
+    if plant:
+        check_fleet_size(forecast, plant, source)
+    first, last = forecast.rows[0].week, forecast.rows[-1].week
+    summary = f"read {table.name} as {table.form}: weeks {first} to {last}"
+    return ForecastReading(forecast, tuple(notes), summary)
+
+
+def _grown(forecast: Forecast, percent: float, source: str) -> Forecast:
+    if not forecast.series("peak_mw") and not forecast.series("mean_mw"):
+        message = f"{source} gives no demand, and only demand grows; leave out --growth-percent"
+        raise InputError(message, field="growth_percent")
+    return scaled(forecast, 1 + percent / 100, "peak_mw", "mean_mw")

@@ -1,6 +1,6 @@
 """What a user may have to say about a forecast file."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
@@ -19,6 +19,10 @@ def _texts(given: Any) -> Any:
     return [cell_text(item) if type(item) in (int, float) else item for item in items]
 
 
+def _in_any_case(given: Any) -> Any:
+    return {name.lower(): name for name in get_args(UnitName)}.get(str(given).lower(), given)
+
+
 Texts = Annotated[tuple[str, ...], BeforeValidator(_texts), Field(max_length=500)]
 
 
@@ -27,7 +31,9 @@ class ForecastOptions(Frozen):
 
     column: Texts = Field((), description="The column of values. Several are summed.")
     kind: Kind | None = Field(None, description="What the values are. Demand, unless given.")
-    unit: UnitName | None = Field(None, description="Their unit, if the header does not say.")
+    unit: Annotated[UnitName | None, BeforeValidator(_in_any_case)] = Field(
+        None, description="Their unit, if the header does not say."
+    )
     stamps: Stamping | None = Field(None, description="Which end of its interval a time marks.")
     time_column: Texts = Field((), description="The columns that give the time.")
     where: Texts = Field((), description="COLUMN=VALUE: read only such rows.")

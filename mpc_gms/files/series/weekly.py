@@ -8,6 +8,7 @@ from mpc_gms.files.clocks import DAY
 from mpc_gms.files.dates import is_counted, is_date, read_stamps
 from mpc_gms.files.numbers import is_number, read_numbers
 from mpc_gms.files.series.options import ForecastOptions
+from mpc_gms.files.series.profile import scaled
 from mpc_gms.files.tables import Cell, Column, Row, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
 from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
@@ -15,12 +16,19 @@ from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
 
 _MOST_TITLE_ROWS = 50
+_KINDS = {
+    None: COLUMNS,
+    "demand": ("peak_mw", "mean_mw"),
+    "wind": ("wind_mw",),
+    "price": ("price_per_mwh",),
+}
+_MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1, "GW": 1e3}
 _ISO_WEEK = re.compile(r"[0-9]{4}-?W[0-9]{1,2}", re.IGNORECASE)
 _WEEK_NUMBER = re.compile(r"W?([0-9]{1,2})(?:[.,]0+)?", re.IGNORECASE)
 
 
 def forecast_csv(forecast: Forecast) -> str:
-    """The columns that hold anything, to the kilowatt."""
+    """Only the columns that hold anything are written."""
     names = [name for name in COLUMNS if forecast.series(name)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -31,12 +39,13 @@ def forecast_csv(forecast: Forecast) -> str:
     return text.getvalue()
 
 
-def weekly_header(table: Table) -> int | None:
-    """The row that shows the table to be ours, if it is."""
+def weekly_header(table: Table, options: ForecastOptions) -> int | None:
+    """The row that shows the table to be ours, unless the options pick from it like any other."""
     for index, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
-        names = _names(row)
-        if "week" in names and "year" not in names and set(names) & set(COLUMNS):
-            return index
+        names = set(_names(row))
+        if "week" in names and "year" not in names and names & set(_KINDS[options.kind]):
+            picked = _names((*options.column, *(c.partition("=")[0] for c in options.where)))
+            return None if picked and set(picked) <= names else index
     return None
 
 
@@ -49,7 +58,7 @@ def read_weekly(table: Table, header: int, options: ForecastOptions) -> tuple[Fo
     weeks = _weeks(table.column(names.index("week"), "week", rows), options)
     values = {
         name: _values(table.column(names.index(name), name, rows), options)
-        for name in COLUMNS
+        for name in _KINDS[options.kind]
         if name in names
     }
     by_week: dict[int | Week, ForecastRow] = {}
@@ -64,7 +73,14 @@ def read_weekly(table: Table, header: int, options: ForecastOptions) -> tuple[Fo
     if not given:
         raise InputError(f"{table.name} has no values under its header; add a row for each week")
     given.sort(key=lambda row: (isinstance(row.week, Week), row.week))
-    return Forecast(rows=tuple(given)), notes
+    forecast = Forecast(rows=tuple(given))
+    if options.unit:
+        if options.unit not in _MEGAWATTS:
+            message = f"{table.name} gives power, not {options.unit}; give --unit kW, MW or GW"
+            raise InputError(message, field="unit")
+        forecast = scaled(forecast, _MEGAWATTS[options.unit], "peak_mw", "mean_mw", "wind_mw")
+        notes.append(f"values in {options.unit}, as --unit says")
+    return forecast, notes
 
 
 def _names(row: Row) -> list[str]:

@@ -1,0 +1,107 @@
+"""The rows of a table that hold data, under their headings."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from mpc_gms.files.numbers import is_missing
+from mpc_gms.files.tables import Cell, Column, Table, quoted
+from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import did_you_mean
+
+_SAMPLE_SIZE = 200
+_MOST_LISTED = 30
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's name. `labels` are its cells in the header's other rows, such as a unit."""
+
+    index: int
+    name: str
+    labels: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return quoted(self.name)
+
+    @property
+    def words(self) -> set[str]:
+        return set(words(self.name))
+
+
+@dataclass(frozen=True)
+class Grid:
+    table: Table
+    headings: list[Heading]
+    rows: Sequence[int]
+    title: str = ""
+
+    def column(self, heading: Heading) -> Column:
+        return self.table.column(heading.index, heading.name, self.rows)
+
+    def sample(self, heading: Heading) -> list[Cell]:
+        """Cells from all over the column, less the missing ones."""
+        cells = self.table.column(heading.index, heading.name, spread(self.rows)).cells
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def find(self, name: str, field: str) -> Heading:
+        """The column that the user means, forgiving case, spacing and a unit left off."""
+        for form in (str.strip, words, _without_brackets):
+            wanted = form(name)
+            for with_labels in (False, True):
+                found = [
+                    heading
+                    for heading in self.headings
+                    if wanted in map(form, (heading.name, *heading.labels * with_labels))
+                ]
+                if wanted and len(found) == 1:
+                    return found[0]
+                if wanted and found:
+                    raise InputError(
+                        f"{self.table.name}: {quoted(name)} could be any of {listed(found)}; "
+                        "give one name in full",
+                        field=field,
+                    )
+        hint = did_you_mean(name[:200], (heading.name for heading in self.headings), "")
+        raise InputError(
+            f"{self.table.name} has no column {quoted(name)}; "
+            + (f"{hint} It has" if hint else "name one of")
+            + f" {listed(self.headings)}",
+            field=field,
+        )
+
+
+def words(text: str) -> list[str]:
+    """Lower case and without accents: `HourUTC`, `hour_utc` and `Hour (UTC)` are alike."""
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", parted))
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain).casefold())
+
+
+def _without_brackets(text: str) -> str:
+    return "".join(words(re.sub(r"\[[^\[\]]*\]|\([^()]*\)", " ", text)))
+
+
+def spread(items: Sequence[Item]) -> list[Item]:
+    """A sample at uneven strides, so that it cannot fall into step with hours or zones."""
+    if len(items) <= _SAMPLE_SIZE:
+        return list(items)
+    golden = (5**0.5 - 1) / 2
+    return [
+        items[at] for at in sorted({int(n * golden % 1 * len(items)) for n in range(_SAMPLE_SIZE)})
+    ]
+
+
+def mostly(test: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def listed(items: Iterable[object]) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
+    return ", ".join(texts[:_MOST_LISTED]) + more
