@@ -14,9 +14,10 @@ _ZONE_HOURS = {
     "JST": 9, "KST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
 }  # fmt: skip
 _OFFSET = r"(?P<sign>[-+\u2212])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
+# Some operators letter the two passes through the repeated hour: 2A:00 and 2B:00.
 _CLOCK = re.compile(
     rf"""\.?[-T_:,\s]*
-    (?:(?P<hour>\d\d?)(?:[:.h時]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,]\d+)?)?)?(?:h|\*)?
+    (?:(?P<hour>\d\d?)(?:(?:[ab]?:|[.h時])?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,]\d+)?)?)?(?:h|\*)?
        \s*(?:(?P<half>[ap])\.?\ ?m\b\.?)?
     )?
     \s*\(?(?P<zone>[a-z]{{1,5}})?\s?(?:{_OFFSET})?\)?(?:\s?\[[\w/+-]+\]|\ [a-z]{{3,4}})?""",

@@ -205,7 +205,7 @@ def _day(written: str, order: DateOrder) -> int:
         year, day = numbers if written[:4].isdigit() else numbers[::-1]
     else:
         return _monday(*numbers)
-    if year < 100:
+    if year < 100 and not re.search(r"\d{4}", written):
         year += 2000 if year < 70 else 1900
     try:
         return date(year, month, day).toordinal() if EARLIEST_YEAR <= year <= LATEST_YEAR else 0

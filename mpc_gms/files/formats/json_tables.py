@@ -24,6 +24,7 @@ Record = dict[str, Any]
 
 def read_json(text: str, source: str) -> list[Table]:
     """The longest table comes first. The first row of each is its header."""
+    refuse_past(MOST_ROWS, text.count("{") + text.count("["), "objects and lists", source)
     refuse_past(MOST_CELLS, text.count(","), "cells", source)
     try:
         found = list(islice(_find_records(_parse(text, source), "", 0), _MOST_TABLES))
@@ -56,12 +57,44 @@ def _find_records(node: Any, path: str, depth: int) -> Iterator[tuple[str, list[
     if not node or not isinstance(node, _NESTED) or depth > _DEEPEST:
         return
     records = _from_list(node) if isinstance(node, list) else _from_object(node)
+    while records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner)):
+        records, path = rows, ".".join((path, *inner)).lstrip(".")
+        node = records
     if records:
         yield path, records
-    if records and not any(isinstance(value, list) for value in records[0].values()):
+    is_list = isinstance(node, list)
+    if records and not (is_list and any(isinstance(v, list) for v in records[0].values())):
         return
     for key, child in node.items() if isinstance(node, dict) else enumerate(node[:_MOST_TABLES]):
         yield from _find_records(child, f"{path}.{key}".lstrip("."), depth + 1)
+
+
+def _inner_list(record: Record) -> tuple[str, ...]:
+    """The keys that lead to records within this one, such as each day's hours."""
+    for key, value in record.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return (key,)
+        if isinstance(value, dict) and (deeper := _inner_list(value)):
+            return (key, *deeper)
+    return ()
+
+
+def _unnest(records: list[Record], keys: tuple[str, ...]) -> list[Record]:
+    """The inner records, each with the fields of the one round it. Too many give none."""
+    rows: list[Record] = []
+    cells = 0
+    for record in records:
+        inner: Any = record
+        for key in keys:
+            inner = inner.get(key) if isinstance(inner, dict) else None
+        outer = _flatten(record, "")
+        items = (
+            [item for item in inner if isinstance(item, dict)] if isinstance(inner, list) else []
+        )
+        if (cells := cells + len(outer) * len(items)) > MOST_CELLS:
+            return []
+        rows += [outer | item for item in items]
+    return rows
 
 
 def _from_list(items: list[Any], names: list[Any] | None = None) -> list[Record]:
@@ -79,8 +112,10 @@ def _from_list(items: list[Any], names: list[Any] | None = None) -> list[Record]
 
 def _from_object(node: Record) -> list[Record]:
     """A list for each column, rows beside their column names, or values keyed by time."""
-    if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
-        records = _from_list(node["data"], node["columns"])
+    names = node.get("columns", node.get("fields"))
+    if isinstance(names, list) and isinstance(node.get("data"), list):
+        names = [name.get("name") if isinstance(name, dict) else name for name in names]
+        records = _from_list(node["data"], names)
         if isinstance(index := node.get("index"), list):
             return [{"index": key, **record} for key, record in zip(index, records, strict=False)]
         return records
@@ -132,6 +167,6 @@ def _flatten(record: Record, prefix: str) -> dict[str, Cell]:
             cells[name] = value.strip()
         elif isinstance(value, dict):
             cells.update(_flatten(value, f"{name}."))
-        else:
+        elif not isinstance(value, list):
             cells[name] = "" if value is None else json.dumps(value)
     return cells

@@ -1,7 +1,7 @@
 """Workbooks, read in a process of their own.
 
-A few kilobytes of workbook can ask for terabytes: one cell in the far corner of a sheet, or one
-long string used a million times. The library then aborts its process, which must not be ours.
+A few kilobytes of workbook can ask for gigabytes: one cell far from the others, or one long text
+used a million times. Out of memory, the library aborts its process, which must not be ours.
 """
 
 import io
@@ -33,7 +33,7 @@ def read_workbook(data: bytes, source: str) -> list[Table]:
         raise _expands(source)
     sheets = marshal.loads(worker.stdout)
     if isinstance(sheets, str):
-        raise _unreadable(source, sheets)
+        raise _expands(source) if "limit exceeded" in sheets else _unreadable(source, sheets)
     tables = []
     for name, rows, lines in sheets:
         refuse_past(MOST_ROWS, len(rows), "rows", source)

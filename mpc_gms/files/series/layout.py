@@ -98,7 +98,7 @@ def _first_data_row(table: Table, anchor: int, fits: Test) -> int:
 
 def _continues(row: Row, anchor: int) -> bool:
     """Whether it leaves its date to the row above."""
-    written = [cell for cell in row if cell != ""]
+    written = [cell for cell in row[anchor:] if cell != ""]
     return _cell(row, anchor) == "" and len(written) > 1 and cell_text(written[0])[0].isdigit()
 
 
@@ -183,7 +183,7 @@ def _refuse_extra_cells(table: Table, rows: Sequence[int], named: int, width: in
 
 def _fill_down(table: Table, rows: Sequence[int], anchor: int) -> Table:
     """Give each row the date of the row above, where merged cells left it out."""
-    blank = [at for at, index in enumerate(rows) if table.rows[index][anchor] == ""]
+    blank = [at for at, index in enumerate(rows) if _cell(table.rows[index], anchor) == ""]
     if not blank:
         return table
     filled = list(table.rows)

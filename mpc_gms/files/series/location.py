@@ -70,7 +70,13 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
         offered |= {heading: role for heading, role in roles.items() if role is Role.OFFSET}
     else:
         offered = roles
-    time = choose_time_columns(grid, offered, [] if named else spare, want_offsets=bool(timezone))
+    time = choose_time_columns(
+        grid,
+        offered,
+        [] if named else spare,
+        want_offsets=bool(timezone),
+        want_ends=options.stamps == "ending",
+    )
     notes.append(f"time: {listed(time.headings)}")
     values = values or [only_numeric_column(grid, [h for h in spare if h not in time.headings])]
     return Located(grid, roles, time, values, parts, notes)
@@ -79,5 +85,5 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
 def _has_one_row_a_day(grid: Grid, hours: dict[Heading, str]) -> bool:
     """Zones or buses may be numbered 1 to 24 as well, but then each row has a time of its own."""
     others = [heading for heading in grid.headings if heading not in hours]
-    time = choose_time_columns(grid, find_roles(grid, others), others, want_offsets=False)
+    time = choose_time_columns(grid, find_roles(grid, others), others)
     return not time.times and not any(map(has_time_of_day, grid.sample(time.headings[0])))

@@ -7,9 +7,7 @@ from mpc_gms.files.dates import is_date
 from mpc_gms.files.series.grid import mostly, spread
 from mpc_gms.files.tables import Cell, Column, cell_text
 
-_BETWEEN = re.compile(
-    r" (?:[-\u2013\u2014>]|to|bis|à) |[\u2013\u2014~\u301c\uff5e]|/(?=\d{4}-\d\d-)"
-)
+_BETWEEN = re.compile(r"\s(?:-|to|bis|à)\s|[\u2013\u2014~\u301c\uff5e]|/(?=\d{4}-\d\d-)")
 _BARE_HYPHEN = re.compile(r"(.*\d:\d\d|\d\d?)-(\d\d?(?::\d\d){0,2}|\d+[./]\d+[./]\d+ .*)")
 _MOST_OFFSETS = 3
 

@@ -11,9 +11,9 @@ from mpc_gms.files.series.times import Floats, Integers, Mask, Times
 from mpc_gms.files.tables import cell_text, quoted
 from mpc_gms.model.base import InputError
 
-# Clocks go back in these months, north or south, on a night from Thursday to Sunday.
+# Clocks go back in these months, north or south: on a weekend's night, or at Thursday's midnight.
 _AUTUMN_MONTHS = (3, 4, 9, 10, 11)
-_THURSDAY = 3
+_THURSDAY, _SATURDAY = 3, 5
 _LATEST_CHANGE, _EARLIEST_CHANGE = 4 * HOUR, 23 * HOUR
 
 
@@ -80,7 +80,7 @@ class Repeats:
         again = np.flatnonzero(self._again(rows))
         seconds = self._times.seconds[rows[again]]
         found = np.zeros(len(rows), dtype=np.bool_)
-        if not self._times.has_clock:
+        if not self._times.has_clock or self._times.offsets is not None:
             return found
         nights = np.flatnonzero(np.diff(seconds) > DAY // 2) + 1
         for places, night in zip(np.split(again, nights), np.split(seconds, nights), strict=True):
@@ -115,5 +115,7 @@ class Repeats:
 
 def _clocks_may_go_back(seconds: int) -> bool:
     moment = as_datetime(seconds)
-    at_night = not _LATEST_CHANGE < seconds % DAY < _EARLIEST_CHANGE
-    return at_night and moment.month in _AUTUMN_MONTHS and moment.weekday() >= _THURSDAY
+    late, early = seconds % DAY >= _EARLIEST_CHANGE, seconds % DAY <= _LATEST_CHANGE
+    weekday = moment.weekday()
+    that_night = (late and weekday == _THURSDAY) or ((late or early) and weekday >= _SATURDAY)
+    return that_night and moment.month in _AUTUMN_MONTHS

@@ -57,6 +57,7 @@ _ISSUED = re.compile(
     r"publi|creat|updat|issue|extract|modif|evaluat|generated|\brun\b|version|vintage|\bas of\b"
 )
 _CLOCK = re.compile(r"(?i)\d\d?[ab]?([:h]\d\d.*| ?[ap]\.?m\.?|\s?[-\u2013]\s?\d\d?)")
+_WEEK = re.compile(r"(?i)[kcw ]*([0-4]?[0-9]|5[0-3])")
 NUMBERED = re.compile(r"(?i)(?:[a-z]{1,6}\.? ?)?(\d{1,6}(?:[.,]\d+)?) ?[a-z*時시]{0,3}")
 
 
@@ -91,7 +92,9 @@ def _role(heading: Heading, sample: list[Cell]) -> Role | None:
 def _role_by_name(heading: Heading, sample: list[Cell]) -> Role | None:
     """Numbers tell the time only under a name that says nothing else: not `Hourly demand`."""
     named = heading.words - _QUALIFIERS | heading.words & {"he", "hb", "hourending"}
-    if heading.name in ("KW", "CW") and mostly(lambda cell: len(cell_text(cell)) <= 2, sample):
+    if heading.name in ("KW", "CW") and mostly(
+        lambda cell: _WEEK.fullmatch(cell_text(cell)), sample
+    ):
         return Role.WEEK
     if not named or not named <= _TIME.union(*_PARTS.values()):
         return None

@@ -1,5 +1,6 @@
 """Choosing the columns that give each row its time, where a file offers several."""
 
+import re
 from dataclasses import dataclass, replace
 
 from mpc_gms.files.clocks import read_offset
@@ -33,7 +34,7 @@ class TimeColumns:
                 after = heading.name.upper().replace("GMT", "UTC").rpartition("UTC")[2]
                 if "BST" in heading.name.upper() or "OFFSET" in after:
                     return None
-                return read_offset(after.strip(" )]")) or 0
+                return read_offset(after.strip(" )]")) if re.match(" ?[-+][0-9]", after) else 0
         return None
 
     def names(self, words: frozenset[str]) -> bool:
@@ -42,7 +43,12 @@ class TimeColumns:
 
 
 def choose_time_columns(
-    grid: Grid, roles: dict[Heading, Role], spare: list[Heading], *, want_offsets: bool
+    grid: Grid,
+    roles: dict[Heading, Role],
+    spare: list[Heading],
+    *,
+    want_offsets: bool = False,
+    want_ends: bool = False,
 ) -> TimeColumns:
     """The finest way to tell rows apart. `spare` columns may hold periods under a strange name."""
     choices = _choices(grid, roles, spare)
@@ -64,6 +70,8 @@ def choose_time_columns(
         is_utc = choice.named_offset is not None or mostly(_ends_in_utc, sample)
         suits = is_utc or mostly(has_offset, sample) if want_offsets else not is_utc
         ends = any(heading.words & ENDING for heading in choice.days.values())
+        if want_ends and choice.names(ENDING):
+            return not suits, False, False, 0, False
         return (
             not suits,
             ends,

@@ -59,11 +59,24 @@ def read_times(
         times = _on_their_days(_within_day(within), times)
     if not times.has_clock:
         return replace(times, offsets=None)
+    times = _on_the_minute(times)
     if times.offsets is None and columns.named_offset is not None:
         return replace(times, offsets=np.full_like(times.seconds, columns.named_offset))
     if times.offsets is None and columns.offset:
         offsets = _each(grid.column(columns.offset), _offset, "an offset such as +01:00 or EST")
         return replace(times, offsets=offsets.astype(np.int64))
+    return times
+
+
+def _on_the_minute(times: Times) -> Times:
+    """00:59:59 is an end if every time is like it, and otherwise a spreadsheet's rounding."""
+    for short in (1, MINUTE):
+        if not ((times.seconds + short) % (5 * MINUTE)).any():
+            because = "each is the last moment of its interval"
+            return replace(times, seconds=times.seconds + short, ends_because=because)
+    past = times.seconds % MINUTE
+    if np.isin(past, (0, 1, MINUTE - 1)).all():
+        return replace(times, seconds=times.seconds + (past == MINUTE - 1) - (past == 1))
     return times
 
 
@@ -218,8 +231,7 @@ def _from_clocks(column: Column) -> Times:
     column = starts or column
 
     def seconds(text: str) -> int | None:
-        # Some operators letter the two passes through the repeated hour: 2A:00, 2B:00.
-        clock = read_clock(re.sub(r"(?i)(?<=\d)[ab](?=:)", "", text))
+        clock = read_clock(text)
         return clock.seconds if clock else None
 
     times = _clock_times(_each(column, seconds, "a time of day such as 13:00"))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Literal
 
 from mpc_gms.files.series.grid import Grid, Heading, listed
@@ -25,12 +26,12 @@ MW = Measure("MW", "power")
 _PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1, "G": 1e3, "T": 1e6}
 _SPELT = {"kilo": "k", "mega": "M", "giga": "G", "tera": "T", "к": "k", "м": "M", "г": "G"}  # noqa: RUF001
 # Japanese and Chinese operators count in thousands or ten thousands of kilowatts.
-_MULTIPLES = {"万": 10_000, "千": 1000, "10": 10, "100": 100, "1000": 1000}
+_MULTIPLES = {"万": 10_000, "千": 1000, "10": 10, "1000": 1000, "10000": 10_000, "10,000": 10_000}
 _ELECTRIC = re.compile(
     r"""(?P<per>(?:/|\bper)\ ?)?
-    (?:(?P<multiple>万|千|(?<=[(\[])10{1,3})\ ?|(?<![a-z]))
+    (?:(?P<multiple>万|千|(?<=[(\[x])(?:10(?=\ ?mw)|(?:1000|10,?000)(?=\ ?kw)))\ ?|(?<![a-z]))
     (?:(?P<prefix>kilo|mega|giga|tera|[kmgt]|(?<=[(\[]))\ ?w(?:atts?)?|(?P<cyrillic>[кмг])вт)
-    (?P<hours>[-\ *·.]?(?:hours?|hr?|ч)(?![a-z]))?(?P<rate>/h|med)?e?(?![a-z])""",
+    (?P<hours>[-\ *·.]?(?:hours?|hr?|ч)(?![a-z]))?(?P<rate>/h|med)?e?(?![a-z0-9])""",
     re.VERBOSE,
 )
 _OTHERS = {
@@ -40,6 +41,8 @@ _OTHERS = {
     r"\bmph\b": Measure("mph", "speed", 0.44704),
     r"%|\bpercent\b": Measure("%", "share", 0.01),
 }
+# `Installed: 5 GW` above a table is not the unit of its values.
+_STATES_A_FIGURE = re.compile(r"(?i)\d ?[kmgt]w|\b[kmgt]wh?\W+\d[\d.,]*\s*$|capacity|installed")
 
 
 def measure_in(text: str) -> Measure | None:
@@ -81,7 +84,8 @@ def is_unit_label(cell: Cell) -> bool:
 
 def stated_measure(grid: Grid, heading: Heading) -> tuple[Measure, str] | None:
     """A column's unit, and where the file states it."""
-    for text in (heading.name, *reversed(heading.labels)):
+    labels = filterfalse(_STATES_A_FIGURE.search, reversed(heading.labels))
+    for text in (heading.name, *labels):
         if measure := measure_in(text):
             return measure, "its header"
     for other in grid.headings:
@@ -97,6 +101,6 @@ def stated_measure(grid: Grid, heading: Heading) -> tuple[Measure, str] | None:
                 )
             if measures:
                 return measures.pop(), f"the column {other}"
-    in_title = {measure_in(line) for line in grid.title.splitlines()}
+    in_title = set(map(measure_in, filterfalse(_STATES_A_FIGURE.search, grid.title.splitlines())))
     electric = [unit for unit in in_title if unit and unit.quantity in ("power", "energy")]
     return (electric[0], "the title") if len(electric) == 1 else None

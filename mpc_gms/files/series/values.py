@@ -11,8 +11,9 @@ from mpc_gms.files.series.options import ForecastOptions, Kind
 from mpc_gms.files.series.times import Floats, Integers
 from mpc_gms.files.series.turbine import FASTEST_WIND_M_PER_S, USUAL_CURVE, read_curve
 from mpc_gms.files.series.units import MW, Measure, Quantity, named_measure, stated_measure
-from mpc_gms.files.tables import Column
+from mpc_gms.files.tables import Column, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.forecast import COLUMNS
 
 _STAND_INS = (-999, -999.9, -9999, -9999.9, -99_999, -999_999)
 _LARGE_STAND_INS = (9999, 99_999, 999_999, 9_999_999)
@@ -39,6 +40,9 @@ class Values:
 
 
 def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: list[str]) -> Values:
+    if not options.kind and (kind := _kind_by_name(heading, options)):
+        notes.append(f"read as {kind}, going by the column's name (else give --kind)")
+        options = options.model_copy(update={"kind": kind})
     column = grid.column(heading)
     numbers = read_numbers(column, options.decimal)
     amounts = np.array(numbers.values, dtype=np.float64)
@@ -57,6 +61,15 @@ def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: l
     if measure.quantity in ("speed", "share"):
         amounts = _wind_mw(column, amounts, measure, options, notes)
     return Values(amounts, measure.quantity == "energy", kind)
+
+
+def _kind_by_name(heading: Heading, options: ForecastOptions) -> Kind | None:
+    """A file dropped in without a word must not replace the demand with its wind."""
+    if options.column and heading.name not in COLUMNS:
+        return None
+    if heading.words & {"load", "demand"}:
+        return None
+    return "wind" if "wind" in heading.words else "price" if "price" in heading.words else None
 
 
 def _blank_stand_ins(amounts: Floats, heading: Heading, notes: list[str]) -> None:
@@ -97,7 +110,7 @@ def _measure(
 def _kind(column: Column, measure: Measure, options: ForecastOptions) -> Kind:
     possible = _KINDS[measure.quantity]
     kind = options.kind or ("wind" if measure.quantity == "speed" else "demand")
-    place = f"{column.table.name}: the column {Heading(0, column.name)} is in {measure.name}"
+    place = f"{column.table.name}: the column {quoted(column.name)} is in {measure.name}"
     if kind not in possible:
         raise InputError(
             f"{place}, which is not {kind}; name another column, "
