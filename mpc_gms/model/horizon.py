@@ -1,6 +1,7 @@
 """One planning problem in the planner's terms, with forecasts and overrides already applied."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from mpc_gms.model.plan import OccurrenceKey, Outage, Terms
 from mpc_gms.model.plant import Plant, Task
@@ -19,14 +20,17 @@ class Occurrence:
     pin: Week | None = None
     not_before: Week | None = None
     banned: tuple[tuple[Week, Week], ...] = ()
-    # The task's occurrence before this one, unless it was skipped: the gap counts from its end.
-    previous_year: int | None = None
     # Its window opens in the tail. It is placed so that room is left for it, but not published.
     lookahead: bool = False
 
     @property
     def key(self) -> OccurrenceKey:
         return self.task.id, self.year
+
+    @property
+    def last_start(self) -> Week:
+        """The last that keeps the whole outage in its window."""
+        return self.closes - (self.weeks - 1)
 
     def placed(self, start: Week) -> Outage:
         return Outage(
@@ -39,6 +43,17 @@ class Occurrence:
             window=(self.opens, self.closes),
             status="pinned" if start == self.pin else "advisory",
         )
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """From `least` to `most` weeks pass between the end of one occurrence and another's start."""
+
+    rule: Literal["gap", "precedence"]
+    first: OccurrenceKey
+    then: OccurrenceKey
+    least: int = 0
+    most: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +84,7 @@ class Horizon:
     tasks: dict[str, Task]  # the plant's, and one-off jobs
     occurrences: tuple[Occurrence, ...]
     begun: tuple[Outage, ...]  # finished or in progress, and beyond any plan's reach
+    links: tuple[Link, ...]
     running: frozenset[str]  # in the week before
     output_mw: dict[str, float]  # in the week before, where known
     notes: tuple[str, ...] = ()

@@ -212,6 +212,10 @@ class Plant(Frozen):
         """The capacity that plans count on when nothing is out."""
         return unit.max_mw * (1 - unit.forced_outage_rate * self.derate_by_forced_outage_rate)
 
+    def least_mw(self, unit: Unit) -> float:
+        """The least that the unit runs at. With less capacity than this it counts as out."""
+        return min(unit.min_mw, self.rating_mw(unit))
+
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:

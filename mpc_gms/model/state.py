@@ -10,16 +10,28 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import Week
 
 
+class Fact(Frozen):
+    """One input that a plan was made from. A fact that comes, changes or goes early is news."""
+
+    digest: str = ""
+    until: Week | None = None
+    task: str | None = None
+
+
 class Memory(Frozen):
     """What one step hands to the next. Its size does not grow with the years."""
 
+    first_week: Week | None = None
     known_since: dict[str, Week] = Field({}, description="When each task was first planned.")
-    begun: tuple[Outage, ...] = Field((), description="Each task's latest committed outages.")
+    begun: tuple[Outage, ...] = Field(
+        (), description="Each task's latest. Until finished, without overrides of their length."
+    )
+    skipped: dict[str, int] = Field({}, description="Each task's last cancelled year, once past.")
     decision: Decision | None = Field(None, description="The latest, amendments included.")
     output_before_mw: dict[str, float] | None = Field(None, description="In the week before it.")
     lookahead: tuple[Outage, ...] = ()
     prices: dict[str, dict[Week, float]] = Field({}, description="The search's, to start from.")
-    news: dict[str, str] = Field({}, description="A digest of each input, to tell what changed.")
+    facts: dict[str, Fact] = Field({}, description="By their description.")
 
 
 class State(Frozen):
