@@ -30,7 +30,7 @@ class Work(NamedTuple):
     first_of_unit: Ints  # [u + 1] unit u owns occurrences first_of_unit[u]:first_of_unit[u + 1]
     start_cost: Floats  # [o, t] maintenance and move cost
     start_breach: Floats  # [o, t] windows, overrides, and links to outages that cannot move
-    earliest: Ints  # [o] the first start without a breach
+    earliest: Ints  # [o] the first start that breaches least
     latest: Ints  # [o] the last
     limit: Floats  # [r, t] infinite where it does not apply
     limit_weight: Floats  # [r] the violation for each unit of excess
@@ -87,8 +87,10 @@ class Problem:
     published: Flags  # [o] whether `starts` comes from an earlier plan
     running: Flags | None  # [u, t] the earlier plan's, for as many weeks as it lists
     listed: int  # the weeks before the tail
-    listed_start_cost: Floats  # [o, t] the part of start_cost that the plan's value holds
+    listed_start_cost: Floats  # [o, t] what the plan's value holds of it; infinite if in breach
     fixed_value: Floats  # [t] what no decision changes
+    limit_names: tuple[str, ...]  # [r]
+    prices: "ShadowPrices | None" = None  # the earlier plan's
 
     @property
     def week_count(self) -> int:
@@ -116,3 +118,4 @@ class Solution:
     bound: float | None = None  # on the value of every schedule with no violation
     listed_bound: float | None = None  # likewise, on the listed weeks' value without move costs
     prices: ShadowPrices | None = None
+    compile_seconds: float = 0  # spent compiling or loading kernels, not searching

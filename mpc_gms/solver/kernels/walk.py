@@ -1,0 +1,117 @@
+"""One particle's walk through schedules: where it is, its best so far, and its penalties."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpc_gms.solver.kernels.jit import inner
+from mpc_gms.solver.kernels.randomness import Stream
+from mpc_gms.solver.problem import Flags, Floats, Ints, Work
+
+TOLERANCE = 1e-7
+MOST_MOVED = 3
+MOVES_BETWEEN_ADAPTING = 128
+ADAPTING_FACTOR = 1.08
+# In temperatures: from no bar at all, to one that no saving can pass.
+LEAST_PENALTY, MOST_PENALTY = 1e-4, 1e12
+
+_TALLY_FIELDS = (
+    *("violation", "shortfall_mw", "value"),
+    *("best_violation", "best_shortfall_mw", "best_value"),
+    *("violation_penalty", "shortfall_penalty", "violation_target", "shortfall_target"),
+)
+TALLY = np.dtype([*((name, float) for name in _TALLY_FIELDS), ("changed_count", np.int64)])
+
+
+class Walk(NamedTuple):
+    tally: NDArray[Any]  # one TALLY record
+    stream: Stream
+    starts: Ints  # [o]
+    running: Flags  # [u, t]; no weeks unless the objective is cost
+    used: Floats  # [r, t]
+    best_starts: Ints
+    best_running: Flags
+    changed: Ints  # the units that differ from the best, so that keeping it copies only those
+    is_changed: Flags  # [u]
+    moved: Ints  # [MOST_MOVED] the occurrences of the move being tried
+    moved_from: Ints
+    moved_to: Ints
+
+
+def padded(shape: int | tuple[int, ...], dtype: Any = float) -> NDArray[Any]:
+    """Zeros that share no cache line with another thread's."""
+    size = int(np.prod(shape))
+    return np.zeros(size + 256, dtype)[128 : 128 + size].reshape(shape)
+
+
+def new_walk(work: Work, stream: Stream, weeks_committed: int) -> Walk:
+    count, units = len(work.unit), len(work.first_of_unit) - 1
+    return Walk(
+        tally=padded(1, TALLY),
+        stream=stream,
+        starts=padded(count, np.int64),
+        running=padded((units, weeks_committed), bool),
+        used=padded(work.limit.shape),
+        best_starts=padded(count, np.int64),
+        best_running=padded((units, weeks_committed), bool),
+        changed=padded(units, np.int64),
+        is_changed=padded(units, bool),
+        moved=padded(MOST_MOVED, np.int64),
+        moved_from=padded(MOST_MOVED, np.int64),
+        moved_to=padded(MOST_MOVED, np.int64),
+    )
+
+
+@inner
+def note_change(walk: Walk, u: int) -> None:
+    if not walk.is_changed[u]:
+        tally = walk.tally[0]
+        walk.is_changed[u] = True
+        walk.changed[tally.changed_count] = u
+        tally.changed_count += 1
+
+
+@inner
+def keep_if_best(work: Work, walk: Walk) -> None:
+    tally = walk.tally[0]
+    if abs(tally.violation - tally.best_violation) > TOLERANCE:
+        better = tally.violation < tally.best_violation
+    elif abs(tally.shortfall_mw - tally.best_shortfall_mw) > 100 * TOLERANCE:
+        better = tally.shortfall_mw < tally.best_shortfall_mw
+    else:
+        better = tally.value < tally.best_value - 1e-13 * abs(tally.value)
+    if not better:
+        return
+    tally.best_violation = tally.violation
+    tally.best_shortfall_mw = tally.shortfall_mw
+    tally.best_value = tally.value
+    for index in range(tally.changed_count):
+        u = walk.changed[index]
+        walk.is_changed[u] = False
+        for o in range(work.first_of_unit[u], work.first_of_unit[u + 1]):
+            walk.best_starts[o] = walk.starts[o]
+        for t in range(walk.running.shape[1]):
+            walk.best_running[u, t] = walk.running[u, t]
+    tally.changed_count = 0
+
+
+@inner
+def adapt_penalties(walk: Walk, temperature: float) -> None:
+    """Raise a penalty while its target is missed and relax it otherwise.
+
+    This is the s(k) rule of Ekpenyong, Zhang and Xia (2012). It keeps the walk on the edge of what
+    the rules allow, where the good plans are.
+    """
+    tally = walk.tally[0]
+    missed = tally.violation > min(tally.violation_target, tally.best_violation) + TOLERANCE
+    tally.violation_penalty = _adapted(tally.violation_penalty, missed, temperature)
+    if not missed:
+        short = tally.shortfall_mw > tally.shortfall_target + 100 * TOLERANCE
+        tally.shortfall_penalty = _adapted(tally.shortfall_penalty, short, temperature)
+
+
+@inner
+def _adapted(penalty: float, missed: bool, temperature: float) -> float:
+    penalty = penalty * ADAPTING_FACTOR if missed else penalty / ADAPTING_FACTOR
+    return min(max(penalty, LEAST_PENALTY * temperature), MOST_PENALTY * temperature)

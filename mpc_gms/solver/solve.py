@@ -1,0 +1,22 @@
+"""The solvers by name."""
+
+from importlib import import_module
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.solver.problem import Problem, Solution
+from mpc_gms.solver.search import Search
+
+# Each is `module:function` within this package, imported when it is first asked for.
+SOLVERS = {
+    "swarm": "default:solve",
+}
+
+
+def solve(problem: Problem, search: Search) -> Solution:
+    if search.solver not in SOLVERS:
+        hint = did_you_mean(search.solver, SOLVERS, f"choose from {', '.join(SOLVERS)}")
+        raise InputError(f"unknown solver {search.solver!r}; {hint}", field="solver")
+    module, name = SOLVERS[search.solver].split(":")
+    solution: Solution = getattr(import_module(f"{__package__}.{module}"), name)(problem, search)
+    return solution
