@@ -1,0 +1,92 @@
+"""What each week demands and offers, from forecasts, forced outages and overrides."""
+
+from collections import defaultdict
+from math import inf
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.events import CrewChange, ForceOff, ForceOn, ReserveChange
+from mpc_gms.model.forecast import Series
+from mpc_gms.model.horizon import Conditions
+from mpc_gms.model.plant import CREW, profile_at
+from mpc_gms.model.state import State
+from mpc_gms.model.weeks import Week, describe_weeks
+
+
+class Outlook:
+    """The state's view of the weeks to come."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        forecast = state.plant.forecast.updated(state.forecast)
+        self._peak, self._mean = forecast.series("peak_mw"), forecast.series("mean_mw")
+        self._wind, self._price = forecast.series("wind_mw"), forecast.series("price_per_mwh")
+        sells = state.plant.objective == "profit"
+        self._needed = ("price_per_mwh", self._price) if sells else ("peak_mw", self._peak)
+
+    def covered(self, start: Week, count: int) -> int:
+        """How many weeks to list. A running loop plans as far as its forecasts reach."""
+        column, series = self._needed
+        missing = [week for week in start.through(start + (count - 1)) if series.at(week) is None]
+        if not missing:
+            return count
+        if self._state.published and missing[0] > start:
+            return missing[0] - start
+        raise InputError(
+            f"no forecast gives {column} for {describe_weeks(missing)}; "
+            "add those weeks to the forecast, or shorten horizon_weeks",
+            field="forecast",
+        )
+
+    def conditions(self, first: Week, last: Week) -> tuple[Conditions, ...]:
+        weeks: list[Conditions] = []
+        for week in first.through(last):
+            weeks.append(self._week(week, weeks[-1] if weeks else None))
+        return tuple(weeks)
+
+    def _week(self, week: Week, before: Conditions | None) -> Conditions:
+        """A week of the tail that no forecast covers is taken to be like the one before."""
+        plant = self._state.plant
+        peak_mw = _value(self._peak, week, before.peak_mw if before else 0)
+        wind_mw = _value(self._wind, week, 0)
+        mean_mw = self._mean_mw(week, peak_mw, before)
+        reserve_mw = plant.reserve.mw + plant.reserve.share_of_peak * peak_mw
+        resources = {name: profile_at(profile, week) for name, profile in plant.resources.items()}
+        if plant.crew is not None:
+            resources[CREW] = profile_at(plant.crew, week)
+        lost_mw: dict[str, float] = defaultdict(float)
+        for outage in self._state.forced_outages:
+            if 0 <= week - outage.start < outage.weeks:
+                lost_mw[outage.unit] += outage.derate_mw or inf
+        forced: dict[str, bool] = {}
+        for override in self._state.overrides:
+            if isinstance(override, ForceOn | ForceOff) and override.holds(week):
+                forced[override.unit] = isinstance(override, ForceOn)
+            elif isinstance(override, CrewChange) and override.holds(week):
+                resources[override.resource] = override.crew
+            elif isinstance(override, ReserveChange) and override.holds(week):
+                reserve_mw = override.reserve_mw
+        return Conditions(
+            week=week,
+            peak_mw=peak_mw,
+            mean_mw=mean_mw,
+            wind_mw=(1 - plant.wind.unavailability) * wind_mw,
+            net_peak_mw=peak_mw - plant.wind.capacity_credit * wind_mw,
+            reserve_mw=reserve_mw,
+            price_per_mwh=_value(self._price, week, before.price_per_mwh if before else 0),
+            filled=any(series.is_filled(week) for series in (self._needed[1], self._wind)),
+            resources=resources,
+            lost_mw={**lost_mw, **{unit: inf for unit, on in forced.items() if not on}},
+            forced_on=frozenset(unit for unit, on in forced.items() if on),
+        )
+
+    def _mean_mw(self, week: Week, peak_mw: float, before: Conditions | None) -> float:
+        mean_mw = self._mean.at(week)
+        if mean_mw is None:
+            return before.mean_mw if before and self._peak.at(week) is None else peak_mw
+        # A newer forecast may lower the peak alone, and the mean cannot stay above it.
+        return min(mean_mw, peak_mw) if self._peak else mean_mw
+
+
+def _value(series: Series, week: Week, otherwise: float) -> float:
+    value = series.at(week)
+    return otherwise if value is None else value

@@ -1,0 +1,146 @@
+"""A horizon as the arrays that solvers take.
+
+Units, occurrences and limits are sorted by name, so their order in a file changes nothing.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import fsum, inf
+
+import numpy as np
+
+from mpc_gms.control.work import compile_work, in_solver_order
+from mpc_gms.model.horizon import Horizon
+from mpc_gms.model.plan import OccurrenceKey, Outage
+from mpc_gms.model.plant import Unit
+from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
+from mpc_gms.solver.problem import Demand, Fleet, Floats, Problem, Solution
+from mpc_gms.solver.schedules import capacity_left, without_overlaps
+
+
+def units_of(horizon: Horizon) -> list[Unit]:
+    """In the order of a problem's arrays."""
+    return sorted(horizon.plant.units, key=lambda unit: unit.id)
+
+
+def compile_problem(
+    horizon: Horizon,
+    starts: Mapping[OccurrenceKey, Week] | None = None,
+    output_mw: Sequence[Mapping[str, float]] = (),
+) -> Problem:
+    """`starts` and the weekly `output_mw` are an earlier plan's, for the search to begin from."""
+    units, occurrences = units_of(horizon), in_solver_order(horizon)
+    fleet = _fleet(horizon, units)
+    work, limit_names, listed_start_cost = compile_work(horizon, units, fleet)
+    wanted = np.array(
+        [(starts or {}).get(o.key, horizon.start - 1) - horizon.start for o in occurrences],
+        np.int64,
+    )
+    possible = without_overlaps(work, wanted)
+    running = None
+    if output_mw:
+        running = np.array([[unit.id in week for week in output_mw] for unit in units])
+    objective = horizon.plant.objective
+    return Problem(
+        objective="cost" if objective == "profit" else objective,
+        work=work,
+        fleet=fleet,
+        demand=_demand(horizon),
+        starts=possible,
+        published=possible == wanted,
+        running=running,
+        listed=horizon.listed,
+        listed_start_cost=listed_start_cost,
+        fixed_value=_fixed_value(horizon),
+        limit_names=limit_names,
+    )
+
+
+def outages_of(horizon: Horizon, solution: Solution) -> list[Outage]:
+    placed = zip(in_solver_order(horizon), solution.starts.tolist(), strict=True)
+    return [work.placed(horizon.start + start) for work, start in placed]
+
+
+def outputs_of(horizon: Horizon, solution: Solution) -> list[dict[str, float]]:
+    """For each listed week, the running units in the plant's own order."""
+    row = {unit.id: index for index, unit in enumerate(units_of(horizon))}
+    names = np.array([unit.id for unit in horizon.plant.units], object)
+    rows = [row[name] for name in names]
+    weeks = zip(solution.running[rows].T, solution.output_mw[rows].T, strict=True)
+    outputs = [dict(zip(names[on], mw[on].tolist(), strict=True)) for on, mw in weeks]
+    return outputs[: horizon.listed]
+
+
+def _fleet(horizon: Horizon, units: list[Unit]) -> Fleet:
+    plant, row = horizon.plant, {unit.id: index for index, unit in enumerate(units)}
+
+    def column(field: str) -> Floats:
+        values = (getattr(unit, field) for unit in units)
+        return np.array([inf if value is None else value for value in values], float)
+
+    lost_mw = np.zeros((len(units), len(horizon.weeks)))
+    must_run = np.repeat(column("must_run")[:, None] > 0, len(horizon.weeks), axis=1)
+    for t, week in enumerate(horizon.weeks):
+        for name in week.lost_mw.keys() & row.keys():
+            lost_mw[row[name], t] = week.lost_mw[name]
+        must_run[[row[name] for name in week.forced_on if name in row], t] = True
+    for outage in horizon.begun:
+        first, last = outage.start - horizon.start, outage.end - horizon.start
+        lost_mw[row[outage.unit], max(first, 0) : max(last + 1, 0)] += outage.derate_mw or inf
+    min_mw = np.array([plant.least_mw(unit) for unit in units], float)
+    # A risk already holds the forced outage rates, so it starts from the nameplate.
+    sizes = [u.max_mw if plant.objective == "risk" else plant.rating_mw(u) for u in units]
+    co2 = plant.prices.co2 * np.array([unit.co2_t_per_h for unit in units], float).T
+    return Fleet(
+        capacity_mw=capacity_left(np.array(sizes, float)[:, None], lost_mw, min_mw[:, None]),
+        must_run=must_run,
+        min_mw=min_mw,
+        no_load_cost=HOURS_PER_WEEK * (column("no_load_cost") + co2[0]),
+        marginal_cost=HOURS_PER_WEEK * (column("marginal_cost") + co2[1]),
+        quadratic_cost=HOURS_PER_WEEK * (column("quadratic_cost") + co2[2]),
+        start_cost=column("start_cost"),
+        quick_start=column("quick_start") > 0,
+        was_running=np.array([unit.id in horizon.running for unit in units]),
+        was_output_mw=np.array([horizon.output_mw.get(unit.id, np.nan) for unit in units]),
+        ramp_up_mw=HOURS_PER_WEEK * column("ramp_up_mw_per_h"),
+        ramp_down_mw=HOURS_PER_WEEK * column("ramp_down_mw_per_h"),
+        forced_outage_rate=column("forced_outage_rate"),
+    )
+
+
+def _weekly(horizon: Horizon, field: str) -> Floats:
+    return np.array([getattr(week, field) for week in horizon.weeks], float)
+
+
+def _demand(horizon: Horizon) -> Demand:
+    sells = horizon.plant.objective == "profit"
+    market = HOURS_PER_WEEK * _weekly(horizon, "price_per_mwh")
+    unserved = np.full(len(market), HOURS_PER_WEEK * horizon.terms.unserved_energy)
+    net_peak_mw = _weekly(horizon, "net_peak_mw")
+    return Demand(
+        mean_mw=_weekly(horizon, "mean_mw") * (not sells),
+        wind_mw=_weekly(horizon, "wind_mw") * (not sells),
+        net_peak_mw=net_peak_mw,
+        required_mw=net_peak_mw + _weekly(horizon, "reserve_mw"),
+        lowest_price=market if sells else -unserved,
+        highest_price=market if sells else unserved,
+        shortfall_price=float(HOURS_PER_WEEK * horizon.terms.reserve_shortfall),
+    )
+
+
+def _fixed_value(horizon: Horizon) -> Floats:
+    plant, wind_mw = horizon.plant, _weekly(horizon, "wind_mw")
+    if not plant.commits_output:
+        return np.zeros(len(wind_mw))
+    above_mw = wind_mw - plant.wind.reference_mw
+    hourly = (
+        np.where(above_mw > 0, plant.wind.surplus_charge, -plant.wind.deficit_charge) * above_mw
+    )
+    hourly += fsum(unit.fixed_om_cost * unit.max_mw for unit in plant.units)
+    if plant.objective == "profit":
+        hourly -= wind_mw * np.maximum(_weekly(horizon, "price_per_mwh"), 0)
+    value: Floats = HOURS_PER_WEEK * hourly
+    for outage in horizon.begun:
+        if task := horizon.tasks.get(outage.task):
+            first, last = outage.start - horizon.start, outage.end - horizon.start
+            value[max(first, 0) : max(last + 1, 0)] += task.cost_per_week
+    return value
