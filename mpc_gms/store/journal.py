@@ -96,6 +96,12 @@ class Journal:
         )
 
 
+def record_refusal(database: Database, plant: str, act: Act, reason: str) -> None:
+    """For a file that nobody is there to be told about."""
+    with database.writing() as session:
+        Entry(session, read_head(session, plant), act).record(reason, None, is_news=False)
+
+
 def printable(text: str) -> str:
     """File names may hold what a database or a terminal cannot take."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

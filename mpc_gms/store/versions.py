@@ -1,6 +1,6 @@
 """A plant's versions. An edit adds one, and leaves its history and its news in place."""
 
-from sqlmodel import Session, col, select
+from sqlmodel import col, select
 
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
@@ -43,17 +43,18 @@ def adopt(database: Database, states: States, plant: Plant, source: str | None, 
     return True
 
 
-def last_read_from(database: Database, source: str) -> Plant | None:
-    """The version in force of the plant that last came from this file."""
-    versions = select(PlantRow.definition).join(PlantVersionRow).where(PlantRow.source == source)
+def in_force(database: Database, **known: str) -> Plant | None:
+    """The version in force of the plant with this `name`, or that last came from this `source`."""
+    plants = select(PlantRow).filter_by(**known).order_by(col(PlantRow.news).desc())
     with database.reading() as session:
-        digest = session.exec(versions.order_by(col(PlantVersionRow.id).desc())).first()
-        return Plant.model_validate_json(read_json(session, digest)) if digest else None
+        row = session.exec(plants).first()
+        return Plant.model_validate_json(read_json(session, row.definition)) if row else None
 
 
-def choose_plant(session: Session, name: str | None) -> str:
+def choose_plant(database: Database, name: str | None) -> str:
     """The plant named, or the only one that the store has."""
-    names = sorted(session.exec(select(PlantRow.name)))
+    with database.reading() as session:
+        names = sorted(session.exec(select(PlantRow.name)))
     if name in names or (name is None and len(names) == 1):
         return name or names[0]
     held = f"the store has {', '.join(names) or 'none'}"

@@ -1,0 +1,81 @@
+"""Committing a step: its plan, its decisions and its inputs, together or not at all."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import NamedTuple
+
+from mpc_gms.control.overrides import lapsed
+from mpc_gms.model.state import State, Step
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.search import Search
+from mpc_gms.store.database import Database
+from mpc_gms.store.documents import Document
+from mpc_gms.store.records import PlanSummary
+from mpc_gms.store.states import Head, Inputs, Snapshot, States, read_head
+from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow
+
+
+class Reading(NamedTuple):
+    """A plant's state, and the moment of the store that it was read from."""
+
+    head: Head
+    snapshot: Snapshot
+    state: State
+
+    def inputs(self, week: Week, search: Search, hold: bool) -> Inputs:
+        return Inputs(
+            state=self.snapshot,
+            week=week,
+            hold=hold,
+            seed=search.seed,
+            effort=search.effort,
+            solver=search.solver,
+            time_limit=search.time_limit,
+            release=release(),
+        )
+
+
+@cache
+def release() -> str:
+    return version("mpc-gms")
+
+
+def commit(database: Database, states: States, read: Reading, inputs: Inputs, step: Step) -> bool:
+    """False, with nothing stored, if another plan was published since the state was read.
+
+    The plan is marked with the news that it knew, so what arrived during the solve stays due.
+    """
+    plant = read.head.plant.name
+    plan, memory, given = map(Document.of, (step.plan, step.memory, inputs))
+    after = step.after(read.state)
+    over = [override.id for override in after.overrides if lapsed(after, override)]
+    with database.writing() as session:
+        if read_head(session, plant).plan_id != read.head.plan_id:
+            return False
+        row = PlanRow(
+            plant=plant,
+            week=str(inputs.week),
+            news=read.head.plant.news,
+            summary=PlanSummary.of(step.plan).model_dump_json(),
+            plan=plan.save(session),
+            memory=memory.save(session),
+            inputs=given.save(session),
+        )
+        session.add(row)
+        session.flush()
+        session.add_all(
+            DecisionRow(
+                plant=plant,
+                plan_id=row.id,
+                week=str(decision.week),
+                kind=decision.kind,
+                body=decision.model_dump_json(),
+            )
+            for decision in step.decisions
+        )
+        for override in (session.get_one(OverrideRow, override_id) for override_id in over):
+            if override.status == "active":
+                override.status = "lapsed"
+    states.plans.keep(plan.digest, step.plan)
+    states.memories.keep(memory.digest, step.memory)
+    return True

@@ -1,0 +1,238 @@
+"""The closed loop of one plant: the weekly step, and a store to remember it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Self
+
+from sqlmodel import Session
+
+from mpc_gms.control.overrides import admit, admit_outage, describe
+from mpc_gms.files.plant_file import load_plant
+from mpc_gms.model.base import InputError
+from mpc_gms.model.events import ForcedOutage, Override
+from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.state import State, Step
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.search import Search
+from mpc_gms.store import outages, trials, versions
+from mpc_gms.store.commit import Reading, commit
+from mpc_gms.store.database import Database
+from mpc_gms.store.documents import Document
+from mpc_gms.store.errors import Conflict
+from mpc_gms.store.forecasts import without_spent_weeks
+from mpc_gms.store.history import History, find, forecast_record
+from mpc_gms.store.journal import Act, Journal, printable
+from mpc_gms.store.records import Caller, ForecastRecord, ListReceipt, Scenario, WhatIf
+from mpc_gms.store.states import States, outage_in, override_in, read_head, read_snapshot
+from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, OverrideRow
+
+PYTHON = Caller("python")
+
+
+class Controller:
+    """Tell it the news, then call `step` with the week. It reads no clock.
+
+    `db` is an SQLite file or a database's URL; without one, the store lasts until `close`. A plant
+    that differs from the stored one of its name becomes a new version. Any number of threads and
+    processes may share a store. `on_news` is called after each write that makes a step due.
+    """
+
+    def __init__(
+        self,
+        plant: Plant | str | Path,
+        db: Database | str | Path | None = None,
+        *,
+        simulated: bool = False,
+        search: Search | None = None,
+        on_news: Callable[[], None] | None = None,
+    ) -> None:
+        plant = plant if isinstance(plant, Plant) else load_plant(plant)
+        self.name = plant.name
+        self.search = search or Search()
+        self._owns_database = not isinstance(db, Database)
+        self._database = db if isinstance(db, Database) else Database(db)
+        self._states = States()
+        self._journal = Journal(self._database, self.name, on_news)
+        self.history = History(self._database, self.name)
+        try:
+            self._database.keep_time(simulated=simulated)
+            versions.adopt(self._database, self._states, plant, None, PYTHON)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def committed_week(self) -> Week | None:
+        return self.history.head().committed_week
+
+    def state(self) -> State:
+        return self._read().state
+
+    def step(self, week: Week | str, *, hold: bool = False) -> Step:
+        """Plan from `week` and commit it; or, if it is committed, replan from the next.
+
+        With `hold`, published outages stay where they are: the open loop.
+        """
+        while (taken := self._step(self._read(), Week.parse(week), hold)) is None:
+            pass  # another controller published first, so the state must be read again
+        return taken
+
+    def step_if_due(self, week: Week | str) -> Step | None:
+        """Step if the week is not committed or news is unplanned, unless another does so first."""
+        week = Week.parse(week)
+        read = self._read()
+        return self._step(read, read.head.current(week), False) if read.head.is_due(week) else None
+
+    def what_if(self, scenario: Scenario, week: Week | str) -> WhatIf:
+        """The plan that the scenario would give in `week`. Stores nothing."""
+        read = self._read()
+        return trials.what_if(read, scenario, read.head.current(Week.parse(week)), self.search)
+
+    def request_replan(self, *, by: Caller = PYTHON) -> None:
+        """Make a step due although nothing has changed."""
+        with self._journal.entry(Act(by, "plan.request")) as entry:
+            entry.record("Asked for a new plan", None)
+
+    def change_plant(self, plant: Plant, *, source: str | None = None, by: Caller = PYTHON) -> bool:
+        """Put a new version in force, and keep the history. False if nothing differs."""
+        if plant.name != self.name:
+            raise InputError(
+                f"the plant {self.name!r} is now named {plant.name!r}, and its history goes by its "
+                "name; restore the name, or start it as another plant"
+            )
+        changed = versions.adopt(self._database, self._states, plant, source, by)
+        if changed and self._journal.on_news:
+            self._journal.on_news()
+        return changed
+
+    def add_forecast(
+        self, forecast: Forecast, *, source: str = "", by: Caller = PYTHON
+    ) -> ForecastRecord:
+        """Each value that it gives replaces the one in force."""
+        if not any(row.model_dump(exclude={"week"}, exclude_none=True) for row in forecast.rows):
+            raise InputError("the forecast has no values; give peak_mw for a week", field="rows")
+        with self._journal.entry(Act(by, "forecast.add", forecast)) as entry:
+            merged = self._read_in(entry.session).state.forecast.updated(forecast)
+            in_force = without_spent_weeks(merged, entry.head.committed_week)
+            digest = Document.of(in_force).save(entry.session)
+            self._states.forecasts.keep(digest, in_force)
+            is_news, entry.head.plant.forecast = digest != entry.head.plant.forecast, digest
+            row = ForecastRow(
+                plant=self.name,
+                author=by.name,
+                source=printable(source),
+                weeks=len(forecast.rows),
+                forecast=Document.of(forecast).save(entry.session),
+            )
+            entry.session.add(row)
+            entry.session.flush()
+            summary = f"Took a forecast of {row.weeks} week{'s' * (row.weeks != 1)}"
+            summary += f" from {source}" * bool(source)
+            return entry.record(summary, forecast_record(row), is_news=is_news)
+
+    def report_outage(self, outage: ForcedOutage, *, by: Caller = PYTHON) -> ForcedOutage:
+        with self._journal.entry(Act(by, "outage.report", outage)) as entry:
+            outage = admit_outage(self._read_in(entry.session).state, outage)
+            row = outages.new_row(entry, outage)
+            entry.session.flush()
+            return entry.record(f"Reported {outages.describe(outage)}", outage_in(row))
+
+    def add_outage_list(
+        self, listed: Sequence[ForcedOutage], *, by: Caller = PYTHON
+    ) -> ListReceipt:
+        """All or none of them. The same list again changes nothing."""
+        with self._journal.entry(Act(by, "outage.list", listed)) as entry:
+            state = self._read_in(entry.session).state
+            receipt = outages.merge_list(entry, [admit_outage(state, outage) for outage in listed])
+            if not (receipt.added or receipt.revised or by.idempotency_key):
+                return receipt
+            summary = (
+                f"Took an outage list: {len(receipt.added)} new, {len(receipt.revised)} revised"
+            )
+            return entry.record(summary, receipt, is_news=receipt.unchanged < len(listed))
+
+    def change_outage(self, outage_id: int, *, weeks: int, by: Caller = PYTHON) -> ForcedOutage:
+        """Extend or close it: it lasts `weeks` in all."""
+        with self._journal.entry(Act(by, "outage.change", [outage_id, weeks])) as entry:
+            row = find(entry.session, ForcedOutageRow, self.name, outage_id)
+            if row.withdrawn:
+                raise InputError(f"outage {outage_id} was withdrawn; report it anew", field="id")
+            was, outage = row.weeks, ForcedOutage(**dict(outage_in(row)) | {"weeks": weeks})
+            outages.resize(row, outage)
+            summary = f"Changed outage {outage_id}: {outages.describe(outage)}"
+            return entry.record(summary, outage, is_news=weeks != was)
+
+    def withdraw_outage(self, outage_id: int, *, by: Caller = PYTHON) -> ForcedOutage:
+        """For one reported in error. Decisions that were made under it stand."""
+        with self._journal.entry(Act(by, "outage.withdraw", outage_id)) as entry:
+            row = find(entry.session, ForcedOutageRow, self.name, outage_id)
+            if row.withdrawn:
+                return outage_in(row)
+            row.withdrawn, outage = True, outage_in(row)
+            return entry.record(f"Withdrew outage {outage_id}: {outages.describe(outage)}", outage)
+
+    def add_override(
+        self, override: Override, week: Week | str, *, force: bool = False, by: Caller = PYTHON
+    ) -> Override:
+        """Unless forced it is tried first, and raises Conflict if no plan can keep it."""
+        week, act = Week.parse(week), Act(by, "override.add", [override, force])
+        override = override.model_copy(update={"id": None, "author": override.author or by.name})
+        while True:
+            tried = None if force else self._try(override, week, act)
+            with self._journal.entry(act) as entry:
+                read = self._read_in(entry.session)
+                if tried and tried.state.overrides != read.state.overrides:
+                    continue  # two overrides may each be fine, and still conflict with each other
+                admitted = admit(read.state, override, read.head.current(week))
+                row = OverrideRow(plant=self.name, body=admitted.model_dump_json(), forced=force)
+                entry.session.add(row)
+                entry.session.flush()
+                summary = f"{'Forced' if force else 'Added'} {_describe(override_in(row))}"
+                return entry.record(summary, override_in(row))
+
+    def revoke_override(self, override_id: int, *, by: Caller = PYTHON) -> Override:
+        with self._journal.entry(Act(by, "override.revoke", override_id)) as entry:
+            row = find(entry.session, OverrideRow, self.name, override_id)
+            if row.status != "active":
+                return override_in(row)
+            row.status = "revoked"
+            return entry.record(f"Revoked {_describe(override_in(row))}", override_in(row))
+
+    def close(self) -> None:
+        if self._owns_database:
+            self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _step(self, read: Reading, week: Week, hold: bool) -> Step | None:
+        taken = trials.solve(read.state, week, self.search, hold)
+        inputs = read.inputs(week, self.search, hold)
+        return taken if commit(self._database, self._states, read, inputs, taken) else None
+
+    def _try(self, override: Override, week: Week, act: Act) -> Reading:
+        with self._database.reading() as session:
+            self._journal.refuse_repeat(session, act)
+            read = self._read_in(session)
+        week = read.head.current(week)
+        scenario = Scenario(overrides=(admit(read.state, override, week),))
+        if violations := trials.caused_by(read, scenario, week, self.search):
+            raise Conflict(violations)
+        return read
+
+    def _read(self) -> Reading:
+        with self._database.reading() as session:
+            return self._read_in(session)
+
+    def _read_in(self, session: Session) -> Reading:
+        head = read_head(session, self.name)
+        snapshot = read_snapshot(session, head)
+        return Reading(head, snapshot, self._states.read(session, snapshot))
+
+
+def _describe(override: Override) -> str:
+    return f"override {override.id}: {describe(override)}"

@@ -1,0 +1,75 @@
+"""Solving for news that is not stored: what-if, and whether an override can be kept."""
+
+from mpc_gms.analysis.difference import compare
+from mpc_gms.control.overrides import admit, admit_outage, conflicts
+from mpc_gms.control.step import step
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plan import Violation
+from mpc_gms.model.state import State, Step
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.search import Search
+from mpc_gms.store.commit import Reading
+from mpc_gms.store.errors import NotFound, SearchFailed, Stopped
+from mpc_gms.store.records import Scenario, WhatIf
+
+
+def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
+    taken = step(state, week, search, hold=hold)
+    if search.stop and search.stop.is_set():
+        raise Stopped
+    return taken
+
+
+def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> WhatIf:
+    trial = _try(_supposing(read.state, scenario, week), week, search)
+    baseline = read.state.published
+    if baseline is None or read.head.is_due(week) or baseline.start != trial.plan.start:
+        baseline = _try(read.state, week, search).plan
+    return WhatIf(
+        plan=trial.plan,
+        difference=compare(baseline, trial.plan, trial.plan.changes),
+        conflicts=tuple(conflicts(baseline, trial.plan)),
+        amendment=next((made for made in trial.decisions if made.kind == "amendment"), None),
+    )
+
+
+def caused_by(
+    read: Reading, scenario: Scenario, week: Week, search: Search
+) -> tuple[Violation, ...]:
+    """The violations that the scenario would bring."""
+    trial = _try(_supposing(read.state, scenario, week), week, search).plan
+    found = conflicts(read.state.published, trial)
+    if trial.violations and read.head.is_due(week):  # other news may be to blame
+        found = conflicts(_try(read.state, week, search).plan, trial)
+    return tuple(found)
+
+
+def _try(state: State, week: Week, search: Search) -> Step:
+    trial = solve(state, week, search)
+    if trial.plan.fallback:
+        raise SearchFailed(
+            f"this cannot be tried just now ({trial.plan.fallback}); an override can be forced"
+        )
+    return trial
+
+
+def _supposing(state: State, scenario: Scenario, week: Week) -> State:
+    if unknown := set(scenario.revoke) - {override.id for override in state.overrides}:
+        raise NotFound(f"no override in force has the id {min(unknown)}", field="revoke")
+    kept = tuple(override for override in state.overrides if override.id not in scenario.revoke)
+    forecast = state.forecast.updated(scenario.forecast)
+    state = state.model_copy(update={"overrides": kept, "forecast": forecast})
+    place = ""
+    try:
+        for index, outage in enumerate(scenario.outages):
+            place = f"outages.{index}"
+            outages = (*state.forced_outages, admit_outage(state, outage))
+            state = state.model_copy(update={"forced_outages": outages})
+        for index, override in enumerate(scenario.overrides):
+            place = f"overrides.{index}"
+            overrides = (*state.overrides, admit(state, override, week))
+            state = state.model_copy(update={"overrides": overrides})
+    except InputError as error:
+        error.field = f"{place}.{error.field}" if error.field else place
+        raise
+    return state
