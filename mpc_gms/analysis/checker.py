@@ -212,7 +212,7 @@ def _costs(
     rates = {name: task.cost_per_week for name, task in horizon.tasks.items()}
     fixed = fsum(unit.fixed_om_cost * unit.max_mw for unit in plant.units)
     wind = np.array([week.wind_mw for week in weeks])
-    above = wind - plant.wind.reference_mw
+    above = wind - (1 - plant.wind.unavailability) * plant.wind.reference_mw
     charges = np.maximum(above * plant.wind.surplus_charge, -above * plant.wind.deficit_charge)
     parts = {
         "fuel": _weekly_total(np.array([_column(horizon, f) for f in fields]), running, output),

@@ -131,7 +131,7 @@ def _fixed_value(horizon: Horizon) -> Floats:
     plant, wind_mw = horizon.plant, _weekly(horizon, "wind_mw")
     if not plant.commits_output:
         return np.zeros(len(wind_mw))
-    above_mw = wind_mw - plant.wind.reference_mw
+    above_mw = wind_mw - (1 - plant.wind.unavailability) * plant.wind.reference_mw
     hourly = (
         np.where(above_mw > 0, plant.wind.surplus_charge, -plant.wind.deficit_charge) * above_mw
     )

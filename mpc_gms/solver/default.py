@@ -32,11 +32,14 @@ def solve(
     with paced(_reporting_in(search, money, fixed)) as pace:
         steps = (600 if problem.objective == "cost" else 200) * TUNE["steps"]
         relaxed = relax(own, pace, max(int(steps * min(effort, 4)), 1))
-        land = Costing(own, relaxed) if own.objective == "cost" else Levelling(own, relaxed)
+        land = _landscape(own, relaxed)
         least_violation = own.work.start_breach.min(axis=1).sum() + TOLERANCE
 
+        # A level reserve makes a good seed for the least risk, but says nothing of its size.
+        bound = 0 if own.objective == "risk" else relaxed.bound
+
         def is_proven(best: Candidate) -> bool:
-            close = best.value + fixed - relaxed.bound <= CLOSED_GAP * abs(relaxed.bound)
+            close = best.value + fixed - bound <= CLOSED_GAP * abs(bound)
             return close and best.violation <= least_violation and best.shortfall_mw <= TOLERANCE
 
         swarm = Swarm(land, adjust(_budget(land, effort)), pace, partial(_sampled, land, relaxed))
@@ -45,7 +48,7 @@ def solve(
         prices = ShadowPrices(*(money * row for row in relaxed.prices))
         if solution.violation > least_violation:
             prices = prices._replace(limit=0 * prices.limit)
-        else:
+        elif own.objective != "risk":
             listed = listed_bound(own, pace, relaxed.prices) if not solution.violation else None
             solution = replace(
                 solution,
@@ -53,6 +56,14 @@ def solve(
                 listed_bound=None if listed is None else money * listed,
             )
         return replace(solution, prices=prices, compile_seconds=pace.compile_seconds)
+
+
+def _landscape(problem: Problem, relaxed: Relaxed) -> Landscape:
+    if problem.objective == "risk":
+        from mpc_gms.solver.risk.landscape import Risking
+
+        return Risking(problem, relaxed)
+    return (Costing if problem.objective == "cost" else Levelling)(problem, relaxed)
 
 
 def _budget(land: Landscape, effort: float) -> Budget:

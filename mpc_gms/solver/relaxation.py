@@ -37,7 +37,7 @@ class Dual:
     def __init__(self, problem: Problem, pace: Pace) -> None:
         self._pace, demand = pace, problem.demand
         # The square of a reserve m is the maximum over prices p of -p * m - p * p / 4.
-        self._curvature = 0.25 * (problem.objective == "reserve")
+        self._curvature = 0.25 * (problem.objective != "cost")
         if self._curvature:
             problem = _as_capacity_alone(problem)
         self.problem, self._work, self._market = problem, problem.work, market_of(problem)
@@ -163,7 +163,7 @@ def _first_prices(dual: Dual) -> tuple[Floats, Floats]:
     out_mw = dual.size.sum() / problem.week_count
     typical_mw = dual.size.sum() / max(work.weeks.sum(), 1) or 1
     rows, least_step = np.zeros((2, *dual.lowest.shape))
-    if problem.objective == "reserve":
+    if problem.objective != "cost":
         rows[1] = -2 * (capacity_mw.sum(axis=0) - out_mw - problem.demand.net_peak_mw)
         least_step[1] = price = typical_mw
     else:

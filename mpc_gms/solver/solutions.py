@@ -20,6 +20,10 @@ def solution_at(problem: Problem, starts: Ints, running: Flags | None = None) ->
         running, output_mw = np.zeros(capacity_mw.shape, bool), np.zeros(capacity_mw.shape)
         counted_mw = capacity_mw.sum(axis=0)
         value = (counted_mw - demand.net_peak_mw) ** 2
+    if problem.objective == "risk":
+        from mpc_gms.solver.risk.landscape import expected_shortfall_mw_weeks
+
+        value = np.array(expected_shortfall_mw_weeks(problem, capacity_mw))
     start_costs = problem.work.start_cost[np.arange(len(starts)), starts]
     return Solution(
         starts=starts,

@@ -1,0 +1,1 @@
+"""The search for the risk objective: the least expected shortfall."""
