@@ -1,0 +1,42 @@
+"""`mpc-gms cases`."""
+
+import json
+
+import typer
+
+from mpc_gms_service.cli.options import AsJson
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Planning")
+def cases(as_json: AsJson = False) -> None:
+    """List the bundled test systems. Any of their names can stand for PLANT."""
+    from mpc_gms.files.bundled import bundled_cases
+    from mpc_gms.files.plant_file import load_plant
+    from mpc_gms_service.cli.terminal.report import figures_table, open_console
+
+    paths = bundled_cases()
+    plants = {name: load_plant(path) for name, path in paths.items()}
+    listed = [
+        {
+            "name": name,
+            "objective": plant.objective,
+            "units": len(plant.units),
+            "tasks": len(plant.maintenance),
+            "capacity_mw": round(sum(unit.max_mw for unit in plant.units), 6),
+            "path": str(paths[name]),
+        }
+        for name, plant in plants.items()
+    ]
+    if as_json:
+        print(json.dumps(listed, indent=2))
+        return
+    table = figures_table("case", "objective", "units", "tasks", "MW")
+    for case in listed:
+        counts = (f"{case[key]:,.0f}" for key in ("units", "tasks", "capacity_mw"))
+        table.add_row(str(case["name"]), str(case["objective"]), *counts)
+    console = open_console()
+    console.print(table)
+    folder = next(iter(paths.values())).parent
+    console.print(f"\nEach file names its source, in {folder}", soft_wrap=True)

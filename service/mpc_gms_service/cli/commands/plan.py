@@ -1,0 +1,107 @@
+"""`mpc-gms plan` and `mpc-gms check`: one plan, outside the weekly loop."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mpc_gms_service.cli import options
+from mpc_gms_service.cli import planning_options as planning
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Planning")
+def plan(
+    plant_name: options.PlantName,
+    start: options.Start = None,
+    forecast: options.ForecastFile = None,
+    objective: planning.ObjectiveName = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
+    solver: Annotated[
+        str, typer.Option(metavar="NAME", help="The search to use.", rich_help_panel="Search")
+    ] = "swarm",
+    effort: planning.Effort = 1,
+    threads: planning.Threads = None,
+    outages: planning.OutageFile = None,
+    skip_unknown: planning.SkipUnknown = False,
+    date_order: planning.OrderOfDates = None,
+    export: planning.Exports = None,
+    html: planning.HtmlFile = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Plan the coming year's maintenance. Ctrl-C gives the best plan so far."""
+    from mpc_gms_service.cli import inputs, outputs
+    from mpc_gms_service.cli.watch import watching
+
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    week = inputs.first_week(start, plant)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    files = outputs.Files(export or (), html, plant_name, (forecast, outages))
+    with watching() as watch:
+        from mpc_gms.control.planning import first_plan
+        from mpc_gms.model.state import State
+        from mpc_gms.solver.search import Search
+
+        search = Search(
+            seed=seed,
+            effort=effort,
+            solver=solver,
+            time_limit=time_limit,
+            threads=threads,
+            stop=watch.stop,
+            on_progress=watch.on_search,
+        )
+        result = first_plan(State(plant=plant, forced_outages=forced), week, search)
+    result = outputs.noting_stop(result, watch.stop)
+    outputs.show_plan(plant, result, forced, as_json)
+    files.write(plant, result, forced)
+    outputs.exit_with_verdict(result)
+
+
+@app.command(rich_help_panel="Planning")
+def check(
+    plant_name: options.PlantName,
+    schedule: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="A table with the columns task and start.")
+    ],
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="WEEK", help="The first week; else week 1 of the schedule's year."),
+    ] = None,
+    forecast: options.ForecastFile = None,
+    objective: planning.ObjectiveName = None,
+    outages: planning.OutageFile = None,
+    skip_unknown: planning.SkipUnknown = False,
+    date_order: planning.OrderOfDates = None,
+    export: planning.Exports = None,
+    html: planning.HtmlFile = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Score your own schedule, and name each rule that it breaks."""
+    from mpc_gms.files.schedule_file import read_schedule
+    from mpc_gms.files.tables import read_bytes
+    from mpc_gms_service.cli import inputs, outputs
+    from mpc_gms_service.cli.watch import watching
+
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    week = None if start is None else inputs.first_week(start, plant)
+    year = week.year if week else None
+    own = read_schedule(
+        read_bytes(schedule), str(schedule), plant, year=year, date_order=date_order
+    )
+    inputs.print_notes(schedule, own.notes)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
+    with watching() as watch:
+        from mpc_gms.control.planning import check as check_starts
+        from mpc_gms.model.state import State
+        from mpc_gms.solver.search import Search
+
+        search = Search(stop=watch.stop, on_progress=watch.on_search)
+        result = check_starts(State(plant=plant, forced_outages=forced), own.starts, week, search)
+    result = outputs.noting_stop(result, watch.stop)
+    outputs.show_plan(plant, result, forced, as_json)
+    files.write(plant, result, forced, title="Checked schedule")
+    outputs.exit_with_verdict(result)
