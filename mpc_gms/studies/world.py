@@ -13,6 +13,7 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.studies import luck
 
 DEFAULT_DISTURBANCES = "demand,wind,outages"
+MOST_WEEKS = 5200
 _KINDS = ("demand", "wind", "outages", "overruns", "ekpenyong2012")
 _NAMES = {"none": (), "all": _KINDS[:4], **{kind: (kind,) for kind in _KINDS}}
 # Forecasts reach past the horizon, over the tail in which its last windows close.
@@ -53,6 +54,8 @@ class World:
         seed: int = 0,
         script: Sequence[News] = (),
     ) -> None:
+        if not 1 <= weeks <= MOST_WEEKS:
+            raise InputError(f"simulate from 1 to {MOST_WEEKS:,} weeks, not {weeks}", field="weeks")
         self.plant, self.start, self.seed = plant, start, seed
         self.weeks = start.through(start + (weeks - 1))
         self.disturbances = parse_disturbances(disturb)

@@ -1,0 +1,108 @@
+"""Lives through the weeks of a simulated world, with the real controller and store."""
+
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from mpc_gms.control.conditions import Outlook
+from mpc_gms.files.plant_file import load_plant
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.state import State
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.search import Search
+from mpc_gms.store.controller import Controller
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import Stopped
+from mpc_gms.store.history import History
+from mpc_gms.studies.loop import Loop
+from mpc_gms.studies.results import Comparison, Simulation
+from mpc_gms.studies.script import read_script
+from mpc_gms.studies.world import DEFAULT_DISTURBANCES, World
+
+OnWeek = Callable[[Week], None]
+
+
+def simulate(
+    plant: Plant | str | Path,
+    start: Week | str | date | None = None,
+    *,
+    weeks: int = 52,
+    disturb: str = DEFAULT_DISTURBANCES,
+    seed: int = 0,
+    events: str | Path | None = None,
+    db: str | Path | None = None,
+    compare: bool = False,
+) -> Simulation:
+    """Replan and commit week after week from `start`, by default the present week.
+
+    `seed` fixes both the world's luck and the search. With `compare`, the open loop lives through
+    the same world. Without `db` the store is temporary.
+    """
+    plant = plant if isinstance(plant, Plant) else load_plant(plant)
+    script = () if events is None else read_script(Path(events), plant)
+    first = Week.at(datetime.now(UTC), plant.timezone) if start is None else Week.parse(start)
+    world = World(plant, first, weeks, disturb=disturb, seed=seed, script=script)
+    simulation = run_simulation(world, Search(seed=seed), db=db)
+    return with_open_loop(simulation, world, Search(seed=seed)) if compare else simulation
+
+
+def run_simulation(
+    world: World,
+    search: Search,
+    *,
+    db: str | Path | None = None,
+    hold: bool = False,
+    on_week: OnWeek | None = None,
+) -> Simulation:
+    """Once `search.stop` is set it reports the weeks done, or raises Stopped if there are none."""
+    require_forecast(world)
+    with Database(db) as database:
+        _require_unused(database, world.plant.name)
+        controller = Controller(world.plant, database, simulated=True, search=search)
+        loop = Loop(world, controller, hold=hold)
+        for news in world.news():
+            if on_week:
+                on_week(news.week)
+            try:
+                loop.live(news)
+            except Stopped:
+                if news.week == world.start:
+                    raise
+                loop.logbook.notes.append(f"Stopped before {news.week} was committed.")
+                break
+    return loop.logbook.result()
+
+
+def with_open_loop(
+    closed: Simulation, world: World, search: Search, on_week: OnWeek | None = None
+) -> Simulation:
+    """The simulation with its comparison, unless the open loop is stopped short of its end."""
+    try:
+        held = run_simulation(world, search, hold=True, on_week=on_week)
+    except Stopped:
+        held = None
+    if held is None or len(held.weeks) != len(closed.weeks):
+        notes: tuple[str, ...] = ("The open loop was stopped, so there is no comparison.",)
+        return closed.model_copy(update={"notes": closed.notes + notes})
+    ours, theirs = closed.totals(), held.totals()
+    notes = tuple(f"Open loop: {note}" for note in held.notes if note not in closed.notes)
+    comparison = Comparison(closed_loop=ours, open_loop=theirs, difference=ours.minus(theirs))
+    return closed.model_copy(update={"comparison": comparison, "notes": closed.notes + notes})
+
+
+def require_forecast(world: World) -> None:
+    """Refuse now what would fail in a later week, with the weeks before it already stored."""
+    weeks = max(len(world.weeks), world.plant.horizon_weeks)
+    Outlook(State(plant=world.plant)).covered(world.start, weeks)
+
+
+def _require_unused(database: Database, plant: str) -> None:
+    database.keep_time(simulated=True)
+    history = History(database, plant)
+    if history.decisions().total or history.outages().total or history.forecasts().total:
+        raise InputError(
+            f"{database.name} already holds a run of {plant}, and committed weeks never change; "
+            "name a new store, or leave --db out",
+            field="db",
+        )
