@@ -1,7 +1,7 @@
 """Mappings and lists that remember where they were written, so that a fault can name its line."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 Step = str | int
 
@@ -25,6 +25,14 @@ class Items(list[Any]):
         self.line_word = line_word
         self.lines: list[int] = []
 
+    @classmethod
+    def of(cls, rows: Sequence[Entries]) -> Self:
+        """A list of one or more rows from the same file."""
+        items = cls(rows[0].source, rows[0].line, rows[0].line_word)
+        items.extend(rows)
+        items.lines = [row.line for row in rows]
+        return items
+
 
 def place_of(root: Entries, path: Sequence[Step] = ()) -> str:
     """`plant.yaml, line 12`: the place of what `path` leads to, or of the last thing on its way."""
@@ -32,12 +40,12 @@ def place_of(root: Entries, path: Sequence[Step] = ()) -> str:
     line = root.line
     node: Any = root
     for step in path:
-        if isinstance(node, Entries) and step in node:
-            within, line = node, node.lines.get(str(step), node.line)
-        elif isinstance(node, Items) and holds(node, step):
-            within, line = node, node.lines[int(step)]
-        else:
+        if not holds(node, step):
             break
+        if isinstance(node, Entries):
+            within, line = node, node.lines.get(str(step), node.line)
+        elif isinstance(node, Items):
+            within, line = node, node.lines[int(step)]
         node = node[step]
     return f"{within.source}, {within.line_word} {line}"
 

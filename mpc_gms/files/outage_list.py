@@ -19,8 +19,10 @@ from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plant import Plant, Unit
 from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.model.weeks import LATEST_YEAR, Week
 
 MOST_UNIT_WEEKS = 5_000_000
+_LAST_WEEK = Week.of(LATEST_YEAR, 52)
 _WRONG_UNIT_RATIO = 10
 _EVENT = "(outage|event|unavailability|planned|actual|expected|interval|period)?"
 _WHEN = "(date|week|day|datetime|timestamp)?"
@@ -50,10 +52,10 @@ _SPELLINGS: Spellings = {
         "[kmg]w|amount|size",
     ),
     "available_mw": ("(available|remaining)(capacity|power)?|(capacity|mw)available|availability",),
-    "capacity_mw": ("capacity|capacity[kmg]w",),
     "reason": ("reason|cause", "(outage|event)?type|kind", "comments?|remarks?|description|notes?"),
     "status": ("(outage|event)?status",),
 }
+_SHAPES = [("unit", key) for key in ("start", "time", "day", "period")]
 _CALLED_OFF = re.compile(r"cancel|withdrawn|rejected|dismissed|denied", re.IGNORECASE)
 
 
@@ -78,13 +80,12 @@ class OutageList:
 def is_outage_list(data: bytes, source: str) -> bool:
     """Whether its header is an outage list's. A forecast may have a column `unit` too."""
     tables = read_tables(data, source)
-    spellings = {**_SPELLINGS, "lost_mw": _SPELLINGS["lost_mw"][:1]}
-    if any(has_fields(tables, spellings, ("unit", key)) for key in ("lost_mw", "available_mw")):
+    strict = {**_SPELLINGS, "unit": UNIT, "lost_mw": _SPELLINGS["lost_mw"][:1]}
+    if any(has_fields(tables, strict, ("unit", key)) for key in ("lost_mw", "available_mw")):
         return True
-    shapes = (("unit", "start", "end"), ("unit", "start", "duration"), ("unit", "time"))
-    for shape in (shape for shape in shapes if has_fields(tables, _SPELLINGS, shape)):
-        units = find_records(tables, _SPELLINGS, shape).texts("unit")
-        return not any(re.fullmatch(r"(?i)[kmg]wh?|maw|m/s", unit) for unit in units[:1])
+    for shape in (shape for shape in _SHAPES if has_fields(tables, strict, shape)):
+        units = find_records(tables, strict, shape).texts("unit")
+        return not any(re.fullmatch(r"(?i)[kmg]?wh?|maw|m/s|.*/mwh", unit) for unit in units[:1])
     return False
 
 
@@ -94,8 +95,9 @@ def read_outages(
     options = options or OutageOptions()
     units = {unit.id: unit for unit in plant.units}
     tables = read_tables(data, source, sheet=options.sheet)
-    shapes = [("unit", key) for key in ("start", "time", "day", "period")]
-    required = next((shape for shape in shapes if has_fields(tables, _SPELLINGS, shape)), shapes[0])
+    required = next(
+        (shape for shape in _SHAPES if has_fields(tables, _SPELLINGS, shape)), _SHAPES[0]
+    )
     records = _in_force(find_records(tables, _SPELLINGS, required, units))
     written = records.texts("unit")
     known = match_names(written, units)
@@ -146,10 +148,7 @@ def _unknown_units(unknown: list[str], place: str, units: dict[str, Unit]) -> In
 
 
 def _loss_column(records: Records) -> str | None:
-    given = next((key for key in ("lost_mw", "actual_mw") if key in records), None)
-    return given or (
-        "capacity_mw" if "capacity_mw" in records and "available_mw" not in records else None
-    )
+    return next((key for key in ("lost_mw", "actual_mw") if key in records), None)
 
 
 def _losses(
@@ -171,9 +170,11 @@ def _losses(
             harmless += 1
             continue
         loss = Loss(*period, mw, reason)
-        if len(loss.weeks) > LONGEST_WEEKS:
+        if len(loss.weeks) > LONGEST_WEEKS or loss.weeks[-1] > _LAST_WEEK.ordinal:
             place = records.place(position)
-            raise InputError(f"{place}: the outage lasts over {LONGEST_WEEKS} weeks; check its end")
+            raise InputError(
+                f"{place}: it lasts over {LONGEST_WEEKS} weeks, or past {_LAST_WEEK}; check its end"
+            )
         if mw > _WRONG_UNIT_RATIO * unit.max_mw > 0:
             raise InputError(
                 f"{records.place(position)}: {mw:g} MW is far more than the {unit.max_mw:g} MW of "
@@ -218,7 +219,7 @@ def _refuse_unread_megawatts(records: Records) -> None:
     """An unread column of derates would silently make each a full outage."""
     records.refuse_misspelt(["derate_mw"])
     for name in records.unread:
-        if re.search(r"(?i)mw|derat", name) and not re.search(
+        if re.search(r"(?i)mw|derat|capacity", name) and not re.search(
             r"(?i)install|max|nominal|name", name
         ):
             raise InputError(

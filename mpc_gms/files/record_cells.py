@@ -15,6 +15,7 @@ _YES = frozenset(
 )
 _NO = frozenset(("false", "no", "n", "0", "off", "f", "falsch", "nein", "faux", "non", "falso"))
 _SIGNS = re.compile(r"^[$€£]\s*|\s*([$€£]|(?<=[0-9\s])MW)$")
+_FAILED = re.compile(r"#|nan$", re.IGNORECASE)
 _WEEK_NUMBER = re.compile(r"(?:[CK]?W|wk|week)?\s*([0-9]{1,2})(?:[.,]0+)?", re.IGNORECASE)
 _ISO_WEEK = re.compile(r"([0-9]{4})[-\s/]?W\s?([0-9]{1,2})", re.IGNORECASE)
 # In order: a hyphen parts a range only where nothing else does, since dates hold hyphens too.
@@ -30,6 +31,9 @@ _BETWEEN = (
 
 def read_amounts(column: Column, decimal: DecimalMark | None, flag: str) -> list[float | None]:
     """Numbers, which a spreadsheet may have saved with a currency sign."""
+    # Taken for an empty cell, a failed formula would silently become the default.
+    if failed := next((c for c in column.cells if isinstance(c, str) and _FAILED.match(c)), None):
+        raise column.mistake(failed, "is not a number; correct it, or leave the cell empty")
     bare = [_SIGNS.sub("", cell) if isinstance(cell, str) else cell for cell in column.cells]
     return read_numbers(replace(column, cells=bare), decimal, flag=flag).values
 

@@ -45,7 +45,7 @@ class Records:
         """Each row's cell on one line, empty if the table has no such column."""
         if field not in self.at:
             return [""] * len(self.rows)
-        return [unguarded(cell_text(cell)).replace("\n", " ") for cell in self.column(field).cells]
+        return [_text(self.table, cell) for cell in self.column(field).cells]
 
     def place(self, position: int) -> str:
         return self.table.place(self.rows[position])
@@ -64,6 +64,11 @@ class Records:
                     f"{self.table.place(self.header)}: unknown column {quoted(name)}; "
                     f"did you mean {absent[near[0]]!r}? If not, rename or remove it"
                 )
+
+
+def _text(table: Table, cell: Cell) -> str:
+    text = cell_text(cell).replace("\n", " ").replace("\xa0", " ")
+    return unguarded(text) if table.separator else text
 
 
 def squashed(text: str) -> str:
@@ -97,6 +102,8 @@ def find_records(
             headings[index] += f" ({str(measure).strip('()[]')})" if measure else ""
         first += 1
     rows, notes = _data_rows(table, header, first, key, names)
+    if table.separator and not table.form.startswith("UTF"):
+        notes.append(f"read as {table.form}; if names look wrong, save it as UTF-8")
     return Records(table, header, headings, at, rows, notes)
 
 
@@ -158,7 +165,7 @@ def _data_rows(
     rows, skipped = [], []
     for index in range(first, len(table.rows)):
         row = table.rows[index]
-        name = unguarded(cell_text(row[key])) if key < len(row) else ""
+        name = _text(table, row[key]) if key < len(row) else ""
         if name not in names and (row == table.rows[header] or _is_remark(row, name)):
             skipped.append(str(table.lines[index]))
         elif table.separator and any(row[width:]):
@@ -181,7 +188,7 @@ def _is_remark(row: Row, name: str) -> bool:
     if _COMMENT.match(lead) or _TOTAL.fullmatch(lead) or _TOTAL.fullmatch(name):
         return True
     # `Source: the asset register` is a footer; `Unit 7` alone is a record that lacks its values.
-    is_prose = ":" in lead or len(lead.split()) > 2 or not any(map(str.isdigit, lead))
+    is_prose = ":" in lead or len(lead.split()) > 2 or not squashed(lead)
     return is_prose and (len(filled) == 1 or lead.endswith(":"))
 
 
@@ -207,4 +214,4 @@ def match_names(written: Iterable[str], known: Collection[str]) -> dict[str, str
 def _loosely(name: str) -> str | float:
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?", name):
         return float(name.replace(",", "."))
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", unguarded(name)).casefold().split())

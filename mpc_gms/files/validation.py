@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any, TypeVar, get_args
+from functools import reduce
+from operator import getitem
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -13,6 +15,7 @@ from mpc_gms.model.suggestions import Mistake, did_you_mean
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_WITH_EXPONENT = re.compile(r"[0-9]{1,9}(\.[0-9]{1,9})?[eE]\+?[0-9]")
 _NUMBER = "a number such as 12.5, with no unit or thousands mark"
 _WANTED = {
     "float_parsing": _NUMBER,
@@ -41,13 +44,25 @@ def validated(model: type[Model], entries: Entries) -> Model:
     try:
         return model.model_validate(entries)
     except ValidationError as error:
-        fault = _most_telling(error.errors(include_url=False), entries)
+        faults = error.errors(include_url=False)
+    if sum(_write_out_exponent(fault, entries) for fault in faults):
+        return validated(model, entries)
+    fault = _most_telling(faults, entries)
     path = _path(fault, entries)
     message = _wording(fault, path, model)
     subject = _subject(entries, path)
     raise InputError(
         f"{place_of(entries, path)}: {subject}{message}", field=".".join(map(str, path)) or None
     )
+
+
+def _write_out_exponent(fault: ErrorDetails, entries: Entries) -> bool:
+    """Pydantic reads the text 1e3 as a float, but not as a whole number."""
+    if fault["type"] != "int_parsing" or not _WITH_EXPONENT.fullmatch(str(fault["input"])):
+        return False
+    *parents, last = _path(fault, entries)
+    reduce(getitem, parents, cast(Any, entries))[last] = float(fault["input"])
+    return True
 
 
 def _most_telling(faults: list[ErrorDetails], entries: Entries) -> ErrorDetails:
@@ -103,7 +118,9 @@ def _wording(fault: ErrorDetails, path: list[Step], model: type[BaseModel]) -> s
         return f"{key} has no value; give one, or remove it"
     if kind == "value_error":
         cause = context["error"]
-        return str(cause) if isinstance(cause, Mistake) else f"{key}: {cause}"
+        if isinstance(cause, InputError):
+            return str(cause) if isinstance(cause, Mistake) else f"{key}: {cause}"
+        return f"{key} is {_shown(given)}; {cause}"
     if kind not in _WANTED:
         return f"{key} is {_shown(given)}; {fault['msg'].lower()}"
     wanted = _WANTED[kind].format(**context)

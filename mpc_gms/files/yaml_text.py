@@ -22,10 +22,11 @@ from mpc_gms.model.base import InputError
 MOST_BYTES = 20_000_000
 MOST_VALUES = 2_000_000
 DEEPEST = 16
+_CHARACTERS_PER_VALUE = 50
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = frozenset(("", "~", "null", "Null", "NULL"))
 _ID_KEYS = frozenset(("id", "unit", "name", "first", "then"))
-_INDENT = re.compile(r"^[ \t\xa0-]*[\t\xa0][ \t\xa0]*", re.MULTILINE)
+_INDENT = re.compile(r"^[ \t-]+", re.MULTILINE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -43,12 +44,12 @@ def read_yaml(path: Path, mend: str = "write each as `key: value`") -> Entries:
 
 
 def _parse(text: str, source: str) -> object:
+    # Text that was pasted from a page has no-break spaces.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{source}, line {line}: this is not text; save the file as UTF-8 YAML")
-    spaced = text
-    if "\t" in text or "\xa0" in text:
-        spaced = _INDENT.sub(lambda indent: indent[0].replace("\xa0", " ").expandtabs(2), text)
+    spaced = _INDENT.sub(lambda indent: indent[0].expandtabs(2), text) if "\t" in text else text
     builder = _Builder(source)
     try:
         for event in yaml.parse(spaced, Loader=_LOADER):
@@ -78,6 +79,7 @@ class _Open:
     node: Entries | Items
     anchor: str | None
     values_before: int
+    depth: int = 1
     key: str | None = None
 
 
@@ -88,20 +90,20 @@ class _Builder:
         self.open: list[_Open] = []
         # Counted as if each alias were written out, which is what validation will walk.
         self.values = 0
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
 
     def take(self, event: Any) -> None:
         kind = type(event)
         line = event.start_mark.line + 1
         if kind is yaml.ScalarEvent:
-            self._count(1, line)
+            size = 1 + len(event.value) // _CHARACTERS_PER_VALUE
+            self._count(size, line)
             if event.anchor:
-                self.anchors[event.anchor] = event.value, 1
+                self.anchors[event.anchor] = event.value, size, 0
             is_nothing = event.value in _NOTHING and not event.style and self._may_be_empty(event)
             self._add(None if is_nothing else event.value, line)
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-            if len(self.open) == DEEPEST:
-                raise self._fault(line, f"nested more than {DEEPEST} deep; check the brackets")
+            self._nest(1, line)
             node = (Entries if kind is yaml.MappingStartEvent else Items)(self.source, line)
             self.open.append(_Open(node, event.anchor, self.values))
             self._count(1, line)
@@ -111,7 +113,8 @@ class _Builder:
             if event.anchor not in self.anchors:
                 name = event.anchor[:40]
                 raise self._fault(line, f"no &{name} is complete before *{name}; define it above")
-            value, size = self.anchors[event.anchor]
+            value, size, depth = self.anchors[event.anchor]
+            self._nest(depth, line)
             self._count(size, line)
             self._add(value, line)
 
@@ -126,11 +129,18 @@ class _Builder:
             mend = "use fewer aliases, or move the units and tasks to tables"
             raise self._fault(line, f"the file expands to more than {MOST_VALUES:,} values; {mend}")
 
+    def _nest(self, depth: int, line: int) -> None:
+        if len(self.open) + depth > DEEPEST:
+            raise self._fault(line, f"nested more than {DEEPEST} deep; check the brackets")
+        if self.open:
+            self.open[-1].depth = max(self.open[-1].depth, depth + 1)
+
     def _close(self, ended: _Open) -> None:
+        self._nest(ended.depth, ended.node.line)
         if isinstance(ended.node, Entries) and "<<" in ended.node:
             self._merge(ended.node)
         if ended.anchor:
-            self.anchors[ended.anchor] = ended.node, self.values - ended.values_before
+            self.anchors[ended.anchor] = ended.node, self.values - ended.values_before, ended.depth
         self._add(ended.node, ended.node.line)
 
     def _merge(self, entries: Entries) -> None:

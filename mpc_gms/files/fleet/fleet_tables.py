@@ -107,6 +107,8 @@ def _parts(cell: Cell, between: str) -> Sequence[Cell]:
 def read_units(tables: Sequence[Table], options: TableFile) -> FleetTable:
     records = find_records(_named_first(tables, "unit|gen|fleet"), headers.UNITS, ("id", "max_mw"))
     refuse_past(MOST_UNITS, len(records.rows), "units", records.table.name)
+    if not records.rows:
+        raise InputError(f"{records.table.name} has a header and no units; add a row for each")
     records.refuse_misspelt(Unit.model_fields)
     _refuse_bare_coefficients(records)
     table = FleetTable(records, options)

@@ -16,7 +16,7 @@ from mpc_gms.files.importers.matpower import is_matpower, read_matpower
 from mpc_gms.files.importers.pglib_uc import is_pglib_uc, read_pglib_uc
 from mpc_gms.files.importers.pypsa import is_pypsa, read_pypsa
 from mpc_gms.files.importers.rts_gmlc import is_rts_gmlc, read_rts_gmlc
-from mpc_gms.files.located import Entries
+from mpc_gms.files.located import Entries, Items
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.plant_file import FORMAT
 from mpc_gms.files.records import listed
@@ -52,7 +52,7 @@ def convert(path: Path, name: str | None = None, decimal: DecimalMark | None = N
     document = Entries(draft.source, 1)
     document.update(format=FORMAT, name=name or path.stem, timezone="UTC", currency=draft.currency)
     document.update(objective=_objective(draft), reserve={"share_of_peak": _reserve_share(draft)})
-    document.update(units=draft.units, maintenance=_maintenance(draft))
+    document.update(units=Items.of(draft.units), maintenance=_maintenance(draft))
     plant = validated(Plant, document)
     document["units"] = [unit.model_dump(exclude_defaults=True) for unit in plant.units]
     document["forecast"] = _forecast(draft, sum(unit.max_mw for unit in plant.units))

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
 from mpc_gms.files.clocks import DAY, HOUR, MINUTE, WEEK
-from mpc_gms.files.dates import DateOrder, is_date
+from mpc_gms.files.dates import DateOrder, is_counted, is_date
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.record_cells import joined, read_amounts, read_times, split_ranges
 from mpc_gms.files.records import Records
@@ -37,8 +37,9 @@ def read_periods(
     else:
         first, last = split_ranges(records.column("period"))
     spans = _spans(joined(first, last), timezone, order)
-    # A workbook does not tell midnight from a bare date, but the rest of the column does.
-    timed = bool(records.table.sheet) and any(":" in cell_text(cell) for cell in last.cells)
+    # A spreadsheet does not tell midnight from a bare date, but times in the other cells do.
+    from_sheet = bool(records.table.sheet) or all(map(is_counted, last.cells))
+    timed = from_sheet and any(opens == closes for opens, closes in spans)
     periods = []
     for position, ((begins, _), (opens, closes)) in enumerate(
         zip(spans, spans[count:], strict=False)
@@ -146,4 +147,4 @@ def _holds_dates(records: Records, key: str) -> bool:
     if key not in records or not records.rows:
         return key in records
     first = records.column(key).cells[0]
-    return is_date(first) or bool(re.match(r"[0-9]{5}", cell_text(first)))
+    return is_date(first) or is_counted(first)
