@@ -1,0 +1,164 @@
+from datetime import datetime, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mpc_gms.files.outage_list import OutageOptions, is_outage_list, read_outages
+from mpc_gms.model.base import InputError
+from mpc_gms.model.weeks import Week
+from tests.files.fleet_samples import plant_of
+from tests.files.series.workbooks import xlsx
+
+PLANT = plant_of("G1", "G2", timezone="Europe/Berlin")
+MONDAY = datetime.fromisoformat("2027-01-18")  # 2027-W03
+
+
+def read(data, **options):
+    data = data if isinstance(data, bytes) else data.encode()
+    return read_outages(data, "outages.csv", PLANT, OutageOptions(**options))
+
+
+def outages(data, **options):
+    return [(o.unit, str(o.start), o.weeks, o.derate_mw) for o in read(data, **options).outages]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "unit,start,end,mw\nG1,2027-W03,2027-W04,40",
+        "unit,start,weeks,derate_mw\nG1,2027-W03,2,40",
+        "Unit;From;To;Unavailable capacity (kW)\ng1;18.01.2027;31.01.2027;40000",
+        "unit,start,end,mw\nG1,2027-01-24 23:30,2027-01-25 00:30,40",
+        "unit,start,end,mw\nG1,2027-01-18 00:00,2027-02-01 00:00,40",
+        "unit,start,end,mw\nG1,2027-01-17T23:00Z,2027-01-31T23:00Z,40",
+        "unit,Start (UTC),End (UTC),mw\nG1,2027-01-17 23:00,2027-01-31 23:00,40",
+        "Resource,Start Date,Start Time,End Date,End Time,Outage MW\n"
+        "G1,1/18/2027,6:00 AM,2/1/2027,00:00,40",
+        "Unit name,Unavailability period,Installed capacity (MW),Available capacity (MW)\n"
+        "G1,20.01.2027 06:00 - 27.01.2027 18:00,100,60",
+        "unit,start,days,mw,status\nG1,2027-01-22,4,40,Approved\nG2,2027-01-22,4,40,Cancelled",
+        "unit,week,mw\nG1,2027-W03,40\nG1,2027-W04,40\nG1,2027-W05,0\nG2,2027-W05,",
+        "unit,Date,Hour,Outage MW\nG1,2027-01-24,23,40\nG1,2027-01-24,24,40\nG1,2027-01-25,1,40",
+        "unit,Date,Time,MW\nG1,2027-01-24,23:00,40\nG1,2027-01-24,23:30,40\nG1,2027-01-25,0:00,40",
+        "unit,Interval ending,MW\nG1,2027-01-25 00:00,40\nG1,2027-02-01 00:00,40",
+        "RESOURCE NAME,RESOURCE ID,CURTAILMENT START DATE TIME,CURTAILMENT END DATE TIME,"
+        "CURTAILMENT MW,RESOURCE PMAX MW\nNorth,G1,2027-01-18 06:00,2027-01-26 06:00,40,100",
+        "unit,start,end,mw\nG1,46405.25,46419,40",
+        xlsx(
+            Outages=[
+                ["Unit", "Start", "End", "MW"],
+                ["G1", MONDAY, MONDAY + timedelta(hours=5), 40],
+                ["G1", MONDAY + timedelta(days=8), MONDAY + timedelta(weeks=2), 40],
+            ]
+        ),
+    ],
+    ids=range(17),
+)
+def test_each_way_of_writing_a_derate_gives_the_weeks_that_it_touches(table):
+    assert outages(table) == [("G1", "2027-W03", 2, 40)]
+    assert is_outage_list(table if isinstance(table, bytes) else table.encode(), "list")
+
+
+@pytest.mark.parametrize("mw", ["", "100", "104", "full"])
+def test_no_figure_or_the_whole_capacity_is_a_full_outage(mw):
+    table = f"unit,start,end,mw\nG1,2026-12-21,2027-01-04,{mw}"
+    assert outages(table) == [("G1", "2026-W52", 3, None)]
+
+
+def test_losses_add_up_only_while_they_overlap():
+    table = (
+        "unit,start,end,mw\nG1,2027-01-18,2027-01-19,30\nG1,2027-01-20,2027-01-28,50\n"
+        "G1,2027-01-27,2027-02-02,20\nG1,2027-01-27,2027-02-02,20"
+    )
+    expected = [("G1", "2027-W03", 1, 50), ("G1", "2027-W04", 1, 70), ("G1", "2027-W05", 1, 20)]
+    assert outages(table) == expected
+
+
+def test_rows_for_one_interval_add_up_and_what_happened_replaces_what_was_expected():
+    table = (
+        "Trading Date,Trading Interval,Facility Code,Outage Type,"
+        "Ex-Ante Outage (MW),Ex-Post Outage (MW)\n"
+        "17-01-2027,18-01-2027 00:00,G1,Forced,6.493,\n"
+        "17-01-2027,18-01-2027 00:00,G1,Planned,93.507,\n"
+        "17-01-2027,18-01-2027 00:00,G2,Forced,80,25\n"
+        "17-01-2027,18-01-2027 00:30,G2,Forced,20,\n"
+    )
+    assert outages(table) == [("G1", "2027-W03", 1, None), ("G2", "2027-W03", 1, 25)]
+    assert read(table).outages[0].reason == "Forced; Planned"
+
+
+def test_every_unknown_unit_is_named_whether_refused_or_skipped():
+    table = "unit,start,weeks\nG1,2027-W03,1\nX8,2027-W03,1\nX9,2027-W03,1"
+    with pytest.raises(InputError, match=r"line 3: the plant has no unit 'X8', 'X9'.*skip-unknown"):
+        read(table)
+    reading = read(table, skip_unknown=True)
+    assert (len(reading.outages), reading.unknown_units) == (1, ("X8", "X9"))
+    assert "'X8', 'X9'" in reading.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("unit,start,end\nG1,2027-W05,2027-W04", "line 2: the end '2027-W04' is before"),
+        ("unit,start,end\nG1,2027-W05,", "give the likeliest"),
+        ("unit,start,end\nG1,5,6", "has no year"),
+        ("unit,start,end\nG1,2027-W05,2099-W01", "over 520 weeks"),
+        ("unit,start,weeks\nG1,2027-W05,1e14", "over 520 weeks"),
+        ("unit,start,weeks\nG1,2999-W52,9", "check its end"),
+        ("unit,start,end\nG1,01/02/2027,03/04/2027", "--date-order"),
+        ("unit,start,mw\nG1,2027-W05,5", "no end"),
+        ("unit,start,duration\nG1,2027-W05,5", "weeks, days or hours"),
+        ("unit,start,weeks,mw\nG1,2027-W05,1,-5", "negative"),
+        ("unit,start,weeks,mw\nG1,2027-W05,1,40000", "kW"),
+        ("unit,start,weeks,Impact MW\nG1,2027-W05,1,40", "rename it derate_mw or available_mw"),
+        ("unit,start,weeks,Capacity (MW)\nG1,2027-W05,1,40", "rename it derate_mw or available_mw"),
+        ("week,peak_mw\n1,100", "no column gives unit"),
+    ],
+)
+def test_a_fault_is_named_with_its_place_and_mend(table, words):
+    with pytest.raises(InputError, match=words):
+        read(table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "week,peak_mw\n1,100",
+        "time,value,unit\n2027-01-18 00:00,100,MW",
+        "start,end,load,unit\n2027-01-18 00:00,2027-01-18 01:00,100,MW",
+        "id,timestamp,mw\n1,2027-01-18 00:00,100",
+        "name,time,mw\nNorth,2027-01-18 00:00,100",
+    ],
+)
+def test_a_forecast_is_not_taken_for_an_outage_list(table):
+    assert not is_outage_list(table.encode(), "forecast")
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 900), st.integers(1, 400), st.integers(1, 70)),
+        min_size=1,
+        max_size=6,
+        unique=True,
+    )
+)
+def test_each_week_loses_what_its_worst_hour_loses_in_either_form_and_any_order(losses):
+    def hour(number):
+        return MONDAY + timedelta(hours=number)
+
+    by_hour = {}
+    for begins, hours, mw in losses:
+        for number in range(begins, begins + hours):
+            by_hour[number] = by_hour.get(number, 0) + mw
+    expected = {}
+    for number, mw in by_hour.items():
+        week = Week.containing(hour(number))
+        expected[week] = min(100, max(mw, expected.get(week, 0)))
+    rows = [f"G1,{hour(begins)},{hour(begins + hours)},{mw}" for begins, hours, mw in losses]
+    found = read("\n".join(["unit,start,end,mw", *rows])).outages
+    weekly = [(week, o.derate_mw or 100) for o in found for week in o.start.through(o.end)]
+    assert weekly == sorted(expected.items())
+    assert read("\n".join(["unit,start,end,mw", *reversed(rows)])).outages == found
+    intervals = [f"G1,{hour(number)},{mw}" for number, mw in by_hour.items()]
+    assert read("\n".join(["unit,time,mw", *intervals])).outages == found
