@@ -23,12 +23,16 @@ _SPELLINGS: Spellings = {
     ),
     "end": ("end",),
     "first_day": ("firstday",),
+    "plan_start": ("planstart",),
 }
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """`plan_start` is the first week of the plan that it was exported from, if it says."""
+
     starts: tuple[tuple[str, Week], ...]
+    plan_start: Week | None
     notes: tuple[str, ...]
 
 
@@ -56,7 +60,15 @@ def read_schedule(
         if start in starts:
             raise InputError(f"{place}: {quoted(name)} starts twice in {start[1]}; keep one row")
         starts[start] = None
-    return Schedule(tuple(starts), (*records.notes, *_other_edits(records, list(starts), plant)))
+    notes = (*records.notes, *_other_edits(records, list(starts), plant))
+    return Schedule(tuple(starts), _plan_start(records, date_order), notes)
+
+
+def _plan_start(records: Records, date_order: DateOrder | None) -> Week | None:
+    if "plan_start" not in records:
+        return None
+    weeks = read_weeks(records.column("plan_start"), date_order, "--date-order")
+    return min((week for week in weeks if isinstance(week, Week)), default=None)
 
 
 def _task_by_name(plant: Plant) -> dict[str, str]:

@@ -46,6 +46,7 @@ def test_an_export_reads_back_as_the_same_schedule(form, ids):
     plan = plan_of(*ids)
     schedule = read_schedule(export_plan(plan, form), "plan", plant_of("G1", *AWKWARD))
     assert (schedule.starts, schedule.notes) == (starts_of(plan), ())
+    assert schedule.plan_start == (START if ids else None)
 
 
 @given(st.lists(st.text("=+-@'\",;|# a1.é", min_size=1, max_size=5).filter(str.strip), max_size=4))

@@ -156,7 +156,7 @@ def test_a_fitted_curve_is_exact_where_it_can_be_and_never_bends_down(points, cu
         ("MATLAB 5.0 MAT-file", "savecase"),
         (RTS_GMLC.replace("100,50", "100,500"), "line 2: unit 1_STEAM: min_mw 500"),
         (json.dumps(PGLIB_UC)[:-40], "cut short"),
-        (json.dumps(PGLIB_UC).replace("160,", "NaN,", 1), "007.power_output_maximum"),
+        (json.dumps(PGLIB_UC).replace("160,", "NaN,", 1), "007.power_output_maximum.*finite"),
         (MATPOWER.replace("300 -10", "big -10"), "line 9: this row of gen has 'big'"),
         (MATPOWER.partition("2 0 0 2 1 0")[0], "line 12: gencost is never closed"),
         (PYPSA.replace("atom", "coal"), "line 3.*used twice"),

@@ -5,7 +5,11 @@ from datetime import date, timedelta
 from mpc_gms.files.csv_text import csv_bytes
 from mpc_gms.model.plan import Outage, Plan
 
-HEADER = ("task", "unit", "start", "end", "weeks", "first_day", "last_day", "derate_mw", "status")
+# With plan_start, `check` scores the same weeks as the plan did.
+HEADER = (
+    *("task", "unit", "start", "end", "weeks", "first_day", "last_day"),
+    *("derate_mw", "status", "plan_start"),
+)
 Cell = str | float | date | None
 
 
@@ -25,6 +29,7 @@ def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
             outage.end.monday + timedelta(days=6),
             outage.derate_mw,
             outage.status,
+            str(plan.start),
         )
         for outage in in_order(plan)
     ]

@@ -11,16 +11,20 @@ from mpc_gms.files.importers.draft import FITTED, Demand, Draft, costs, fit_curv
 from mpc_gms.model.base import Amount, InputError, Number
 
 
-class _Point(BaseModel):
+class _Part(BaseModel, allow_inf_nan=False):
+    """Keys that plans have no use for are ignored."""
+
+
+class _Point(_Part):
     mw: Number
     cost: Number
 
 
-class _Start(BaseModel):
+class _Start(_Part):
     cost: Amount
 
 
-class _Thermal(BaseModel):
+class _Thermal(_Part):
     power_output_minimum: Amount = 0
     power_output_maximum: Amount
     ramp_up_limit: Amount | None = None
@@ -32,11 +36,11 @@ class _Thermal(BaseModel):
     piecewise_production: list[_Point]
 
 
-class _Renewable(BaseModel):
+class _Renewable(_Part):
     power_output_maximum: Annotated[list[Number], Field(min_length=1)]
 
 
-class _Case(BaseModel):
+class _Case(_Part):
     demand: Annotated[list[Amount], Field(min_length=1)]
     reserves: list[Amount] = []
     thermal_generators: dict[str, _Thermal]
