@@ -110,7 +110,11 @@ def read_outages(
     losses = _losses(
         records, [units.get(known.get(name, "")) for name in written], plant, options, notes
     )
-    add_up = "available_mw" not in records or _loss_column(records) is not None
+    add_up = _loss_column(records) is not None
+    if not add_up and "available_mw" not in records and records.unread:
+        notes.append(
+            f"each row is a full outage: no MW were read from {_quoted_all(records.unread)}"
+        )
     outages = [
         outage
         for name, lost in losses.items()
@@ -140,9 +144,10 @@ def _quoted_all(names: list[str]) -> str:
 
 def _unknown_units(unknown: list[str], place: str, units: dict[str, Unit]) -> InputError:
     hint = did_you_mean(unknown[0][:200], units, "") if len(unknown) == 1 else ""
+    mend = f"{hint} Correct" if hint else "correct"
     return InputError(
-        f"{place}: the plant has no unit {_quoted_all(unknown)}; {hint and f'{hint} '}"
-        "correct the list, or leave such rows out with --skip-unknown",
+        f"{place}: the plant has no unit {_quoted_all(unknown)}; {mend} the list, "
+        "or leave such rows out with --skip-unknown",
         field="skip_unknown",
     )
 

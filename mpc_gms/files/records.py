@@ -16,6 +16,7 @@ from mpc_gms.model.base import InputError
 Spellings = Mapping[str, Sequence[str]]
 
 _MOST_TITLE_ROWS = 50
+_WIDEST_HEADER = 250
 _LONGEST_HEADER = 120
 _ASIDES = re.compile(r"\([^)]*\)|\[[^\]]*\]|[/$€£].*|[\s_]in(?=[\s_])")
 _MEASURE = re.compile(
@@ -128,7 +129,7 @@ def _best_header(
 def _match(row: Row, spellings: Spellings) -> dict[str, int]:
     free = {
         index: _readings(cell)
-        for index, cell in enumerate(row)
+        for index, cell in enumerate(row[:_WIDEST_HEADER])
         if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_HEADER and not is_number(cell)
     }
     at = {}

@@ -66,6 +66,11 @@ def test_no_figure_or_the_whole_capacity_is_a_full_outage(mw):
     assert outages(table) == [("G1", "2026-W52", 3, None)]
 
 
+def test_a_list_without_megawatts_says_which_columns_it_did_not_read():
+    reading = read("unit,start,weeks,Impact\nG1,2027-W03,1,40")
+    assert reading.notes == ("each row is a full outage: no MW were read from 'Impact'",)
+
+
 def test_losses_add_up_only_while_they_overlap():
     table = (
         "unit,start,end,mw\nG1,2027-01-18,2027-01-19,30\nG1,2027-01-20,2027-01-28,50\n"
