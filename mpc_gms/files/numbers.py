@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from mpc_gms.files.tables import Cell, Column, quoted
+from mpc_gms.files.tables import Cell, Column, cell_text
 from mpc_gms.model.base import LARGEST_NUMBER
 
 DecimalMark = Literal["point", "comma"]
@@ -29,10 +29,7 @@ _PATTERNS: dict[DecimalMark, re.Pattern[str]] = {
     "point": _written_with(".", f",{_SPACES}"),
     "comma": _written_with(",", f".{_SPACES}"),
 }
-_PLAIN = {
-    "point": str.maketrans("\u2212", "-", f",{_SPACES}"),
-    "comma": str.maketrans("\u2212,", "-.", f".{_SPACES}"),
-}
+_RARE_SIGNS = str.maketrans("\u2212", "-", _SPACES)
 _NEIGHBOUR_ROWS = 2000
 
 
@@ -54,16 +51,25 @@ def is_number(cell: Cell) -> bool:
 
 
 def read_numbers(
-    column: Column, decimal: DecimalMark | None = None, *, flag: str = "--decimal"
+    column: Column,
+    decimal: DecimalMark | None = None,
+    *,
+    flag: str = "--decimal",
+    trust_separator: bool = False,
 ) -> Numbers:
-    """Read every cell or refuse. `flag` is how the user can state the decimal mark."""
+    """Read every cell or refuse. `flag` is how the user can state the decimal mark.
+
+    A caller that tells the user which mark was used may `trust_separator`: where nothing else
+    settles it, "1,234" in a file that is separated by commas is then a thousand and more.
+    """
     texts = [cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str)]
-    decimal = decimal or _settle(column, texts, flag)
-    pattern, plain = _PATTERNS[decimal or "point"], _PLAIN[decimal or "point"]
+    decimal = decimal or _settle(column, texts, flag, trust_separator)
+    mark = decimal or "point"
+    pattern = _PATTERNS[mark]
     read: dict[Cell, float | None] = {}
     for text in texts:
         if pattern.fullmatch(text):
-            read[text] = float(text.translate(plain))
+            read[text] = _value(text, mark)
         elif is_missing(text):
             read[text] = None
         elif is_number(text):
@@ -78,7 +84,17 @@ def read_numbers(
     return Numbers(values, decimal)
 
 
-def _settle(column: Column, texts: list[str], flag: str) -> DecimalMark | None:
+def _value(text: str, mark: DecimalMark) -> float:
+    plain = text.replace(",", "") if mark == "point" else text.replace(".", "").replace(",", ".")
+    try:
+        return float(plain)
+    except ValueError:  # translating is slow, so only these pay for it
+        return float(plain.translate(_RARE_SIGNS))
+
+
+def _settle(
+    column: Column, texts: list[str], flag: str, trust_separator: bool
+) -> DecimalMark | None:
     marked = [text for text in texts if "." in text or "," in text]
     if mark := _first_evidence(marked):
         return mark
@@ -92,7 +108,9 @@ def _settle(column: Column, texts: list[str], flag: str) -> DecimalMark | None:
     # Nobody who parts cells with commas, or writes JSON, marks thousands with a point.
     if (table.separator == "," or table.form == "JSON") and not any("," in t for t in doubtful):
         return "point"
-    readings = [quoted(float(doubtful[0].translate(_PLAIN[mark]))) for mark in _PATTERNS]
+    if table.separator == "," and trust_separator:
+        return "point"
+    readings = [cell_text(_value(doubtful[0], mark)) for mark in _PATTERNS]
     raise column.mistake(
         doubtful[0],
         f"may be {' or '.join(readings)}, and no other value settles it; "

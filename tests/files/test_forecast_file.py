@@ -51,6 +51,13 @@ def test_a_column_of_remarks_is_ignored_aloud():
     assert notes("week,peak_mw,comment\n1,5,cold") == "ignored the column 'comment'"
 
 
+def test_what_our_table_leaves_open_is_reported():
+    text = 'week,peak_mw\n1,"4,739"\n2,#N/A\n'
+    assert demand(text) == {"1": (4739, None)}
+    assert "mark thousands" in notes(text)
+    assert "line 3, column 'peak_mw': '#N/A' is taken as missing" in notes(text)
+
+
 def test_kind_takes_only_its_own_columns_from_our_table():
     assert forecast_csv(read(OURS, kind="wind").forecast) == "week,wind_mw\n2026-W53,40\n"
 

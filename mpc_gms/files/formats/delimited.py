@@ -34,7 +34,8 @@ def read_delimited(text: str, source: str, encoding: str) -> Table:
 
 def _split(text: str, separator: str, source: str) -> tuple[list[Row], list[int]]:
     # The extra line shows whether a quote is still open at the end: it would be swallowed.
-    stream = io.StringIO(f"{text}\n\n", newline=None)
+    # StringIO would hold four bytes for each character.
+    stream = io.TextIOWrapper(io.BytesIO(f"{text}\n\n".encode()), "utf-8")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
     lines: list[int] = []

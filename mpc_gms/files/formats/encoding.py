@@ -39,8 +39,12 @@ def decode(data: bytes, source: str) -> tuple[str, str]:
         text = data.decode(encoding, errors="replace")
     # Joined files repeat the byte-order mark, and old Windows tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search(r"[\x00-\x08]", text[:_SAMPLE_BYTES]) or text.startswith("%PDF"):
-        raise InputError(f"{source} is neither text nor a workbook; save it as CSV or xlsx")
+    if binary := re.search(r"[\x00-\x08]|\A%PDF", text[:_SAMPLE_BYTES]):
+        line = text.count("\n", 0, binary.start()) + 1
+        raise InputError(
+            f"{source} is neither text nor a workbook (line {line} holds {binary[0]!r}); "
+            "save it as CSV or xlsx"
+        )
     return text, encoding
 
 

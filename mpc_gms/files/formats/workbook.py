@@ -19,12 +19,13 @@ SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 MOST_UNPACKED_BYTES = 1_000_000_000
 # Real workbooks pack 5 to 30 times. Small ones may pack as tightly as they like.
 _TIGHTEST_PACKING, _SMALL_BYTES = 150, 20_000_000
+_MOST_MEMORY = 4_000_000_000
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 
 
 def read_workbook(data: bytes, source: str) -> list[Table]:
     size = _unpacked_size(data, source) if data.startswith(ZIP_SIGNATURE) else 3 * len(data)
-    memory_bytes, cpu_seconds = 300_000_000 + 12 * size, 3 + size // 2_000_000
+    memory_bytes, cpu_seconds = min(300_000_000 + 12 * size, _MOST_MEMORY), 3 + size // 2_000_000
     limits = map(str, (memory_bytes, cpu_seconds, MOST_CELLS))
     worker = subprocess.run(
         [sys.executable, "-P", _WORKER, *limits], input=data, capture_output=True, check=False

@@ -1,13 +1,36 @@
-"""Tables with a row for each day and a column for each hour, turned into a row for each hour."""
+"""Tables laid out by day, turned into a row with a date and a time for each interval."""
 
 import re
 from dataclasses import replace
 
+from mpc_gms.files.dates import is_date
 from mpc_gms.files.formats.table import MOST_ROWS, refuse_past
-from mpc_gms.files.series.grid import Grid, Heading
+from mpc_gms.files.series.grid import Grid, Heading, mostly, spread
+from mpc_gms.files.tables import Table, cell_text
 
 _FEWEST_COLUMNS = 24
 _LABEL = re.compile(r"(?i)([^\W\d]{0,12}[ .]{0,2})(\d\d?:\d\d.*|\d\d?-\d\d?|\d{1,3})(?:h|時|시)?")
+_STARTS_WITH_A_CLOCK = re.compile(r"\d\d?:\d\d")
+
+
+def dated_from_subtitles(table: Table) -> Table:
+    """Where a date stands alone above each day's times, write it before each of them."""
+    if not mostly(
+        lambda cell: _STARTS_WITH_A_CLOCK.match(cell_text(cell)),
+        [row[0] for row in spread(table.rows)],
+    ):
+        return table
+    rows, lines, day = [], [], ""
+    for row, line in zip(table.rows, table.lines, strict=True):
+        first = cell_text(row[0])
+        if _STARTS_WITH_A_CLOCK.match(first):
+            row = (f"{day} {first}".strip(), *row[1:])
+        elif not any(row[1:]) and is_date(first):
+            day = first
+            continue
+        rows.append(row)
+        lines.append(line)
+    return replace(table, rows=rows, lines=lines)
 
 
 def hour_columns(grid: Grid) -> dict[Heading, str]:

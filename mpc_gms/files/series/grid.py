@@ -30,6 +30,10 @@ class Heading:
         return quoted(self.name)
 
     @property
+    def spellings(self) -> list[str]:
+        return [self.name, *self.labels, *(f"{label} {self.name}" for label in self.labels)]
+
+    @property
     def words(self) -> set[str]:
         return set(words(self.name))
 
@@ -57,7 +61,7 @@ class Grid:
                 found = [
                     heading
                     for heading in self.headings
-                    if wanted in map(form, (heading.name, *heading.labels * with_labels))
+                    if wanted in map(form, heading.spellings if with_labels else [heading.name])
                 ]
                 if wanted and len(found) == 1:
                     return found[0]

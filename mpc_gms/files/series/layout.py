@@ -130,11 +130,13 @@ def _headings(table: Table, header: int, start: int) -> list[Heading]:
         labels = [label for label in labels if label and label != name]
         name = name or (labels[-1] if labels else f"column {index + 1}")
         headings.append(Heading(index, name, tuple(labels)))
+    headings = _told_apart(headings, lambda h: " ".join((*h.labels, h.name)))
+    return _told_apart(headings, lambda h: f"{h.name} (column {h.index + 1})")
+
+
+def _told_apart(headings: list[Heading], longer: Callable[[Heading], str]) -> list[Heading]:
     counts = Counter(heading.name for heading in headings)
-    return [
-        Heading(h.index, f"{h.name} (column {h.index + 1})", h.labels) if counts[h.name] > 1 else h
-        for h in headings
-    ]
+    return [replace(h, name=longer(h)) if counts[h.name] > 1 else h for h in headings]
 
 
 def _data_rows(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mpc_gms.files.dates import has_time_of_day
-from mpc_gms.files.series.day_rows import hour_columns, one_row_an_interval
+from mpc_gms.files.series.day_rows import dated_from_subtitles, hour_columns, one_row_an_interval
 from mpc_gms.files.series.grid import Grid, Heading, listed
 from mpc_gms.files.series.layout import find_grid
 from mpc_gms.files.series.options import ForecastOptions
@@ -56,7 +56,7 @@ def locate_series(tables: list[Table], options: ForecastOptions, timezone: str |
 
 def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Located:
     notes: list[str] = []
-    grid = find_grid(table, notes)
+    grid = find_grid(dated_from_subtitles(table), notes)
     names = options.column
     if not names and (hours := hour_columns(grid)) and _has_one_row_a_day(grid, hours):
         grid, names = one_row_an_interval(grid, hours, notes), ("value",)

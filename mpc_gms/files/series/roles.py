@@ -58,7 +58,9 @@ _ISSUED = re.compile(
 )
 _CLOCK = re.compile(r"(?i)\d\d?[ab]?([:h]\d\d.*| ?[ap]\.?m\.?|\s?[-\u2013]\s?\d\d?)")
 _WEEK = re.compile(r"(?i)[kcw ]*([0-4]?[0-9]|5[0-3])")
-NUMBERED = re.compile(r"(?i)(?:[a-z]{1,6}\.? ?)?(\d{1,6}(?:[.,]\d+)?) ?[a-z*時시]{0,3}")
+NUMBERED = re.compile(
+    r"(?i)(?:[a-z]{1,6}\.? ?)?(\d{1,6}(?:[.,]\d+)?(?:e[-+]\d\d?)?) ?[a-z*時시]{0,3}"
+)
 
 
 def find_roles(

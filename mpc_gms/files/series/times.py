@@ -89,13 +89,13 @@ def _each(column: Column, read: Callable[[str], float | None], expected: str) ->
     return np.array([known[cell] for cell in column.cells], dtype=np.float64)
 
 
-def _numbers(column: Column, least: int, most: int) -> Floats:
+def _numbers(column: Column, least: int, most: int, expected: str) -> Floats:
     def read(text: str) -> float | None:
         written = NUMBERED.fullmatch(text)
         number = float(written[1].replace(",", ".")) if written else month_number(text) or -1
         return number if least <= number <= most else None
 
-    return _each(column, read, f"a number from {least} to {most}")
+    return _each(column, read, expected)
 
 
 def _offset(text: str) -> int | None:
@@ -110,7 +110,7 @@ def _from_dates(column: Column, order: DateOrder | None, notes: list[str]) -> Ti
     starts = range_starts(column)
     stamps = read_stamps(starts or column, order, regular=True)
     if stamps.order:
-        how = "as --date-order says" if order else "the only order that fits the whole column"
+        how = "as --date-order says" if order else "judged from the whole column"
         notes.append(f"dates: {_ORDER_WORDS[stamps.order]}, {how}")
     clocks = {clock.seconds for clock in set(stamps.clocks)}
     return Times(
@@ -123,9 +123,9 @@ def _from_dates(column: Column, order: DateOrder | None, notes: list[str]) -> Ti
 
 
 def _from_parts(parts: dict[Role, Column]) -> Times:
-    years = _numbers(parts[Role.YEAR], EARLIEST_YEAR, LATEST_YEAR)
-    codes = years * 10_000 + _numbers(parts[Role.MONTH], 1, 12) * 100
-    codes += _numbers(parts[Role.DAY], 1, 31)
+    years = _numbers(parts[Role.YEAR], EARLIEST_YEAR, LATEST_YEAR, "a year of four digits")
+    codes = years * 10_000 + _numbers(parts[Role.MONTH], 1, 12, "a month") * 100
+    codes += _numbers(parts[Role.DAY], 1, 31, "a day of the month")
     written = replace(parts[Role.DAY], cells=codes.tolist())
 
     def ordinal(text: str) -> int | None:
@@ -179,7 +179,7 @@ def _within_day(parts: dict[Role, Column]) -> Times:
         return _from_clocks(parts[Role.CLOCK])
     if Role.HOUR not in parts:
         return _from_periods(parts[Role.PERIOD])
-    hours = _numbers(parts[Role.HOUR], 0, 2400)
+    hours = _numbers(parts[Role.HOUR], 0, 2400, "an hour of the day")
     if np.median(hours) > 300:  # 0030 to 2400
         return _clock_times(hours // 100 * HOUR + hours % 100 * MINUTE)
     if (hours % 1).any():  # a spreadsheet's share of a day, or hours such as 13.5 or 13.30
@@ -196,13 +196,13 @@ def _from_hours(hours: Floats, parts: dict[Role, Column]) -> Times:
     extra = hours > 24
     hours = np.minimum(hours, 24)
     if Role.PERIOD in parts:
-        periods = _numbers(parts[Role.PERIOD], 0, 60)
+        periods = _numbers(parts[Role.PERIOD], 0, 60, "an interval of the hour")
         periods -= periods.min()
         seconds = (hours - from_one + periods / (periods.max() + 1)) * HOUR
         because = "they are numbered intervals of each hour"
         return Times(_whole(seconds), has_clock=True, starts_because=because, extra=extra)
     if Role.MINUTE in parts:
-        minutes = _numbers(parts[Role.MINUTE], 0, 60)
+        minutes = _numbers(parts[Role.MINUTE], 0, 60, "a minute")
         # Hour 24 with minutes past it is the 24th hour, not a time after midnight.
         numbered = from_one and minutes[hours == 24].any()
         times = _clock_times((hours - numbered) * HOUR + minutes * MINUTE)
@@ -212,7 +212,7 @@ def _from_hours(hours: Floats, parts: dict[Role, Column]) -> Times:
 
 
 def _from_periods(column: Column) -> Times:
-    periods = _numbers(column, 0, 1500)
+    periods = _numbers(column, 0, 1500, "a period of the day")
     periods -= min(periods.min(), 1)
     # A 25-hour day, or a stray number, must not make the periods look shorter than they are.
     usual = np.quantile(periods, 0.9)

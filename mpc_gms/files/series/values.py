@@ -44,7 +44,7 @@ def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: l
         notes.append(f"read as {kind}, going by the column's name (else give --kind)")
         options = options.model_copy(update={"kind": kind})
     column = grid.column(heading)
-    numbers = read_numbers(column, options.decimal)
+    numbers = read_numbers(column, options.decimal, trust_separator=True)
     amounts = np.array(numbers.values, dtype=np.float64)
     _blank_stand_ins(amounts, heading, notes)
     missing = int(np.isnan(amounts).sum())

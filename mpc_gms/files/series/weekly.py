@@ -57,7 +57,7 @@ def read_weekly(table: Table, header: int, options: ForecastOptions) -> tuple[Fo
         notes.append(f"skipped {table.line_word} {', '.join(map(str, skipped[:10]))}: not a week")
     weeks = _weeks(table.column(names.index("week"), "week", rows), options)
     values = {
-        name: _values(table.column(names.index(name), name, rows), options)
+        name: _values(table.column(names.index(name), name, rows), options, notes)
         for name in _KINDS[options.kind]
         if name in names
     }
@@ -147,8 +147,15 @@ def _weeks(column: Column, options: ForecastOptions) -> list[int | Week]:
     return [weeks[cell] for cell in column.cells]
 
 
-def _values(column: Column, options: ForecastOptions) -> list[float | None]:
-    values = read_numbers(column, options.decimal).values
+def _values(column: Column, options: ForecastOptions, notes: list[str]) -> list[float | None]:
+    numbers = read_numbers(column, options.decimal, trust_separator=True)
+    values = numbers.values
+    if numbers.decimal == "point" and any("," in cell_text(cell) for cell in column.cells):
+        notes.append(f"commas in {column.name} mark thousands (else give --decimal comma)")
+    if marked := [n for n, cell in enumerate(column.cells) if cell and values[n] is None]:
+        more = f", and {len(marked) - 1:,} more" * (len(marked) > 1)
+        first = f"{column.place(marked[0])}: {quoted(column.cells[marked[0]])}"
+        notes.append(f"{first} is taken as missing{more}")
     for cell, value in zip(column.cells, values, strict=True):
         if (value or 0) < 0 and column.name != "price_per_mwh":
             raise column.mistake(cell, "is negative; give 0 or more")

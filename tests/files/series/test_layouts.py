@@ -273,6 +273,45 @@ TEXT = {
     ),
     "Unix time": (HOURS, "timestamp,load", lambda t: f"{t.timestamp():.0f},{load(t)}", None),
     "digits alone": (HOURS, "MESS_DATUM;Last;eor", lambda t: f"{t:%Y%m%d%H};{load(t)};eor", None),
+    "a date and a header above each day": (
+        BERLIN,
+        "Total Load",
+        lambda t: (
+            f"{t:%d.%m.%Y},\nTime,Actual\n,[MW]\n" * (t.hour == 0)
+            + f"{t:%H:%M} - {later(t, 60):%H:%M},{load(t)}"
+        ),
+        None,
+    ),
+    "ends in local time and UTC beside a day and an hour": (
+        NEW_YORK,
+        "Authority,Data Date,Hour Number,Local Time at End of Hour,UTC Time at End of Hour,Demand",
+        lambda t: (
+            f"X,{t:%m/%d/%Y},{period(t, 60)},{american(later(t, 60))},"
+            f'{american(utc(later(t, 60)))},"{load(t):,}"'
+        ),
+        None,
+    ),
+    "a trading day that begins at eight": (
+        HALVES,
+        "Trading Date,Interval Number,Trading Interval,Load (MW),Extracted At",
+        lambda t: (
+            f"{later(t, -480):%Y-%m-%d},{period(later(t, -480), 30)},"
+            f"{t:%Y-%m-%d %H:%M:%S},{load(t)},"
+        ),
+        None,
+    ),
+    "names in two languages above the units, and unmarked ends": (
+        BERLIN_15,
+        ',"Summe Verbrauch\nTotal consumption",Other\nZeitstempel,kWh,kWh',
+        lambda t: f"{later(t, 15):%d.%m.%Y %H:%M},{load(t) * 250},1",
+        "Summe Verbrauch Total consumption",
+    ),
+    "a name over two rows": (
+        HOURS,
+        ",,North,North,South\nMarket Day,HourEnding,Forecast (MWh),Actual (MWh),Actual (MWh)",
+        lambda t: f"{t:%m/%d/%Y},{t.hour + 1},1,{load(t)},2",
+        "North Actual (MWh)",
+    ),
     "a row for each day": (
         HOURS,
         "Date,Zone," + ",".join(f"HE{hour:02d}" for hour in range(1, 26)) + ",Total",

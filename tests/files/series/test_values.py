@@ -118,6 +118,13 @@ def test_an_unquoted_thousands_mark_is_refused():
     assert "more cells than the header" in refusal(plain(HOURS, value=lambda t: f"{load(t):,}"))
 
 
+def test_whole_thousands_between_commas_are_read_and_reported():
+    text = plain(HOURS, value=lambda t: '"12,345"')
+    assert demand(text)["2027-W06"] == (12345, 12345)
+    assert "decimal point" in notes(text)
+    assert "--decimal" in refusal(text.replace(',"', ';"').replace("time,", "time;"))
+
+
 def test_text_among_the_values_is_refused_with_its_line():
     text = plain(HOURS, value=lambda t: "12O5" if t == HOURS[8] else load(t))
     assert "line 10, column 'load': '12O5' is not a number" in refusal(text)
