@@ -1,0 +1,59 @@
+"""The HTTP application of a daemon."""
+
+from typing import Any
+
+from fastapi import APIRouter, FastAPI, Security
+from fastapi.security import HTTPBearer
+from fastapi_offline import FastAPIOffline
+
+from mpc_gms.store.commit import release
+from mpc_gms.store.records import Page
+from mpc_gms_service.api import forecasts, health, outages, overrides, plans
+from mpc_gms_service.api.access import Paged, Pages
+from mpc_gms_service.api.errors import RESPONSES, handle_errors
+from mpc_gms_service.api.gate import Gate
+from mpc_gms_service.daemon import Daemon
+from mpc_gms_service.status import PlantStatus
+
+# Under /api/v1/plants/{name}, behind the gate's check of the token.
+PLANT_ROUTERS = [
+    plans.router,
+    forecasts.router,
+    outages.router,
+    overrides.router,
+]
+# At the root. Each sees to its own access.
+ROOT_ROUTERS = [
+    health.router,
+]
+
+
+def create_app(daemon: Daemon) -> FastAPI:
+    app = FastAPIOffline(
+        title="mpc-gms",
+        version=release(),
+        summary="Keeps a power fleet's maintenance plan alive.",
+        redoc_url=None,
+        static_url="/docs/assets",
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        strict_content_type=False,  # no cookie is accepted here, so other sites cannot post
+    )
+    app.state.daemon = daemon
+    app.add_middleware(Gate, daemon=daemon)
+    handle_errors(app)
+
+    documented_token = Security(HTTPBearer(auto_error=False))
+    api = APIRouter(prefix="/api/v1/plants", dependencies=[documented_token], responses=RESPONSES)
+
+    @api.get("", response_model=Paged[PlantStatus], tags=["plans"])
+    def list_plants(pages: Pages) -> Any:
+        paging, runners = pages.paging, list(daemon.plants.values())
+        shown = runners[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
+        return pages.answer(Page([runner.status() for runner in shown], len(runners)))
+
+    for router in PLANT_ROUTERS:
+        api.include_router(router, prefix="/{name}")
+    for router in (api, *ROOT_ROUTERS):
+        app.include_router(router)
+    return app

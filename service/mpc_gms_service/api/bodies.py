@@ -1,0 +1,108 @@
+"""What requests send and answers hold, where that differs from the model's own types."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, cast, get_args
+
+from pydantic import ConfigDict, Field, create_model, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from mpc_gms.files.forecast_file import ForecastOptions
+from mpc_gms.files.outage_list import OutageOptions
+from mpc_gms.model.base import Frozen
+from mpc_gms.model.events import ForcedOutage, Override, Remark
+from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.plan import Plan
+from mpc_gms.model.suggestions import Mistake
+from mpc_gms.model.weeks import Week
+from mpc_gms.store.records import OverrideStatus, Scenario
+
+MOST_SUPPOSED = 1000
+_BUILT_NOW = ConfigDict(defer_build=False)  # FastAPI warns of a parameter that is built late
+KINDS: dict[str, type[Frozen]] = {
+    form.model_fields["kind"].default: form for form in get_args(get_args(Override)[0])
+}
+
+
+def _each_kind(name: Callable[[str], str], **fields: Any) -> Any:
+    """The union of all overrides, each with these fields added."""
+    forms = [
+        create_model(name(form.__name__), __base__=form, __doc__=form.__doc__, **fields)
+        for form in KINDS.values()
+    ]
+    return Annotated[reduce(or_, forms), Field(discriminator="kind")]
+
+
+if TYPE_CHECKING:
+    NewOverride: TypeAlias = Any
+    StoredOverride: TypeAlias = Any
+else:
+    NewOverride = _each_kind(
+        "New{}".format,
+        id=(SkipJsonSchema[None], None),
+        author=(SkipJsonSchema[Remark], ""),
+        reason=(Remark, Field(description="Why it is made. Its author is the token's name.")),
+        force=(bool, Field(False, description="Take it even if no plan can keep it.")),
+    )
+    StoredOverride = _each_kind(
+        "Stored{}".format, at=(datetime, ...), forced=(bool, ...), status=(OverrideStatus, ...)
+    )
+
+
+def plain_override(given: NewOverride) -> Override:
+    return cast(Override, KINDS[given.kind].model_validate(given.model_dump(exclude={"force"})))
+
+
+class NewOutage(ForcedOutage):
+    """A unit that is out for `weeks` from `start`, or short by `derate_mw`."""
+
+    id: SkipJsonSchema[None] = None
+
+
+class ForecastQuery(ForecastOptions):
+    model_config = _BUILT_NOW
+
+
+class OutageQuery(OutageOptions):
+    model_config = _BUILT_NOW
+
+
+class OutageChange(Frozen):
+    """Extends or closes an outage. Give one of the two."""
+
+    model_config = _BUILT_NOW
+    weeks: Annotated[int, Field(ge=1, le=520)] | None = Field(None, description="In all.")
+    end: Week | None = Field(None, description="The last week out.")
+
+    @model_validator(mode="after")
+    def _one_of_two(self) -> Self:
+        if (self.weeks is None) == (self.end is None):
+            raise Mistake("give either weeks or end", "weeks")
+        return self
+
+
+class Supposition(Scenario):
+    """News to try. A single outage or override, as it would be posted, is taken too."""
+
+    model_config = _BUILT_NOW
+    outages: tuple[NewOutage, ...] = Field((), max_length=MOST_SUPPOSED)
+    overrides: tuple[Override, ...] = Field((), max_length=MOST_SUPPOSED)
+    forecast: Forecast = Forecast()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _single(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "kind" in given:
+            return {"overrides": [{key: given[key] for key in given if key != "force"}]}
+        return {"outages": [given]} if isinstance(given, dict) and "unit" in given else given
+
+
+class PublishedPlan(Plan):
+    id: int
+    at: datetime = Field(description="When it was published.")
+
+
+class Accepted(Frozen):
+    """The new plan follows; `status` shows when it is published."""

@@ -1,0 +1,134 @@
+"""What every request passes before any route, and before its body is read."""
+
+import logging
+import time
+from base64 import b64decode
+
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms_service.api.errors import refusal, refusal_for
+from mpc_gms_service.daemon import Daemon
+from mpc_gms_service.status import RequestOutcome
+
+log = logging.getLogger(__name__)
+
+MOST_BODY_BYTES = 1_000_000
+MOST_FILE_BYTES = 64_000_000
+READS = ("GET", "HEAD")
+
+
+class Gate:
+    """Under /api/, reading needs a token and all else an operator's, whatever a route asks for."""
+
+    def __init__(self, app: ASGIApp, daemon: Daemon) -> None:
+        self._app = app
+        self._daemon = daemon
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request, began, status = Request(scope), time.monotonic(), 500
+
+        async def answer(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                headers = dict(message["headers"])
+                added = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+                message["headers"] = [
+                    *message["headers"],
+                    *(h for h in added if h[0] not in headers),
+                ]
+            await send(message)
+
+        try:
+            limit = _body_limit(request)
+            refused = await self._refuse_caller(request) or _refuse_length(request, limit)
+            await (refused or self._app)(scope, _limited(receive, limit), answer)
+        finally:
+            self._report(request, status, time.monotonic() - began)
+
+    async def _refuse_caller(self, request: Request) -> Response | None:
+        if not request.scope["path"].startswith("/api/"):
+            return None
+        # Calendar programs know only passwords.
+        is_feed = request.method in READS and request.scope["path"].endswith(".ics")
+        secret = _secret(request.headers.get("authorization", ""), is_feed)
+        try:
+            identity = (
+                await run_in_threadpool(self._daemon.authenticate, secret) if secret else None
+            )
+        except StoreUnavailable as error:
+            log.debug("no token can be checked: %s", error)
+            return refusal_for(StoreUnavailable("the store cannot be used just now; try again"))
+        if identity is None:
+            problem = "this token is unknown or revoked" if secret else "this needs a token"
+            return refusal(
+                401,
+                f"{problem}; send Authorization: Bearer TOKEN (`mpc-gms token create` makes one)",
+                field="Authorization",
+                headers={"WWW-Authenticate": 'Basic realm="mpc-gms"' if is_feed else "Bearer"},
+            )
+        request.state.identity = identity
+        if request.method not in READS and identity.role != "operator":
+            message = f"{identity.name} is a viewer's token; this needs an operator's"
+            return refusal(403, message, field="Authorization")
+        return None
+
+    def _report(self, request: Request, status: int, seconds: float) -> None:
+        """Only the route's template is logged: a caller may put a token anywhere in a URL."""
+        route = getattr(request.scope.get("route"), "path", None)
+        if request.method not in READS or status in (401, 403, 500):
+            caller = getattr(getattr(request.state, "identity", None), "name", None)
+            facts = {"status": status, "seconds": round(seconds, 4), "caller": caller}
+            by = f" by {caller}" if caller else ""
+            log.info("%s %s%s: %d", request.method, route or "request", by, status, extra=facts)
+        for listener in self._daemon.on_request:
+            listener(RequestOutcome(request.method, route, status, seconds))
+
+
+def _secret(authorization: str, basic_allowed: bool) -> str:
+    scheme, _, credentials = authorization.partition(" ")
+    if scheme.lower() == "basic" and basic_allowed:
+        try:
+            return b64decode(credentials).decode().partition(":")[2]
+        except ValueError:
+            return ""
+    return credentials.strip() if scheme.lower() == "bearer" else ""
+
+
+def _body_limit(request: Request) -> int:
+    path = request.scope["path"]
+    if path.startswith("/api/"):
+        takes_files = path.endswith(("/forecasts", "/outages"))
+    else:
+        takes_files = request.headers.get("content-type", "").startswith("multipart/")
+    return MOST_FILE_BYTES if takes_files else MOST_BODY_BYTES
+
+
+def too_large(limit: int) -> HTTPException:
+    return HTTPException(413, f"the body is larger than the limit of {limit // 10**6} MB")
+
+
+def _refuse_length(request: Request, limit: int) -> Response | None:
+    if int(request.headers.get("content-length", 0)) <= limit:
+        return None
+    return refusal(413, too_large(limit).detail, field="body")
+
+
+def _limited(receive: Receive, limit: int) -> Receive:
+    """For a body that does not state its length. Starlette's own limit answers in plain text."""
+    received = 0
+
+    async def receive_within_limit() -> Message:
+        nonlocal received
+        message = await receive()
+        received += len(message.get("body", b""))
+        if received > limit:
+            raise too_large(limit)
+        return message
+
+    return receive_within_limit

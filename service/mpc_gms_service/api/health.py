@@ -1,0 +1,37 @@
+"""Probes. They need no token, so they give codes and no plant data."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from pydantic import Field
+
+from mpc_gms.model.base import Frozen
+from mpc_gms_service.status import Code
+
+router = APIRouter(tags=["health"])
+
+
+class Health(Frozen):
+    status: Literal["ok"] = "ok"
+
+
+class Readiness(Frozen):
+    ready: bool
+    problems: list[Code] = Field(description="Each plant's `status` has the details.")
+    warnings: list[Code]
+
+
+@router.get("/healthz")
+async def get_health() -> Health:
+    """The process answers. A restart would not mend anything that /readyz reports."""
+    return Health()
+
+
+@router.get("/readyz", responses={503: {"model": Readiness, "description": "Not ready."}})
+def get_readiness(request: Request, response: Response) -> Readiness:
+    """Whether the store works and every plant's plan is current."""
+    statuses = [runner.status() for runner in request.app.state.daemon.plants.values()]
+    problems = sorted({trouble.code for status in statuses for trouble in status.problems})
+    warnings = sorted({trouble.code for status in statuses for trouble in status.warnings})
+    response.status_code = 503 if problems else 200
+    return Readiness(ready=not problems, problems=problems, warnings=warnings)

@@ -1,0 +1,69 @@
+"""Forced outages and derates."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+
+from mpc_gms.model.base import InputError
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.store.records import ListReceipt, OutageRecord
+from mpc_gms_service.api.access import By, Paged, Pages, Runner, WeekInQuery
+from mpc_gms_service.api.bodies import NewOutage, OutageChange, OutageQuery
+from mpc_gms_service.api.gate import MOST_BODY_BYTES, too_large
+from mpc_gms_service.api.uploads import Upload, Uploaded, takes_file_or
+
+router = APIRouter(tags=["outages"])
+_BLANK = b"\xef\xbb\xbf \t\r\n"
+
+
+@router.post("/outages", status_code=201, openapi_extra=takes_file_or(NewOutage))
+def report_outage(
+    runner: Runner, by: By, upload: Uploaded, options: Annotated[OutageQuery, Query()]
+) -> ForcedOutage | ListReceipt:
+    """One outage as a JSON object, or a list of them as a file. A list twice changes nothing."""
+    if not _is_single(upload):
+        return runner.take_outage_list(upload.data, upload.source, options, by)
+    if len(upload.data) > MOST_BODY_BYTES:
+        raise too_large(MOST_BODY_BYTES)
+    outage = NewOutage.model_validate_json(upload.data.lstrip(_BLANK))
+    return runner.controller.report_outage(outage, by=by)
+
+
+@router.get("/outages", response_model=Paged[OutageRecord])
+def list_outages(
+    runner: Runner,
+    pages: Pages,
+    since: Annotated[
+        WeekInQuery | None, Query(description="Only those not over by this week.")
+    ] = None,
+) -> Any:
+    return pages.answer(runner.controller.history.outages(pages.paging, since))
+
+
+@router.get("/outages/{id}")
+def get_outage(runner: Runner, id: int) -> OutageRecord:
+    return runner.controller.history.outage(id)
+
+
+@router.patch("/outages/{id}")
+def change_outage(runner: Runner, by: By, id: int, change: OutageChange) -> ForcedOutage:
+    """Extend or close it."""
+    start = runner.controller.history.outage(id).start
+    weeks = change.weeks or (change.end or start) - start + 1
+    if weeks < 1:
+        mend = "to take it back altogether, withdraw it"
+        raise InputError(f"{change.end} is before the outage's start, {start}; {mend}", field="end")
+    return runner.controller.change_outage(id, weeks=weeks, by=by)
+
+
+@router.delete("/outages/{id}")
+def withdraw_outage(runner: Runner, by: By, id: int) -> ForcedOutage:
+    """For one reported in error. Decisions that were made under it stand."""
+    return runner.controller.withdraw_outage(id, by=by)
+
+
+def _is_single(upload: Upload) -> bool:
+    first = upload.data[:1000].lstrip(_BLANK)[:1]
+    if upload.media_type == "application/json":
+        return first != b"["
+    return first == b"{" and upload.media_type != "multipart/form-data"

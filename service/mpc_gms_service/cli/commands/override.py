@@ -1,0 +1,120 @@
+"""`mpc-gms override`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
+from mpc_gms_service.cli.options import AsJson
+from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
+
+app = typer.Typer()
+override = typer.Typer(no_args_is_help=True, help="Overrule a running service's plan.")
+app.add_typer(override, name="override", rich_help_panel=PANEL)
+
+Name = Annotated[str | None, typer.Option(metavar="NAME")]
+When = Annotated[str | None, typer.Option(metavar="WEEK")]
+Count = Annotated[int | None, typer.Option(metavar="N")]
+Figure = Annotated[float | None, typer.Option(metavar="X")]
+_BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status"}
+
+
+@override.command()
+def add(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of those above.")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes in the audit trail.")],
+    task: Name = None,
+    unit: Name = None,
+    start: When = None,
+    end: When = None,
+    weeks: Count = None,
+    year: Annotated[
+        int | None, typer.Option(metavar="N", help="The year in which the task's window opens.")
+    ] = None,
+    crew: Figure = None,
+    resource: Name = None,
+    cost_per_week: Figure = None,
+    derate_mw: Figure = None,
+    reserve_mw: Figure = None,
+    force: Annotated[bool, typer.Option("--force", help="Even if no plan can keep it.")] = False,
+    what_if: WhatIf = False,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Add an override. One that no plan can keep is refused, with the conflict.
+
+    \b
+    pin        --task --start          start in this week
+    ban        --task --start --end    keep out of these weeks
+    window     --task --start --end    use this window
+    extend     --task --weeks          the work takes this many weeks more
+    finish     --task --end            the work ends early, in this week
+    defer      --task --start          start no sooner
+    cancel     --task                  skip the occurrence
+    job        --task --unit --weeks --start --end    a one-off job
+    force_on   --unit --start --end    the unit runs
+    force_off  --unit --start --end    the unit does not run
+    crew       --crew --start --end    this much crew (or --resource) is there
+    reserve    --reserve-mw --start --end    this much reserve is needed
+    """
+    from mpc_gms_service.cli.client import Client, given
+
+    body = given(
+        kind=kind.replace("-", "_"),
+        reason=reason,
+        task=task,
+        unit=unit,
+        start=start,
+        end=end,
+        weeks=weeks,
+        year=year,
+        crew=crew,
+        resource=resource,
+        cost_per_week=cost_per_week,
+        derate_mw=derate_mw,
+        reserve_mw=reserve_mw,
+    )
+    client = Client(url, plant)
+    if what_if:
+        print_what_if(client.call("POST", "what-if", body=body), as_json)
+    else:
+        _confirm("Added", client.call("POST", "overrides", body=body | {"force": force}), as_json)
+
+
+@override.command()
+def revoke(
+    override_id: Annotated[int, typer.Argument(metavar="ID", help="From `mpc-gms override list`.")],
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Take an override back."""
+    from mpc_gms_service.cli.client import Client
+
+    _confirm("Revoked", Client(url, plant).call("DELETE", f"overrides/{override_id}"), as_json)
+
+
+@override.command("list")
+def list_active(plant: ServedPlant = None, url: Url = None, as_json: AsJson = False) -> None:
+    """Those in force."""
+    from mpc_gms_service.cli.client import Client
+
+    items = Client(url, plant).items("overrides")
+    if as_json:
+        print_json({"items": items})
+    else:
+        rows = ((it["id"], it["kind"], _terms(it), it["author"], it["reason"]) for it in items)
+        print_table(("id", "kind", "terms", "author", "reason"), rows)
+
+
+def _terms(override: dict[str, Any]) -> str:
+    terms = {name: value for name, value in override.items() if name not in _BOOKKEEPING}
+    return ", ".join(f"{name} {value}" for name, value in terms.items() if value is not None)
+
+
+def _confirm(verb: str, override: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print_json(override)
+    else:
+        say(f"{verb} override {override['id']}: {override['kind']}, {_terms(override)}.")

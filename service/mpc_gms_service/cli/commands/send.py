@@ -1,0 +1,80 @@
+"""`mpc-gms send-forecast` and `mpc-gms send-outages`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mpc_gms_service.cli import forecast_options as flags
+from mpc_gms_service.cli.answers import print_json, say
+from mpc_gms_service.cli.options import AsJson
+from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
+
+app = typer.Typer()
+File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls or JSON.")]
+
+
+@app.command(rich_help_panel=PANEL)
+def send_forecast(
+    context: typer.Context,
+    file: File,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+    column: flags.Column = None,
+    kind: flags.Kind = None,
+    where: flags.Where = None,
+    sheet: flags.Sheet = None,
+    unit: flags.Unit = None,
+    stamps: flags.Stamps = None,
+    time_column: flags.TimeColumn = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+    profile: flags.Profile = False,
+    growth_percent: flags.GrowthPercent = 0,
+    wind_capacity_mw: flags.WindCapacityMw = None,
+    turbine_curve: flags.TurbineCurve = None,
+) -> None:
+    """Give a running service a forecast: any file that `mpc-gms forecast` reads."""
+    options = flags.forecast_options(context).model_dump(mode="json", exclude_defaults=True)
+    answer = _send(url, plant, "forecasts", file, options)
+    _confirm(answer, f"Sent forecast {answer['id']}; weeks: {answer['weeks']}.", as_json)
+
+
+@app.command(rich_help_panel=PANEL)
+def send_outages(
+    file: File,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+    skip_unknown: Annotated[
+        bool, typer.Option("--skip-unknown", help="Name and skip units that the plant lacks.")
+    ] = False,
+    sheet: flags.Sheet = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Give a running service a list of outages and derates. The same list twice changes nothing."""
+    from mpc_gms_service.cli.client import given
+
+    options = given(skip_unknown=skip_unknown, sheet=sheet, date_order=date_order, decimal=decimal)
+    answer = _send(url, plant, "outages", file, options)
+    counts = f"{len(answer['added'])} new, {len(answer['revised'])} revised"
+    _confirm(answer, f"Sent the list: {counts}, {answer['unchanged']} unchanged.", as_json)
+
+
+def _send(url: str | None, plant: str | None, route: str, file: Path, query: dict[str, Any]) -> Any:
+    from mpc_gms.files.tables import read_bytes
+    from mpc_gms_service.cli.client import Client
+
+    form = {"file": (file.name.encode(errors="replace").decode(), read_bytes(file))}
+    return Client(url, plant).call("POST", route, files=form, params=query)
+
+
+def _confirm(answer: dict[str, Any], text: str, as_json: bool) -> None:
+    for note in answer["notes"]:
+        say(note, aside=True)
+    if as_json:
+        print_json(answer)
+    else:
+        say(text)

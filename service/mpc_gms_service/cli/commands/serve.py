@@ -1,0 +1,88 @@
+"""`mpc-gms serve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mpc_gms_service.cli.service_options import PANEL, Db
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=PANEL)
+def serve(
+    plants: Annotated[
+        list[str], typer.Argument(metavar="PLANT...", help="Plant files, or bundled cases.")
+    ],
+    db: Db = None,
+    host: Annotated[str | None, typer.Option(metavar="H", show_default="127.0.0.1")] = None,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", help="0 takes a free one.", show_default="8000")
+    ] = None,
+    inbox: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Take forecasts and outage lists from here."),
+    ] = None,
+    clock: Annotated[
+        str | None, typer.Option(metavar="WEEK", help="Run simulated time from this week.")
+    ] = None,
+    week_seconds: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="The length of a simulated week.", show_default="60"),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", show_default="0")] = None,
+    effort: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="A multiple of each solve's work.", show_default="1"),
+    ] = None,
+    solve_timeout: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Then the last plan is carried on.", show_default="600"),
+    ] = None,
+    log_json: Annotated[bool, typer.Option("--log-json", help="Log lines of JSON.")] = False,
+    temporary_token: Annotated[
+        bool,
+        typer.Option("--temporary-token", help="Print an operator's token for this run alone."),
+    ] = False,
+) -> None:
+    """Keep plants' plans alive, behind the API and the console.
+
+    Each setting may also come from a variable: --week-seconds from MPC_GMS_WEEK_SECONDS.
+    """
+    from mpc_gms.store.tokens import Identity, new_secret
+    from mpc_gms_service import server
+    from mpc_gms_service.daemon import Daemon
+    from mpc_gms_service.logs import configure_logs
+    from mpc_gms_service.settings import Settings
+
+    settings = Settings.from_flags(
+        db=db,
+        host=host,
+        port=port,
+        inbox=inbox,
+        clock=clock,
+        week_seconds=week_seconds,
+        seed=seed,
+        effort=effort,
+        solve_timeout=solve_timeout,
+        log_json=log_json or None,
+    )
+    configure_logs(as_json=settings.log_json)
+    with server.listen(settings.host, settings.port) as listener:
+        daemon = Daemon(plants, settings)
+        if temporary_token:
+            daemon.admit(secret := new_secret(), Identity("temporary token", "operator"))
+            sign_in = f"with this token, which lasts until the service stops: {secret}"
+        elif settings.token:
+            sign_in = "with the token in MPC_GMS_TOKEN"
+        else:
+            sign_in = "with a token from `mpc-gms token create NAME --role operator` on this store"
+        address = server.address_of(listener)
+        welcome = (
+            f"Serving {', '.join(daemon.plants)} at {address}\n"
+            f"API      {address}/docs\n"
+            f"Store    {daemon.database.name} ({'simulated' if settings.clock else 'live'} time)\n"
+            f"Sign in  {sign_in}"
+        )
+        server.serve(daemon, listener, lambda: print(welcome, flush=True))

@@ -1,0 +1,43 @@
+"""Arguments of the commands that use a store or a running service."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from mpc_gms.store.database import Database
+
+PANEL = "Service"
+
+Db = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL",
+        help="The store: an SQLite file, sqlite:///FILE or postgresql://USER@HOST/DATABASE.",
+        show_default="MPC_GMS_DB, or mpc-gms.db",
+    ),
+]
+Url = Annotated[
+    str | None,
+    typer.Option(
+        "--url",
+        metavar="URL",
+        envvar="MPC_GMS_URL",
+        help="The service's address. Its token is read from MPC_GMS_TOKEN.",
+        show_default="http://127.0.0.1:8000",
+    ),
+]
+ServedPlant = Annotated[
+    str | None,
+    typer.Option(
+        "--plant", metavar="NAME", envvar="MPC_GMS_PLANT", help="Needed if there are several."
+    ),
+]
+WhatIf = Annotated[bool, typer.Option("--what-if", help="Show what would change; store nothing.")]
+
+
+def open_store(db: str | None, *, create: bool = False) -> "Database":
+    from mpc_gms.store.database import Database
+    from mpc_gms_service.settings import Settings
+
+    return Database(Settings.from_flags(db=db).db, create=create)

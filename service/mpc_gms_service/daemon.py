@@ -1,0 +1,185 @@
+"""The running service: a loop for each plant, the weekly timer, and the files that it watches."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from hmac import compare_digest
+from threading import Event, Thread
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.date import DateTrigger
+
+from mpc_gms.files.plant_file import load_plant
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plant import Plant
+from mpc_gms.solver.search import Search
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.tokens import Identity, digest_of, identify
+from mpc_gms.store.versions import in_force
+from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
+from mpc_gms_service.inbox import Inbox
+from mpc_gms_service.plant_watch import PlantWatch, source_of
+from mpc_gms_service.runner import PlantRunner, Shared
+from mpc_gms_service.settings import Settings
+from mpc_gms_service.status import RequestOutcome, StepOutcome
+from mpc_gms_service.turns import Turns
+
+log = logging.getLogger(__name__)
+
+DEFAULT_WEEK_SECONDS = 60
+FILE_POLL_SECONDS = 0.25
+STOP_SECONDS = 3
+
+
+class Daemon:
+    """Add to `on_step` and `on_request` to hear of each; they are called on the working thread."""
+
+    def __init__(self, plants: Sequence[str], settings: Settings, clock: Clock | None = None):
+        self.settings = settings
+        self.plants: dict[str, PlantRunner] = {}
+        self.on_step: list[Callable[[StepOutcome], None]] = []
+        self.on_request: list[Callable[[RequestOutcome], None]] = []
+        self.stopping = Event()
+        self.clock = clock or _clock(settings)
+        self._passes: dict[str, Identity] = {}
+        self._polls: list[Callable[[], None]] = []
+        self._threads: list[Thread] = []
+        self._timer = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
+        self._mondays: dict[str, datetime] = {}
+        if settings.token and (secret := settings.token.get_secret_value().strip()):
+            self.admit(secret, Identity("MPC_GMS_TOKEN", "operator"))
+
+        loaded = _load(plants, settings.db)  # first, so that a bad file leaves no empty store
+        self.database = Database(settings.db)
+        try:
+            self._add_plants(loaded)
+        except BaseException:
+            self.database.close()
+            raise
+
+    def admit(self, secret: str, identity: Identity) -> None:
+        """Accept a token that is not in the store, until the daemon stops."""
+        self._passes[digest_of(secret)] = identity
+
+    def authenticate(self, secret: str) -> Identity | None:
+        """A stored token is looked up each time, so that revoking it acts at once."""
+        digest = digest_of(secret)
+        for known, identity in self._passes.items():
+            if compare_digest(known, digest):
+                return identity
+        return identify(self.database, secret)
+
+    def start(self) -> None:
+        work = {f"plant {name}": runner.run for name, runner in self.plants.items()}
+        for name, target in {**work, "files": self._watch}.items():
+            self._threads.append(Thread(target=target, name=name, daemon=True))
+            self._threads[-1].start()
+        if isinstance(self.clock, LiveClock):
+            self._timer.start()
+
+    def stop(self) -> bool:
+        """A solve in progress is dropped, and stays due. False if a thread would not end."""
+        self.stopping.set()
+        if self._timer.running:
+            self._timer.shutdown()
+        for runner in self.plants.values():
+            runner.wake()
+        deadline = time.monotonic() + STOP_SECONDS
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
+        self.database.close()
+        return not any(thread.is_alive() for thread in self._threads)
+
+    def _add_plants(self, loaded: dict[str, Plant]) -> None:
+        settings, database = self.settings, self.database
+        shared = Shared(
+            database=database,
+            clock=self.clock,
+            search=Search(
+                seed=settings.seed,
+                effort=settings.effort,
+                timeout=settings.solve_timeout,
+                stop=self.stopping,
+            ),
+            stopping=self.stopping,
+            solves=Turns("solves"),
+            uploads=Turns("files"),
+            on_step=self.on_step,
+        )
+        for given, plant in loaded.items():
+            # An edit made while the daemon was down is judged like any other, by the watch.
+            runner = PlantRunner(in_force(database, name=plant.name) or plant, shared)
+            self.plants[plant.name] = runner
+            if isinstance(self.clock, SimulatedClock):
+                self.clock.first = runner.week
+            watch = PlantWatch(given, runner, database)
+            watch.read()
+            self._polls.append(watch.poll)
+            if settings.inbox:
+                folders = [settings.inbox / plant.name] + [settings.inbox] * (len(loaded) == 1)
+                self._polls += [Inbox(folder, runner, database).poll for folder in folders]
+        self._polls.append(self._keep_time)
+
+    def _watch(self) -> None:
+        """Not a job of the timer's: those stall when the clock is set back."""
+        failing = set()
+        while not self.stopping.wait(FILE_POLL_SECONDS):
+            for poll in self._polls:
+                try:
+                    poll()
+                    failing.discard(poll)
+                except Exception as error:
+                    if poll not in failing:
+                        unexpected = not isinstance(error, StoreUnavailable | OSError)
+                        log.error("a file must wait: %s", error, exc_info=unexpected)
+                    failing.add(poll)
+
+    def _keep_time(self) -> None:
+        if isinstance(self.clock, SimulatedClock):
+            if all(runner.started.is_set() for runner in self.plants.values()):
+                self.clock.start()
+            return
+        # One date at a time: a cron trigger skips the Monday that follows the spring clock change.
+        for name, runner in self.plants.items():
+            monday = (self.clock.week(runner.timezone) + 1).begins(runner.timezone)
+            if self._mondays.get(name) != monday:
+                self._mondays[name] = monday
+                runner.wake()  # the job that is replaced may not have run yet
+                self._timer.add_job(
+                    runner.wake, DateTrigger(monday), id=name, replace_existing=True
+                )
+
+
+def _clock(settings: Settings) -> Clock:
+    if settings.clock is None:
+        return LiveClock()
+    return SimulatedClock(settings.clock, settings.week_seconds or DEFAULT_WEEK_SECONDS)
+
+
+def _load(plants: Sequence[str], db: str) -> dict[str, Plant]:
+    loaded: dict[str, Plant] = {}
+    for given in plants:
+        plant = _load_or_recall(given, db)
+        if twin := next((other for other in loaded if loaded[other].name == plant.name), None):
+            raise InputError(f"{twin} and {given} are both named {plant.name!r}; rename one")
+        if "/" in plant.name or plant.name in (".", ".."):
+            raise InputError(f"{given}: the name {plant.name!r} cannot be in a URL; drop any /")
+        loaded[given] = plant
+    return loaded
+
+
+def _load_or_recall(given: str, db: str) -> Plant:
+    """A broken edit must not keep the daemon down after a reboot."""
+    try:
+        return load_plant(given)
+    except InputError as broken:
+        try:
+            with Database(db, create=False) as database:
+                plant = in_force(database, source=source_of(given))
+        except InputError:
+            plant = None
+        if plant is None:
+            raise broken from None
+        return plant

@@ -1,0 +1,274 @@
+"""One plant's loop. Anything may wake it; only the store says what is due."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import timedelta
+from threading import Event
+
+from mpc_gms.files.forecast_file import ForecastOptions, ForecastReading, read_forecast
+from mpc_gms.files.outage_list import OutageOptions, read_outages
+from mpc_gms.model.base import InputError
+from mpc_gms.model.events import Override
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.state import Step
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.search import Search
+from mpc_gms.store.controller import Controller
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import Stopped, StoreUnavailable
+from mpc_gms.store.history import plan_record
+from mpc_gms.store.records import Caller, ListReceipt, PlanRecord, Scenario, WhatIf
+from mpc_gms.store.states import Head
+from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
+from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
+from mpc_gms_service.turns import Turns
+
+# The store is read this often for another daemon's news, and in case the timer was misled.
+POLL_SECONDS = 1.0
+# Committed weeks cannot be taken back, so a clock that leaps further than this is not believed.
+MOST_WEEKS_UNASKED = 52
+CLOCK_SKEW = timedelta(minutes=5)
+
+
+@dataclass
+class Backoff:
+    first_seconds: float
+    most_seconds: float
+    _seconds: float = 0
+    _until: float = 0
+
+    def is_over(self) -> bool:
+        return time.monotonic() >= self._until
+
+    def note(self, *, failed: bool) -> None:
+        longer = min(max(2 * self._seconds, self.first_seconds), self.most_seconds)
+        self._seconds = longer if failed else 0
+        self._until = time.monotonic() + self._seconds
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What the plants of one daemon have in common."""
+
+    database: Database
+    clock: Clock
+    search: Search
+    stopping: Event
+    solves: Turns
+    uploads: Turns
+    on_step: list[Callable[[StepOutcome], None]]
+
+
+class PlantRunner:
+    def __init__(self, plant: Plant, shared: Shared) -> None:
+        self.name, self.timezone = plant.name, plant.timezone
+        self.log = logging.LoggerAdapter(logging.getLogger(__name__), {"plant": plant.name})
+        self.warnings: dict[Code, str] = {}
+        self.started = Event()
+        self._shared = shared
+        self._woken = Event()
+        self._solving = False
+        self._failure: Trouble | None = None
+        self._trusted_week: Week | None = None
+        self._after_failure = Backoff(1, 60)
+        self._after_fallback = Backoff(5, 3600)
+        self.controller = Controller(
+            plant,
+            shared.database,
+            simulated=isinstance(shared.clock, SimulatedClock),
+            search=shared.search,
+            on_news=self.wake,
+        )
+
+    @property
+    def week(self) -> Week:
+        """The week that the plant is in."""
+        return self._week(self.controller.history.head())
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def run(self) -> None:
+        """Until the daemon stops. However many wakings come during a solve, one more follows."""
+        while not self._shared.stopping.is_set():
+            was_woken = self._woken.is_set()
+            self._woken.clear()
+            if was_woken or self._after_failure.is_over():
+                self.reconcile()
+            clock = self._shared.clock
+            left = clock.seconds_left() if isinstance(clock, SimulatedClock) else POLL_SECONDS
+            self._woken.wait(min(left, POLL_SECONDS))
+
+    def reconcile(self) -> None:
+        """Do what is due. It is safe to repeat, and raises nothing."""
+        began = time.monotonic()
+        try:
+            step = self._step_if_due()
+        except Stopped:
+            return
+        except Exception as error:
+            self._fail(error)
+            self._tell(StepOutcome(self.name, time.monotonic() - began, error=error))
+        else:
+            if self._failure:
+                self.log.info("working again")
+            self._failure = None
+            self._after_failure.note(failed=False)
+            if step:
+                self._after_fallback.note(failed=step.plan.fallback is not None)
+                self.log.log(logging.WARNING if step.plan.fallback else logging.INFO, _told(step))
+                self._tell(StepOutcome(self.name, time.monotonic() - began, step=step))
+        finally:
+            self._solving = False
+            self.started.set()
+
+    def solve_slot(self) -> AbstractContextManager[None]:
+        """Wrap any solve that a request waits for. Raises Busy when too many are queued."""
+        return self._shared.solves.take()
+
+    def what_if(self, scenario: Scenario) -> WhatIf:
+        with self.solve_slot():
+            return self.controller.what_if(scenario, self.week)
+
+    def add_override(self, override: Override, *, by: Caller, force: bool = False) -> Override:
+        if not override.reason.strip():
+            raise InputError("an override needs a reason; say why it is made", field="reason")
+        signed = override.model_copy(update={"author": by.name})
+        if force:
+            return self.controller.add_override(signed, self.week, force=True, by=by)
+        with self.solve_slot():
+            return self.controller.add_override(signed, self.week, by=by)
+
+    def read_forecast(
+        self, data: bytes, source: str, options: ForecastOptions | None = None
+    ) -> ForecastReading:
+        with self._shared.uploads.take():
+            return read_forecast(data, source, options, plant=self.controller.state().plant)
+
+    def take_outage_list(
+        self, data: bytes, source: str, options: OutageOptions, by: Caller
+    ) -> ListReceipt:
+        with self._shared.uploads.take():
+            reading = read_outages(data, source, self.controller.state().plant, options)
+        receipt = self.controller.add_outage_list(reading.outages, by=by)
+        return receipt.model_copy(update={"notes": tuple(reading.notes)})
+
+    def replan(self, by: Caller) -> None:
+        """This also vouches for a clock that has leapt."""
+        self.controller.request_replan(by=by)
+        self._trusted_week = self._shared.clock.week(self.timezone)
+        self.wake()
+
+    def status(self) -> PlantStatus:
+        """Answers also when the store does not."""
+        head, plan = None, None
+        try:
+            self._shared.database.check()
+            head = self.controller.history.head()
+            plan = plan_record(head.plan) if head.plan else None
+            problems = self._problems(head, plan)
+        except StoreUnavailable as error:
+            problems = [Trouble(code="store_unavailable", message=str(error))]
+        warnings = [Trouble(code=code, message=text) for code, text in self.warnings.copy().items()]
+        if plan and plan.violation_count:
+            message = f"the plan breaks rules in {plan.violation_count} place(s)"
+            warnings.append(Trouble(code="violations", message=message))
+        return PlantStatus(
+            plant=self.name,
+            ready=not problems,
+            problems=tuple(problems),
+            warnings=tuple(warnings),
+            simulated=isinstance(self._shared.clock, SimulatedClock),
+            week=self._shared.clock.week(self.timezone),
+            committed_week=head.committed_week if head else None,
+            solving=self._solving,
+            news_pending=bool(head and head.news_pending),
+            plan=plan,
+        )
+
+    def _step_if_due(self) -> Step | None:
+        head = self.controller.history.head()
+        week = self._week(head)
+        if head.is_due(week):
+            self._solving = True
+            return self.controller.step_if_due(week)
+        if head.plan and plan_record(head.plan).fallback and self._after_fallback.is_over():
+            self._solving = True
+            return self.controller.step(week)
+        if not self.started.is_set():
+            self.controller.what_if(Scenario(), week)  # loads the kernels before a trip needs them
+        return None
+
+    def _week(self, head: Head) -> Week:
+        week = self._shared.clock.week(self.timezone)
+        if head.committed_week and self._has_leapt(week, head.committed_week):
+            return head.committed_week
+        return head.current(week)
+
+    def _has_leapt(self, week: Week, committed: Week) -> bool:
+        known = max(committed, self._trusted_week or committed)
+        return isinstance(self._shared.clock, LiveClock) and week - known > MOST_WEEKS_UNASKED
+
+    def _problems(self, head: Head, plan: PlanRecord | None) -> list[Trouble]:
+        clock, found = self._shared.clock, dict[Code, str]()
+        week, committed = clock.week(self.timezone), head.committed_week
+        if failure := self._failure:
+            found[failure.code] = failure.message
+        elif committed is None or not self.started.is_set():
+            found["starting"] = "the first solve is under way"
+        if plan and plan.fallback:
+            found["fallback"] = f"the last plan was carried forward: {plan.fallback}"
+        if committed and self._has_leapt(week, committed):
+            found["clock_ahead"] = (
+                f"the clock says {week}, over a year after the last commit in {committed}; "
+                "correct it, or ask for a replan to catch up"
+            )
+        elif committed and week - committed > 1:
+            found["behind"] = f"it is {week}, and the last week committed is {committed}"
+        elif (
+            committed
+            and isinstance(clock, LiveClock)
+            and clock.now() + CLOCK_SKEW < committed.begins(self.timezone)
+        ):
+            found["clock_behind"] = f"the clock says {week}, but {committed} is committed already"
+        return [Trouble(code=code, message=message) for code, message in found.items()]
+
+    def _fail(self, error: Exception) -> None:
+        expected = isinstance(error, InputError)
+        in_store = isinstance(error, StoreUnavailable)
+        failure = Trouble(
+            code="store_unavailable" if in_store else "step_failed",
+            message=str(error) if expected else f"the step raised {error!r}",
+        )
+        if failure != self._failure:
+            self.log.error("%s; trying again", failure.message, exc_info=not expected)
+        self._failure = failure
+        # A store that does not answer costs nothing to ask again; a step that fails costs a solve.
+        self._after_failure.note(failed=self._solving or not in_store)
+
+    def _tell(self, outcome: StepOutcome) -> None:
+        for listener in self._shared.on_step:
+            try:
+                listener(outcome)
+            except Exception:
+                self.log.exception("a listener failed")
+
+
+def _told(step: Step) -> str:
+    plan = step.plan
+    missed = sum(decision.kind == "missed" for decision in step.decisions)
+    parts = [f"filled {missed} missed week(s)"] * bool(missed)
+    parts += [
+        f"{'amended' if decision.kind == 'amendment' else 'committed'} {decision.week}"
+        for decision in step.decisions
+        if decision.kind != "missed"
+    ]
+    parts.append(
+        f"planned from {plan.start} in {plan.solve_seconds:.2f} s: value {plan.value:,.0f}, "
+        f"moves {len(plan.changes)}, violations {len(plan.violations)}"
+    )
+    parts += [f"carried forward because {plan.fallback}"] * bool(plan.fallback)
+    return "; ".join(parts)
