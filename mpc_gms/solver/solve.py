@@ -10,6 +10,7 @@ from mpc_gms.solver.search import Search
 # Each is `module:function` within this package, imported when it is first asked for.
 SOLVERS = {
     "swarm": "default:solve",
+    "exact": "exact.solve:solve",
 }
 
 

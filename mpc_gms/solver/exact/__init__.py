@@ -1,0 +1,1 @@
+"""The solver that proves: a mixed-integer program, and a sweep over the weeks."""

@@ -1,0 +1,147 @@
+"""The exact solver: the swarm's plan, then each rank of the problem in turn."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from mpc_gms.model.base import InputError
+from mpc_gms.solver import default
+from mpc_gms.solver.exact.cost import LeastCost
+from mpc_gms.solver.exact.highs import Highs, HighsFailed
+from mpc_gms.solver.exact.refinement import CLOSED_GAP, SAME_AMOUNT, is_closed, minimise
+from mpc_gms.solver.exact.reserve import LeastShortfall, LevelReserve
+from mpc_gms.solver.exact.rules import LeastViolation, Model
+from mpc_gms.solver.exact.sweep.search import settle_parts
+from mpc_gms.solver.pace import Pace, paced
+from mpc_gms.solver.problem import Problem, Solution
+from mpc_gms.solver.schedules import TOLERANCE
+from mpc_gms.solver.search import Progress, Search
+
+log = logging.getLogger(__name__)
+
+# Without a time limit: HiGHS's steps, each weighed by the terms of its program.
+WORK = 3e7
+# HiGHS takes no step before its first LP is solved, so only size can limit the work of that.
+MOST_UNIT_WEEKS, MOST_UNIT_WEEKS_ON_A_CLOCK = 6_000, 120_000
+# Under a time limit the swarm has a second for this many, and at most half of the time.
+UNIT_WEEKS_A_SECOND = 400
+SWARM_PROGRESS = 0.2
+OPTIONS = {
+    "threads": 1,
+    "mip_rel_gap": CLOSED_GAP / 10,
+    "mip_abs_gap": 1e-7,
+    # The swarm's plan is in hand, and these searches for one are not counted as steps.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def solve(problem: Problem, search: Search) -> Solution:
+    if problem.objective == "risk":
+        raise InputError(
+            "the exact solver cannot plan for risk, which no linear program describes; "
+            "use the swarm, or the objective reserve",
+            field="solver",
+        )
+    size, limit = problem.fleet.capacity_mw.size, search.time_limit
+    if size > (MOST_UNIT_WEEKS if limit is None else MOST_UNIT_WEEKS_ON_A_CLOCK):
+        log.warning(
+            "The plan and its bound are the swarm's. This problem has %s unit-weeks; the exact "
+            "solver takes %s, or %s with a time limit.",
+            *(f"{count:,}" for count in (size, MOST_UNIT_WEEKS, MOST_UNIT_WEEKS_ON_A_CLOCK)),
+        )
+        return default.solve(problem, search)
+    with paced(replace(search, threads=1)) as pace:
+        first = default.solve(problem, _for_the_swarm(search, size))
+        pace.compile_seconds += first.compile_seconds
+        proof = _Proof(problem, first, pace)
+        try:
+            proof.run()
+        except HighsFailed as error:
+            log.warning(
+                "HiGHS failed (%s). The plan and its bound are the best before that.", error
+            )
+        return replace(
+            proof.best,
+            bound=proof.bound,
+            listed_bound=proof.bound if _lists_everything(problem) else first.listed_bound,
+            prices=first.prices,
+            compile_seconds=pace.compile_seconds,
+        )
+
+
+class _Proof:
+    """The best plan, and a bound on the value of every plan that does not rank after it."""
+
+    def __init__(self, problem: Problem, first: Solution, pace: Pace) -> None:
+        self._problem, self._pace = problem, pace
+        self.best, self.bound = first, first.bound
+        self._work = WORK * pace.search.effort if pace.search.time_limit is None else np.inf
+
+    def run(self) -> None:
+        if self._is_done() or self._pace.must_stop:
+            return
+        with Highs(OPTIONS, lambda: self._pace.must_stop, self._work) as self._highs:
+            problem = self._problem
+            violation = self.best.violation
+            if violation > TOLERANCE and not self._is_least(LeastViolation(problem, violation)):
+                return
+            if problem.objective == "cost":
+                self._lower(LeastCost(problem, self.best.violation))
+            else:
+                self._level()
+
+    def _level(self) -> None:
+        problem = self._problem
+        if not self.best.violation:
+            problem, self.best, is_settled = settle_parts(problem, self.best, self._pace)
+            self._report(self.best)
+            if is_settled:
+                self.bound = self.best.value
+                return
+        if self.best.shortfall_mw > SAME_AMOUNT:
+            model = LeastShortfall(problem, self.best.violation, self.best.shortfall_mw)
+            if not self._is_least(model):
+                return
+        self._lower(LevelReserve(problem, self.best.violation, self.best.shortfall_mw))
+
+    def _is_done(self) -> bool:
+        best = self.best
+        is_short = self._problem.objective != "cost" and best.shortfall_mw > SAME_AMOUNT
+        return not best.violation and not is_short and is_closed(best.value, self.bound)
+
+    def _is_least(self, model: Model) -> bool:
+        """Whether no plan does better at a rank before the value."""
+        self.best, bound = minimise(model, self._highs, self.best, self._report)
+        return model.measure(self.best) - bound <= SAME_AMOUNT * max(model.unit, bound / 100, 1)
+
+    def _lower(self, model: Model) -> None:
+        self.best, bound = minimise(model, self._highs, self.best, self._report)
+        if np.isfinite(bound):
+            self.bound = bound if self.bound is None else max(bound, self.bound)
+
+    def _report(self, best: Solution) -> None:
+        spent = 1 - self._highs.work_left / self._work if self._work < np.inf else 0
+        done = max(self._pace.time_used, spent, SWARM_PROGRESS)
+        self._pace.report("proving", done, None if best.violation else best.value)
+
+
+def _for_the_swarm(search: Search, unit_weeks: int) -> Search:
+    listener, limit = search.on_progress, search.time_limit
+
+    def tell(progress: Progress) -> None:
+        if listener:
+            listener(progress._replace(done=SWARM_PROGRESS * progress.done))
+
+    if limit is not None:
+        limit = min(limit / 2, max(unit_weeks / UNIT_WEEKS_A_SECOND, 1))
+    return replace(search, time_limit=limit, on_progress=tell)
+
+
+def _lists_everything(problem: Problem) -> bool:
+    """Whether the plan's value is the whole problem's: no tail, no move costs, nothing held."""
+    clean_cost = np.where(problem.work.start_breach == 0, problem.work.start_cost, np.inf)
+    has_tail = problem.listed < problem.week_count
+    return not has_tail and np.array_equal(clean_cost, problem.listed_start_cost)

@@ -1,0 +1,1 @@
+"""Exact search of the reserve objective, by dynamic programming over the weeks."""
