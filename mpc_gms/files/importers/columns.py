@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mpc_gms.files.numbers import DecimalMark, read_numbers
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.record_cells import read_amounts
 from mpc_gms.files.records import Records, squashed
+
+# RTS-GMLC has no figure for some emissions, and PyPSA writes inf or nan for no limit.
+_NO_FIGURE = ("unit-specific", "inf", "nan")
 
 
 def spellings_of(names: Sequence[str]) -> dict[str, Sequence[str]]:
@@ -18,9 +22,8 @@ def number_rows(
     columns = {}
     for name in (name for name in names if name in records):
         column = records.column(name)
-        # RTS-GMLC has no figure for some emissions, and PyPSA writes inf for no limit.
-        cells = ["" if str(c).lower() in ("unit-specific", "inf") else c for c in column.cells]
-        columns[name] = read_numbers(replace(column, cells=cells), decimal).values
+        cells = ["" if str(c).lower() in _NO_FIGURE else c for c in column.cells]
+        columns[name] = read_amounts(replace(column, cells=cells), decimal, "--decimal")
     for position in range(len(records.rows)):
         row = ((name, values[position]) for name, values in columns.items())
         yield {name: value for name, value in row if value is not None}

@@ -49,6 +49,9 @@ class Draft:
     def leave_out(self, name: str, reason: str) -> None:
         self.left_out.setdefault(reason, []).append(name)
 
+    def add_notes(self, notes: Sequence[str]) -> None:
+        self.assumptions += [f"The table reader {note}." for note in notes]
+
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)

@@ -34,6 +34,7 @@ def read_pypsa(tables: Sequence[Table], folder: Path, decimal: DecimalMark | Non
     records = find_records(tables, _SPELLINGS, ("name",))
     draft = Draft(records.table.name, "PyPSA's generators.csv")
     draft.assume("The network and the generators' time series are dropped; a snapshot is an hour.")
+    draft.add_notes(records.notes)
     committable, active, extendable = (_switches(records, key) for key in _SWITCHES)
     names, carriers = records.texts("name"), records.texts("carrier")
     for at, row in enumerate(number_rows(records, _NUMBERS, decimal)):

@@ -30,6 +30,7 @@ def read_rts_gmlc(tables: Sequence[Table], decimal: DecimalMark | None) -> Draft
     records = find_records(tables, _SPELLINGS, ("GEN UID", "PMax MW"))
     draft = Draft(records.table.name, "RTS-GMLC's gen.csv", "USD", assumptions=[FITTED])
     draft.assume("Each start is a cold one; a unit that starts cold within an hour is quick_start.")
+    draft.add_notes(records.notes)
     kinds = map(" ".join, zip(records.texts("Unit Type"), records.texts("Fuel"), strict=True))
     rows = zip(
         records.texts("GEN UID"), kinds, number_rows(records, _NUMBERS, decimal), strict=True
