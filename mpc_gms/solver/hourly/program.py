@@ -35,6 +35,7 @@ class Program:
         self.values = np.zeros(0)  # of every column, in the last solution
         self.objective = 0.0
         self._guarded = np.zeros((len(system.load_mw), *system.zone_from_mw.shape), dtype=bool)
+        self._sides = np.zeros(0, dtype=np.int64)  # the binaries: 1 above a zone, 0 below
         limited = np.isfinite(system.ramp_up_mw) | np.isfinite(system.ramp_down_mw)
         steps = np.stack([self.output[1:, limited], self.output[:-1, limited]], axis=-1)
         self.add_rows(-system.ramp_down_mw[limited], system.ramp_up_mw[limited], steps, [1, -1])
@@ -79,11 +80,18 @@ class Program:
 
     def solve_outside_zones(self) -> bool:
         """A zone gets its binary only once a solution has entered it."""
-        while self.solve():
+        for _ in range(self._guarded.size + 2):
+            if not self.solve():
+                break
             entered = depth_in_zones_mw(self.system, self.output_mw()) > IN_ZONE_MW
-            if not (entered & ~self._guarded).any():
+            if not entered.any():
                 return True
-            self._guard(entered & ~self._guarded)
+            if (entered & ~self._guarded).any():
+                self._guard(entered & ~self._guarded)
+            else:
+                # A binary may be a hair from whole, which lets its unit a hair into the zone.
+                whole = np.round(self.values[self._sides])
+                self.set_bounds(self._sides, whole, whole)
         return False
 
     def _guard(self, zones: Flags) -> None:
@@ -91,6 +99,7 @@ class Program:
         self._guarded |= zones
         hour, unit, zone = np.nonzero(zones)
         above = self.add_columns(np.zeros(len(hour)), 1)
+        self._sides = np.concatenate([self._sides, above])
         integer = np.ones(len(hour), dtype=np.uint8)
         self._highs.changeColsIntegrality(len(hour), above.astype(np.int32), integer)
         pairs = np.stack([self.output[hour, unit], above], axis=-1)
