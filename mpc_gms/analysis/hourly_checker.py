@@ -65,7 +65,7 @@ def score_dispatch(
 def _costs(
     case: DispatchCase, running: list[tuple[RunningUnit, float]], co2_t: float, wind_mw: float
 ) -> dict[str, float]:
-    above = wind_mw - case.wind.reference_mw
+    above = wind_mw - (1 - case.wind.unavailability) * case.wind.reference_mw
     charge = case.wind.surplus_charge * above if above > 0 else case.wind.deficit_charge * -above
     return {
         "fuel": sum(

@@ -178,7 +178,7 @@ def test_a_stopped_search_still_meets_the_load():
 
 
 def test_wind_is_curtailed_and_charged_against_its_reference():
-    wind = {"unavailability": 0.5, "reference_mw": 30, "surplus_charge": 2, "deficit_charge": 7}
+    wind = {"unavailability": 0.5, "reference_mw": 60, "surplus_charge": 2, "deficit_charge": 7}
     unit = {"min_mw": 60, "max_mw": 200, "marginal_cost": 10, "co2_t_per_h": (1, 0.5, 0)}
     result = dispatch(case_of([unit], [100, 100], wind_mw=[20, 120], wind=wind), QUICK)
     assert [hour.wind_mw for hour in result.hours] == pytest.approx([10, 40])
