@@ -11,6 +11,14 @@ from mpc_gms.solver.search import Search
 SOLVERS = {
     "swarm": "default:solve",
     "exact": "exact.solve:solve",
+    "penalty-pso": "published.methods:penalty_pso",
+    "dpso": "published.methods:dpso",
+    "mdpso": "published.methods:mdpso",
+    "ms-mdpso": "published.methods:ms_mdpso",
+    "ga": "published.methods:ga",
+    "pso-ep": "published.methods:pso_ep",
+    "pso-sfla": "published.methods:pso_sfla",
+    "hsos": "published.methods:hsos",
 }
 
 
