@@ -6,6 +6,7 @@ the widest gap cost the same, so none is spent where the front is a straight lin
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import partial
 from itertools import pairwise
 from typing import TypeVar
@@ -49,7 +50,7 @@ class Pareto(Frozen):
 
 def pareto(
     case: Plant | DispatchCase,
-    start: Week,
+    start: Week | None,
     unavailability: Sequence[float],
     points: int,
     search: Search,
@@ -68,6 +69,7 @@ def pareto(
         wind = case.wind.model_copy(update={"unavailability": share})
         windy = case.model_copy(update={"wind": wind})
         if isinstance(windy, Plant):
+            start = start or Week.at(datetime.now(UTC), windy.timezone)
             at_price = partial(_planned, windy, start, quiet)
         else:
             at_price = partial(_dispatched, windy, quiet)
@@ -75,8 +77,7 @@ def pareto(
         fronts.append(Front(unavailability=share, points=tuple(non_dominated(found))))
         if search.stop and search.stop.is_set():
             break
-    first = start if isinstance(case, Plant) else None
-    return Pareto(case=case.name, currency=case.currency, start=first, fronts=tuple(fronts))
+    return Pareto(case=case.name, currency=case.currency, start=start, fronts=tuple(fronts))
 
 
 def non_dominated(points: Sequence[Point]) -> list[Point]:
