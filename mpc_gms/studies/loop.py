@@ -1,48 +1,70 @@
 """A controller in a simulated world: it is told each week's news, and then takes its step."""
 
+from collections.abc import Callable
+
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Override
 from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.weeks import Week
 from mpc_gms.store.controller import Controller
-from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.records import Caller
 from mpc_gms.studies.logbook import Logbook
+from mpc_gms.studies.results import Simulation
+from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import News, World
 
+OnWeek = Callable[[Week], None]
 _SIMULATOR = Caller("simulator")
 
 
 class Loop:
     """With `hold` it is the open loop, whose published outages never move."""
 
-    def __init__(self, world: World, controller: Controller, *, hold: bool) -> None:
-        self.logbook = Logbook(world)
+    def __init__(
+        self, world: World, controller: Controller | UnstoredController, *, hold: bool
+    ) -> None:
+        self._logbook = Logbook(world)
         self._world, self._controller, self._hold = world, controller, hold
 
-    def live(self, news: News) -> None:
+    def live(self, on_week: OnWeek | None = None) -> Simulation:
+        """Once its search is stopped it reports the weeks done, or raises Stopped if none are."""
+        for news in self._world.news():
+            if on_week:
+                on_week(news.week)
+            try:
+                self._live_week(news)
+            except Stopped:
+                if not self._logbook.decisions:
+                    raise
+                self._logbook.notes.append(f"Stopped before {news.week} was committed.")
+                break
+        return self._logbook.result()
+
+    def _live_week(self, news: News) -> None:
         self._report_overruns()
         self._tell(news)
         state = self._controller.state()
-        self.logbook.record(state, self._controller.step(news.week, hold=self._hold))
+        self._logbook.record(state, self._controller.step(news.week, hold=self._hold))
 
     def _report_overruns(self) -> None:
         """An overrun comes to light when the work should have ended, and only once."""
-        if not self.logbook.decisions:
+        if not self._logbook.decisions:
             return
-        last = self.logbook.decisions[-1]
-        overran = {(overrun.task, overrun.year) for overrun in self.logbook.overruns}
+        last = self._logbook.decisions[-1]
+        overran = {(overrun.task, overrun.year) for overrun in self._logbook.overruns}
         due = [o for o in last.outages if o.end == last.week and o.key not in overran]
         for overrun in self._world.overruns(due):
             added = self._controller.add_override(overrun, last.week, force=True, by=_SIMULATOR)
-            self.logbook.overruns.append(overrun)
-            self.logbook.overrides.append(added)
+            self._logbook.overruns.append(overrun)
+            self._logbook.overrides.append(added)
 
     def _tell(self, news: News) -> None:
         controller = self._controller
         if news.forecast:
             controller.add_forecast(Forecast(rows=news.forecast), by=_SIMULATOR)
         for outage in news.outages:
-            self.logbook.forced_outages.append(controller.report_outage(outage, by=_SIMULATOR))
+            self._logbook.forced_outages.append(controller.report_outage(outage, by=_SIMULATOR))
         for override in news.overrides:
             self._add_scripted(override, news)
 
@@ -53,6 +75,6 @@ class Loop:
         except StoreUnavailable:
             raise
         except InputError as error:
-            self.logbook.notes.append(f"The {override.kind} of {news.week} was refused: {error}.")
+            self._logbook.notes.append(f"The {override.kind} of {news.week} was refused: {error}.")
         else:
-            self.logbook.overrides.append(added)
+            self._logbook.overrides.append(added)

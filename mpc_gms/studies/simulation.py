@@ -1,6 +1,5 @@
 """Lives through the weeks of a simulated world, with the real controller and store."""
 
-from collections.abc import Callable
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -15,12 +14,11 @@ from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import Stopped
 from mpc_gms.store.history import History
-from mpc_gms.studies.loop import Loop
+from mpc_gms.studies.loop import Loop, OnWeek
 from mpc_gms.studies.results import Comparison, Simulation
 from mpc_gms.studies.script import read_script
+from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import DEFAULT_DISTURBANCES, World
-
-OnWeek = Callable[[Week], None]
 
 
 def simulate(
@@ -48,30 +46,14 @@ def simulate(
 
 
 def run_simulation(
-    world: World,
-    search: Search,
-    *,
-    db: str | Path | None = None,
-    hold: bool = False,
-    on_week: OnWeek | None = None,
+    world: World, search: Search, *, db: str | Path | None = None, on_week: OnWeek | None = None
 ) -> Simulation:
-    """Once `search.stop` is set it reports the weeks done, or raises Stopped if there are none."""
+    """The closed loop, with each week committed to the store."""
     require_forecast(world)
     with Database(db) as database:
         _require_unused(database, world.plant.name)
         controller = Controller(world.plant, database, simulated=True, search=search)
-        loop = Loop(world, controller, hold=hold)
-        for news in world.news():
-            if on_week:
-                on_week(news.week)
-            try:
-                loop.live(news)
-            except Stopped:
-                if news.week == world.start:
-                    raise
-                loop.logbook.notes.append(f"Stopped before {news.week} was committed.")
-                break
-    return loop.logbook.result()
+        return Loop(world, controller, hold=False).live(on_week)
 
 
 def with_open_loop(
@@ -79,7 +61,7 @@ def with_open_loop(
 ) -> Simulation:
     """The simulation with its comparison, unless the open loop is stopped short of its end."""
     try:
-        held = run_simulation(world, search, hold=True, on_week=on_week)
+        held = Loop(world, UnstoredController(world.plant, search), hold=True).live(on_week)
     except Stopped:
         held = None
     if held is None or len(held.weeks) != len(closed.weeks):

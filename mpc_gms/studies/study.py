@@ -11,8 +11,9 @@ from mpc_gms.model.plant import Objective, Plant
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.studies.intervals import Interval, mean_interval
+from mpc_gms.studies.loop import Loop
 from mpc_gms.studies.results import Totals
-from mpc_gms.studies.simulation import run_simulation
+from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import News, World
 
 
@@ -77,7 +78,9 @@ def list_runs(design: Design, seeds: Sequence[int], move_costs: Sequence[float])
 def live_run(design: Design, run: Run) -> Totals:
     """The same on any machine. It takes one thread, as other runs take the other cores."""
     search = Search(seed=run.seed, effort=design.effort, threads=1)
-    return run_simulation(design.world(run), search, hold=run.move_cost is None).totals()
+    world = design.world(run)
+    controller = UnstoredController(world.plant, search)
+    return Loop(world, controller, hold=run.move_cost is None).live().totals()
 
 
 def summarise(design: Design, results: Mapping[Run, Totals]) -> Study:

@@ -1,19 +1,11 @@
 """Arguments that `plan`, `check`, `simulate` and `study` share."""
 
-import math
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 _SEARCH, _INPUTS, _OUTPUTS, _WORLD = "Search", "Inputs", "Outputs", "Simulated world"
-
-
-def finite(number: float | None) -> float | None:
-    if number is not None and not math.isfinite(number):
-        raise typer.BadParameter(f"{number} is not a finite number")
-    return number
-
 
 ObjectiveName = Annotated[
     Literal["cost", "reserve", "risk", "profit"] | None,
@@ -25,7 +17,6 @@ Effort = Annotated[
         metavar="X",
         min=0.01,
         max=10_000,
-        callback=finite,
         help="The work budget, as a multiple of the default.",
         rich_help_panel=_SEARCH,
     ),

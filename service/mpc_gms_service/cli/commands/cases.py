@@ -13,6 +13,7 @@ app = typer.Typer()
 def cases(as_json: AsJson = False) -> None:
     """List the bundled test systems. Any of their names can stand for PLANT."""
     from mpc_gms.files.bundled import bundled_cases
+    from mpc_gms.files.dispatch_file import bundled_dispatch_cases
     from mpc_gms.files.plant_file import load_plant
     from mpc_gms_service.cli.terminal.report import figures_table, open_console
 
@@ -38,5 +39,6 @@ def cases(as_json: AsJson = False) -> None:
         table.add_row(str(case["name"]), str(case["objective"]), *counts)
     console = open_console()
     console.print(table)
+    console.print(f"\nFor `mpc-gms dispatch`: {', '.join(bundled_dispatch_cases())}.")
     folder = next(iter(paths.values())).parent
-    console.print(f"\nEach file names its source, in {folder}", soft_wrap=True)
+    console.print(f"Each file names its source, in {folder}", soft_wrap=True)

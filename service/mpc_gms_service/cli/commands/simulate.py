@@ -10,8 +10,8 @@ from mpc_gms_service.cli import options
 from mpc_gms_service.cli import planning_options as planning
 
 if TYPE_CHECKING:
+    from mpc_gms.studies.loop import OnWeek
     from mpc_gms.studies.results import Simulation
-    from mpc_gms.studies.simulation import OnWeek
     from mpc_gms.studies.world import World
 
 app = typer.Typer()
