@@ -8,7 +8,7 @@ from fastapi_offline import FastAPIOffline
 
 from mpc_gms.store.commit import release
 from mpc_gms.store.records import Page
-from mpc_gms_service.api import forecasts, health, outages, overrides, plans
+from mpc_gms_service.api import dispatch, forecasts, health, outages, overrides, plans
 from mpc_gms_service.api.access import Paged, Pages
 from mpc_gms_service.api.errors import RESPONSES, handle_errors
 from mpc_gms_service.api.gate import Gate
@@ -21,6 +21,7 @@ PLANT_ROUTERS = [
     forecasts.router,
     outages.router,
     overrides.router,
+    dispatch.router,
 ]
 # At the root. Each sees to its own access.
 ROOT_ROUTERS = [
