@@ -7,6 +7,7 @@ from typing import Self
 from sqlmodel import Session
 
 from mpc_gms.control.overrides import admit, admit_outage, describe
+from mpc_gms.files.outages.weekly_losses import LONGEST_WEEKS
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import ForcedOutage, Override
@@ -107,7 +108,12 @@ class Controller:
         return changed
 
     def add_forecast(
-        self, forecast: Forecast, *, source: str = "", by: Caller = PYTHON
+        self,
+        forecast: Forecast,
+        *,
+        source: str = "",
+        notes: Sequence[str] = (),
+        by: Caller = PYTHON,
     ) -> ForecastRecord:
         """Each value that it gives replaces the one in force."""
         if not any(row.model_dump(exclude={"week"}, exclude_none=True) for row in forecast.rows):
@@ -129,7 +135,8 @@ class Controller:
             entry.session.flush()
             summary = f"Took a forecast of {row.weeks} week{'s' * (row.weeks != 1)}"
             summary += f" from {source}" * bool(source)
-            return entry.record(summary, forecast_record(row), is_news=is_news)
+            record = forecast_record(row).model_copy(update={"notes": tuple(notes)})
+            return entry.record(summary, record, is_news=is_news)
 
     def report_outage(self, outage: ForcedOutage, *, by: Caller = PYTHON) -> ForcedOutage:
         with self._journal.entry(Act(by, "outage.report", outage)) as entry:
@@ -139,12 +146,13 @@ class Controller:
             return entry.record(f"Reported {outages.describe(outage)}", outage_in(row))
 
     def add_outage_list(
-        self, listed: Sequence[ForcedOutage], *, by: Caller = PYTHON
+        self, listed: Sequence[ForcedOutage], *, notes: Sequence[str] = (), by: Caller = PYTHON
     ) -> ListReceipt:
         """All or none of them. The same list again changes nothing."""
         with self._journal.entry(Act(by, "outage.list", listed)) as entry:
             state = self._read_in(entry.session).state
             receipt = outages.merge_list(entry, [admit_outage(state, outage) for outage in listed])
+            receipt = receipt.model_copy(update={"notes": tuple(notes)})
             if not (receipt.added or receipt.revised or by.idempotency_key):
                 return receipt
             summary = (
@@ -154,6 +162,10 @@ class Controller:
 
     def change_outage(self, outage_id: int, *, weeks: int, by: Caller = PYTHON) -> ForcedOutage:
         """Extend or close it: it lasts `weeks` in all."""
+        if not 1 <= weeks <= LONGEST_WEEKS:
+            raise InputError(
+                f"an outage lasts 1 to {LONGEST_WEEKS} weeks, not {weeks}", field="weeks"
+            )
         with self._journal.entry(Act(by, "outage.change", [outage_id, weeks])) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)
             if row.withdrawn:

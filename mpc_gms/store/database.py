@@ -1,8 +1,9 @@
 """A connection to SQLite or PostgreSQL, with the same guarantees from both."""
 
 import os
+import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
@@ -46,8 +47,8 @@ class Database:
         self.name = str(self.path or url.set(drivername="postgresql", query={}))
         self._file_id: int | None = None
         self._write_failed = False
-        # SQLite's own writers poll for their turn, which is slow and unfair among threads.
-        self._one_writer = Lock() if self.path else nullcontext()
+        # SQLite's own writers poll for their turn, and PostgreSQL's would each hold a connection.
+        self._one_writer = Lock()
         if self.path and not create and not os.path.exists(self.path):
             raise InputError(f"there is no store at {self.name}; name one with --db")
         self._engine = self._sqlite(url) if self.path else _postgres(url)
@@ -113,18 +114,35 @@ class Database:
         if version is None and not create:
             raise InputError(f"{self.name} holds no mpc-gms store; name one with --db")
         if self.path:
-            with self._connection() as connection:
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            self._use_write_ahead_log()
             self._file_id = self.path.stat().st_ino
         if version != schema.LATEST:
             with self._exclusive() as session:
                 schema.upgrade(session.connection())
 
+    def _use_write_ahead_log(self) -> None:
+        """This one statement does not wait for another process that opens a new file with us."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            try:
+                with self._connection() as connection:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                return
+            except StoreUnavailable as error:
+                if "locked" not in str(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.05)
+
     @contextmanager
     def _exclusive(self) -> Iterator[Session]:
         begin = "BEGIN IMMEDIATE" if self.path else _POSTGRES_WRITE
-        with self._one_writer, self._transaction(begin) as session:
-            yield session
+        if not self._one_writer.acquire(timeout=PATIENCE_SECONDS):
+            raise StoreUnavailable(f"the store {self.name} is held up by another write")
+        try:
+            with self._transaction(begin) as session:
+                yield session
+        finally:
+            self._one_writer.release()
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Session]:

@@ -87,7 +87,7 @@ class ForecastRecord(Frozen):
     author: str
     source: str
     weeks: int
-    notes: tuple[str, ...] = Field((), description="How the file was read; given on receipt only.")
+    notes: tuple[str, ...] = Field((), description="How the file was read. Not given in lists.")
 
 
 class ListReceipt(Frozen):

@@ -78,5 +78,12 @@ def identify(database: Database, secret: str) -> Identity | None:
     return Identity(found[0], cast(Role, found[1])) if found else None
 
 
+def was_issued(database: Database, secret: str) -> bool:
+    """Whether the store knows the token, in force or revoked."""
+    with database.reading() as session:
+        same = select(TokenRow.id).where(TokenRow.digest == digest_of(secret))
+        return session.exec(same).first() is not None
+
+
 def _in_force(session: Session) -> dict[str, TokenRow]:
     return {row.name: row for row in session.exec(select(TokenRow).where(_IN_FORCE))}

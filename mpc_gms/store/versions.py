@@ -26,9 +26,9 @@ def adopt(database: Database, states: States, plant: Plant, source: str | None, 
             summary = "Took the first version of the plant"
         else:
             row.source = source or row.source
-            if row.definition == definition.digest:
-                return False
             old = states.plants.read(session, row.definition)
+            if old == plant:  # not by digest: 0 and 0.0, or a key that a release adds, are no edit
+                return False
             if row.forecast and old.forecast != plant.forecast:
                 posted = states.forecasts.read(session, row.forecast)
                 kept = yielding_to_edit(posted, old.forecast, plant.forecast)

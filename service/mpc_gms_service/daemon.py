@@ -16,11 +16,12 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
-from mpc_gms.store.tokens import Identity, digest_of, identify
-from mpc_gms.store.versions import in_force
+from mpc_gms.store.states import States
+from mpc_gms.store.tokens import Identity, digest_of, identify, was_issued
+from mpc_gms.store.versions import adopt, in_force
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.inbox import Inbox
-from mpc_gms_service.plant_watch import PlantWatch, source_of
+from mpc_gms_service.plant_watch import PLANT_FILE, PlantWatch, source_of
 from mpc_gms_service.runner import PlantRunner, Shared
 from mpc_gms_service.settings import Settings
 from mpc_gms_service.status import RequestOutcome, StepOutcome
@@ -48,13 +49,15 @@ class Daemon:
         self._threads: list[Thread] = []
         self._timer = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
         self._mondays: dict[str, datetime] = {}
-        if settings.token and (secret := settings.token.get_secret_value().strip()):
-            self.admit(secret, Identity("MPC_GMS_TOKEN", "operator"))
 
         loaded = _load(plants, settings.db)  # first, so that a bad file leaves no empty store
         self.database = Database(settings.db)
         try:
             self._add_plants(loaded)
+            secret = settings.token.get_secret_value().strip() if settings.token else ""
+            # The commands read the same variable. A viewer's token must not gain by being in it.
+            if secret and not was_issued(self.database, secret):
+                self.admit(secret, Identity("MPC_GMS_TOKEN", "operator"))
         except BaseException:
             self.database.close()
             raise
@@ -108,9 +111,12 @@ class Daemon:
             uploads=Turns("files"),
             on_step=self.on_step,
         )
+        database.keep_time(simulated=isinstance(self.clock, SimulatedClock))
         for given, plant in loaded.items():
             # An edit made while the daemon was down is judged like any other, by the watch.
-            runner = PlantRunner(in_force(database, name=plant.name) or plant, shared)
+            if (stored := in_force(database, name=plant.name)) is None:
+                adopt(database, States(), plant, source_of(given), PLANT_FILE)
+            runner = PlantRunner(stored or plant, shared)
             self.plants[plant.name] = runner
             if isinstance(self.clock, SimulatedClock):
                 self.clock.first = runner.week

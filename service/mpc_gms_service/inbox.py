@@ -75,9 +75,7 @@ class Inbox:
         by = Caller(INBOX, sha256(data + f"{name}{path.stat().st_mtime_ns}".encode()).hexdigest())
         if is_outage_list(data, name):
             return runner.take_outage_list(data, name, OutageOptions(), by).notes
-        reading = runner.read_forecast(data, name, self._options())
-        runner.controller.add_forecast(reading.forecast, source=name, by=by)
-        return reading.notes
+        return runner.take_forecast(data, name, self._options(), by).notes
 
     def _options(self) -> ForecastOptions | None:
         path = self._folder / OPTIONS_FILE

@@ -20,7 +20,7 @@ from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.history import plan_record
-from mpc_gms.store.records import Caller, ListReceipt, PlanRecord, Scenario, WhatIf
+from mpc_gms.store.records import Caller, ForecastRecord, ListReceipt, PlanRecord, Scenario, WhatIf
 from mpc_gms.store.states import Head
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
@@ -73,7 +73,7 @@ class PlantRunner:
         self._solving = False
         self._failure: Trouble | None = None
         self._trusted_week: Week | None = None
-        self._after_failure = Backoff(1, 60)
+        self._after_failure = Backoff(1, 10)
         self._after_fallback = Backoff(5, 3600)
         self.controller = Controller(
             plant,
@@ -148,13 +148,19 @@ class PlantRunner:
         with self._shared.uploads.take():
             return read_forecast(data, source, options, plant=self.controller.state().plant)
 
+    def take_forecast(
+        self, data: bytes, source: str, options: ForecastOptions | None, by: Caller
+    ) -> ForecastRecord:
+        reading = self.read_forecast(data, source, options)
+        notes = reading.summary, *reading.notes
+        return self.controller.add_forecast(reading.forecast, source=source, notes=notes, by=by)
+
     def take_outage_list(
         self, data: bytes, source: str, options: OutageOptions, by: Caller
     ) -> ListReceipt:
         with self._shared.uploads.take():
             reading = read_outages(data, source, self.controller.state().plant, options)
-        receipt = self.controller.add_outage_list(reading.outages, by=by)
-        return receipt.model_copy(update={"notes": tuple(reading.notes)})
+        return self.controller.add_outage_list(reading.outages, notes=reading.notes, by=by)
 
     def replan(self, by: Caller) -> None:
         """This also vouches for a clock that has leapt."""

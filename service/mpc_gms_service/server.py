@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 from collections.abc import Callable
+from functools import cache
 from ipaddress import ip_address
 from types import FrameType
 
@@ -63,11 +64,17 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
+@cache
+def _freeze_loaded_kernels() -> None:
+    """Once. A full collection halts every thread while it walks all that is not frozen."""
+    gc.freeze()
+
+
 def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None]) -> None:
     server = Server(daemon)
     sys.setswitchinterval(SWITCH_SECONDS)
-    # A full collection halts every thread, for as long as it takes to walk all that is loaded.
     gc.freeze()
+    daemon.on_step.append(lambda _: _freeze_loaded_kernels())
     with server.capture_signals():
         announce()  # only now is a signal safe
         daemon.start()

@@ -39,7 +39,7 @@ class Service:
 
     def __init__(self, plant_file, db, **settings):
         self.clock = HandClock()
-        settings = Settings(db=str(db), token=TOKEN, effort=0.1, **settings)
+        settings = Settings(db=str(db), **{"token": TOKEN, "effort": 0.1} | settings)
         self.daemon = Daemon([str(plant_file)], settings, self.clock)
         (self.runner,) = self.daemon.plants.values()
         self.app = create_app(self.daemon)

@@ -11,7 +11,7 @@ from mpc_gms.model.weeks import Week
 from tests.service.running import MILL, TOKEN, eventually, serving
 from tests.store.plants import FIRST
 
-SIMULATED = ("--clock", FIRST, "--week-seconds")
+SIMULATED = ("--effort", 0.1, "--clock", FIRST, "--week-seconds")
 
 
 def weeks_decided(process):

@@ -106,6 +106,17 @@ def test_a_broken_edit_leaves_the_old_version_in_force_visibly(
     assert (look(watching), warnings(watching)) == (before, {})
 
 
+def test_a_restart_makes_no_new_version_and_no_new_plan(tmp_path):
+    plans = []
+    for _ in range(2):
+        with Service("test4", tmp_path / "store.db") as service:
+            service.runner.reconcile()
+            history = service.runner.controller.history
+            plans.append(history.plans())
+            assert [entry.author for entry in history.audit().items] == ["plant file"]
+    assert plans[0] == plans[1]
+
+
 def test_a_broken_edit_does_not_stop_a_restart(service, plant_file, tmp_path):
     plant_file.write_text("units: [")
     with Service(plant_file, tmp_path / "store.db") as restarted:

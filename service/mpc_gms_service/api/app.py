@@ -11,7 +11,7 @@ from mpc_gms.store.records import Page
 from mpc_gms_service.api import dispatch, forecasts, health, outages, overrides, plans
 from mpc_gms_service.api.access import Paged, Pages
 from mpc_gms_service.api.errors import RESPONSES, handle_errors
-from mpc_gms_service.api.gate import Gate
+from mpc_gms_service.api.gate import PLANTS, Gate
 from mpc_gms_service.daemon import Daemon
 from mpc_gms_service.status import PlantStatus
 
@@ -45,7 +45,7 @@ def create_app(daemon: Daemon) -> FastAPI:
     handle_errors(app)
 
     documented_token = Security(HTTPBearer(auto_error=False))
-    api = APIRouter(prefix="/api/v1/plants", dependencies=[documented_token], responses=RESPONSES)
+    api = APIRouter(prefix=PLANTS, dependencies=[documented_token], responses=RESPONSES)
 
     @api.get("", response_model=Paged[PlantStatus], tags=["plans"])
     def list_plants(pages: Pages) -> Any:

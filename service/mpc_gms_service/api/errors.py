@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import Field, ValidationError
+from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from mpc_gms.model.base import Frozen, InputError
@@ -97,10 +97,6 @@ def handle_errors(app: FastAPI) -> None:
     async def refuse_request(_: Request, error: RequestValidationError) -> Response:
         return refusal_for(first_fault([{**f, "loc": f["loc"][1:]} for f in error.errors()]))
 
-    @app.exception_handler(ValidationError)
-    async def refuse_value(_: Request, error: ValidationError) -> Response:
-        return refusal_for(first_fault([dict(fault) for fault in error.errors()]))
-
     @app.exception_handler(HTTPException)
     async def refuse_http(_: Request, error: HTTPException) -> Response:
         return refusal(error.status_code, error.detail, headers=error.headers)
@@ -120,13 +116,9 @@ def first_fault(faults: list[dict[str, Any]]) -> InputError:
     kind, cause = fault["type"], fault.get("ctx", {}).get("error")
     if kind == "json_invalid":
         return InputError(f"the body is not valid JSON ({cause})", field="body")
-    steps = [str(step) for step in fault["loc"]]
-    # pydantic puts the form of a union, such as an override's kind, among the keys.
-    forms = [i for i, step in enumerate(steps[:-1]) if step in KINDS]
-    path = [step for i, step in enumerate(steps) if i not in forms[:1] and "[" not in step]
-    path = [step for step in path if not step.startswith("constrained-")]
-    if kind == "value_error" and len(path) == len(steps) and steps and steps[-1] in KINDS:
-        path = path[:-1] if isinstance(cause, Mistake) else path
+    unknown = fault["loc"][-1:] if kind == "extra_forbidden" else ()
+    known = fault["loc"][: len(fault["loc"]) - len(unknown)]
+    path = [*_keys(list(map(str, known))), *unknown]
     path += map(str, cause.path if isinstance(cause, Mistake) else ())
     message = str(cause) if kind == "value_error" else fault["msg"][:1].lower() + fault["msg"][1:]
     if kind.startswith("union_tag"):
@@ -137,6 +129,17 @@ def first_fault(faults: list[dict[str, Any]]) -> InputError:
         message = "send a JSON object, with Content-Type: application/json"
     field = ".".join(path) or "body"
     return InputError(f"{field}: {message}", field=field)
+
+
+def _keys(steps: list[str]) -> list[str]:
+    """Without the names that pydantic gives to a union's forms, such as an override's kind."""
+    kind_at = 2 if steps[:1] == ["overrides"] else 0
+    return [
+        step
+        for place, step in enumerate(steps)
+        if not (place == kind_at and step in KINDS)
+        and not step.startswith(("constrained-", "tuple["))
+    ]
 
 
 def _encodable(text: str) -> str:

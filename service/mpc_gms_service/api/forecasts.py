@@ -22,10 +22,8 @@ def post_forecast(
 ) -> ForecastRecord:
     """Each value replaces the one in force for its week. The query takes the reader's options."""
     if len(upload.data) <= MOST_BODY_BYTES and _OUR_ROWS.match(upload.data):
-        Forecast.model_validate_json(upload.data)  # as strict as any body, and names the field
-    reading = runner.read_forecast(upload.data, upload.source, options)
-    record = runner.controller.add_forecast(reading.forecast, source=upload.source, by=by)
-    return record.model_copy(update={"notes": reading.notes})
+        upload.parsed(Forecast)  # as strict as any body, and names the field
+    return runner.take_forecast(upload.data, upload.source, options, by)
 
 
 @router.get("/forecasts", response_model=Paged[ForecastRecord])

@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 MOST_BODY_BYTES = 1_000_000
 MOST_FILE_BYTES = 64_000_000
 READS = ("GET", "HEAD")
+PLANTS = "/api/v1/plants"
 
 
 class Gate:
@@ -80,14 +81,26 @@ class Gate:
 
     def _report(self, request: Request, status: int, seconds: float) -> None:
         """Only the route's template is logged: a caller may put a token anywhere in a URL."""
-        route = getattr(request.scope.get("route"), "path", None)
+        route = _template(request.scope)
         if request.method not in READS or status in (401, 403, 500):
             caller = getattr(getattr(request.state, "identity", None), "name", None)
             facts = {"status": status, "seconds": round(seconds, 4), "caller": caller}
+            if (plant := request.path_params.get("name")) in self._daemon.plants:
+                facts["plant"] = plant
             by = f" by {caller}" if caller else ""
             log.info("%s %s%s: %d", request.method, route or "request", by, status, extra=facts)
         for listener in self._daemon.on_request:
             listener(RequestOutcome(request.method, route, status, seconds))
+
+
+def _template(scope: Scope) -> str | None:
+    """A route knows only its own part of the path, without the prefix it was included under."""
+    if "route" not in scope:
+        return None
+    own: str = scope["route"].path
+    if not scope["path"].startswith(PLANTS) or own.startswith(PLANTS):
+        return own
+    return f"{PLANTS}/{{name}}{own}"
 
 
 def _secret(authorization: str, basic_allowed: bool) -> str:

@@ -25,8 +25,7 @@ def report_outage(
         return runner.take_outage_list(upload.data, upload.source, options, by)
     if len(upload.data) > MOST_BODY_BYTES:
         raise too_large(MOST_BODY_BYTES)
-    outage = NewOutage.model_validate_json(upload.data.lstrip(_BLANK))
-    return runner.controller.report_outage(outage, by=by)
+    return runner.controller.report_outage(upload.parsed(NewOutage), by=by)
 
 
 @router.get("/outages", response_model=Paged[OutageRecord])

@@ -1,14 +1,17 @@
 """A file sent as the request's body, or as the one file of a form."""
 
-from typing import Annotated, Any, NamedTuple
+from codecs import BOM_UTF8
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from fastapi import Depends, Request
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 from starlette.datastructures import UploadFile
 
 from mpc_gms.model.base import InputError
 from mpc_gms.store.journal import printable
+from mpc_gms_service.api.errors import first_fault
 
+Model = TypeVar("Model", bound=BaseModel)
 _FILE = {"type": "string", "format": "binary"}
 
 
@@ -16,6 +19,12 @@ class Upload(NamedTuple):
     data: bytes
     source: str
     media_type: str
+
+    def parsed(self, model: type[Model]) -> Model:
+        try:
+            return model.model_validate_json(self.data.removeprefix(BOM_UTF8))
+        except ValidationError as error:
+            raise first_fault([dict(fault) for fault in error.errors()]) from None
 
 
 async def _upload(request: Request) -> Upload:

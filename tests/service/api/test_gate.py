@@ -8,7 +8,7 @@ from fastapi.testclient import TestClient
 from mpc_gms.store.tokens import Identity, create_token, revoke_token
 from mpc_gms_service.api.gate import MOST_BODY_BYTES, MOST_FILE_BYTES
 from mpc_gms_service.turns import MOST_QUEUED
-from tests.service.running import MILL, TOKEN
+from tests.service.running import MILL, TOKEN, Service
 
 ERROR_KEYS = {"error", "message", "field", "violations"}
 
@@ -36,6 +36,30 @@ def test_a_viewer_reads_and_cannot_write_until_revoked(service):
     assert viewer.get(f"{MILL}plan").status_code == 200
     revoke_token(service.daemon.database, "wall", "test")
     assert viewer.get(f"{MILL}plan").status_code == 401
+
+
+def test_a_stored_token_gains_nothing_by_being_in_the_services_variable(service, plant_file):
+    secret = create_token(service.daemon.database, Identity("wall", "viewer"), "test")
+    with Service(plant_file, service.daemon.settings.db, token=secret) as restarted:
+        assert restarted.daemon.authenticate(secret) == ("wall", "viewer")
+
+
+def test_listeners_hear_of_each_request_by_its_routes_template(service):
+    heard = []
+    service.daemon.on_request.append(heard.append)
+    for route in (
+        "plans/1",
+        "nothing",
+        "http://testserver/api/v1/plants",
+        "http://testserver/readyz",
+    ):
+        service.http.get(route)
+    assert [(outcome.route, outcome.status) for outcome in heard] == [
+        ("/api/v1/plants/{name}/plans/{id}", 200),
+        (None, 404),
+        ("/api/v1/plants", 200),
+        ("/readyz", 200),
+    ]
 
 
 def test_only_the_calendar_takes_the_token_as_a_password(service):

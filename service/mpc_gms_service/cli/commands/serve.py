@@ -50,10 +50,6 @@ def serve(
 
     Each setting may also come from a variable: --week-seconds from MPC_GMS_WEEK_SECONDS.
     """
-    from mpc_gms.store.tokens import Identity, new_secret
-    from mpc_gms_service import server
-    from mpc_gms_service.daemon import Daemon
-    from mpc_gms_service.logs import configure_logs
     from mpc_gms_service.settings import Settings
 
     settings = Settings.from_flags(
@@ -68,6 +64,12 @@ def serve(
         solve_timeout=solve_timeout,
         log_json=log_json or None,
     )
+    # These take seconds to load, which a mistyped flag should not wait for.
+    from mpc_gms.store.tokens import Identity, new_secret
+    from mpc_gms_service import server
+    from mpc_gms_service.daemon import Daemon
+    from mpc_gms_service.logs import configure_logs
+
     configure_logs(as_json=settings.log_json)
     with server.listen(settings.host, settings.port) as listener:
         daemon = Daemon(plants, settings)
