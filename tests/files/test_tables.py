@@ -91,6 +91,7 @@ def test_an_unknown_sheet_is_refused_with_the_known_ones():
         ("a,b".encode("utf-16")[:-1], "cut short"),
         (b'[{"a": 1},\n{"a"', "line 2: the JSON is broken"),
         (b'{"a": 1}', "without a table"),
+        (b'[{"a": [1]}]', "without a table"),
         (b"[" * 100_000, "nested too deeply"),
         (xlsx(A=[[1]])[:-200], "damaged or cut short"),
         (xls(A=[[1]])[:1000], "cannot be read as a workbook"),

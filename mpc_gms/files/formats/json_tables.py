@@ -31,7 +31,7 @@ def read_json(text: str, source: str) -> list[Table]:
         tables = [_table(records, path, source) for path, records in found]
     except RecursionError:
         raise InputError(f"{source} is nested too deeply; give a list of records") from None
-    if not tables:
+    if not (tables := [table for table in tables if table.rows[0]]):
         raise InputError(f"{source} is JSON without a table in it; give a list of records")
     return sorted(tables, key=lambda table: -len(table.rows))
 
@@ -58,6 +58,7 @@ def _find_records(node: Any, path: str, depth: int) -> Iterator[tuple[str, list[
         return
     records = _from_list(node) if isinstance(node, list) else _from_object(node)
     while records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner)):
+        yield path, records
         records, path = rows, ".".join((path, *inner)).lstrip(".")
         node = records
     if records:

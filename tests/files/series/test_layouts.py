@@ -403,6 +403,12 @@ def test_json_gives_the_weeks_that_it_was_written_from(name):
     assert demand(json.dumps(JSON[name])) == weeks_of(HOURS)
 
 
+def test_a_list_that_only_some_records_have_loses_none_of_them():
+    records = [{"t": t.isoformat(), "mw": load(t)} for t in HOURS]
+    records[0]["remarks"] = [{"text": "estimated"}]
+    assert demand(json.dumps(records)) == weeks_of(HOURS)
+
+
 def test_json_may_have_a_record_on_each_line():
     text = "\n".join(json.dumps({"t": t.isoformat(), "mw": load(t)}) for t in HOURS)
     assert demand(text) == weeks_of(HOURS)
