@@ -65,6 +65,10 @@ def _read_hours(path: Path, decimal: DecimalMark | None) -> dict[str, list[float
     records.refuse_misspelt(["wind_mw"])
     if not 0 < len(records.rows) <= MOST_HOURS:
         raise InputError(f"{path} has {len(records.rows):,} hours; give 1 to {MOST_HOURS}")
+    # To skip a row among the others would shift every later hour.
+    for row, following in pairwise(records.rows):
+        if following > row + 1:
+            raise InputError(f"{records.table.place(row + 1)} has no load; give one, or remove it")
     if "hour" in records and all(map(is_number, records.column("hour").cells)):
         hours = _amounts(records, "hour", decimal)
         for position, (before, hour) in enumerate(pairwise(hours), 1):
@@ -86,6 +90,6 @@ def _amounts(records: Records, field: str, decimal: DecimalMark | None) -> list[
     for position, value in enumerate(read_numbers(column, decimal).values):
         if value is None or value < 0:
             cell = quoted(column.cells[position])
-            raise InputError(f"{column.place(position)}: {cell} is not 0 or more; correct it")
+            raise InputError(f"{column.place(position)} holds {cell}; give 0 MW or more")
         amounts.append(value)
     return amounts

@@ -69,7 +69,8 @@ def test_a_table_replaces_the_load(tmp_path, table):
     ("table", "message"),
     [
         ("hour,load_mw\n1,900\n3,900\n", "line 3: hour 3 follows hour 1"),
-        ("hour,load_mw\n1,900\n2,-4\n", "line 3, column 'load_mw': '-4' is not 0 or more"),
+        ("hour,load_mw\n1,900\n2,-4\n", "line 3, column 'load_mw' holds '-4'; give 0 MW"),
+        ("load_mw\n900\nn/a\n950\n", "line 3"),
         ("hour,load_mw\n1,900\n2,\n", "line 3"),
         ("hour,Load (GW)\n1,0.9\n", "is not in MW"),
         ("hour,price\n1,900\n", "no column gives load_mw"),
