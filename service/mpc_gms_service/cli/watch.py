@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 import time
@@ -78,6 +79,8 @@ def watching() -> Iterator[Watch]:
     def interrupted(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         watch.stop.set()
+        # Not `print`: the signal may have come in the middle of one.
+        os.write(2, b"\nStopping with what there is; Ctrl-C again quits at once.\n")
 
     before = signal.signal(signal.SIGINT, interrupted)
     try:

@@ -36,9 +36,9 @@ def test_help_does_not_load_the_solver(cli):
     assert "numba" not in done.stderr
 
 
-def test_an_exported_plan_checks_to_the_same_value(cli, tmp_path):
-    plant = write_plant(tmp_path)
-    planned = cli("plan", plant, *FROM, "--json", "--export", "own.csv", "--html", "own.html")
+def test_a_plan_exported_in_mid_year_checks_to_the_same_value(cli, tmp_path):
+    plant, files = write_plant(tmp_path), ("--export", "own.csv", "--html", "own.html")
+    planned = cli("plan", plant, "--start", "2026-W50", "--json", *files)
     checked = cli("check", plant, "own.csv", "--json")
     assert checked.returncode == 0
     assert json.loads(checked.stdout)["value"] == pytest.approx(json.loads(planned.stdout)["value"])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import options
 from mpc_gms_service.cli import planning_options as planning
 
@@ -20,7 +21,12 @@ def plan(
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = None,
     solver: Annotated[
-        str, typer.Option(metavar="NAME", help="The search to use.", rich_help_panel="Search")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="swarm, exact, or a published method such as mdpso.",
+            rich_help_panel="Search",
+        ),
     ] = "swarm",
     effort: planning.Effort = 1,
     threads: planning.Threads = None,
@@ -68,7 +74,10 @@ def check(
     ],
     start: Annotated[
         str | None,
-        typer.Option(metavar="WEEK", help="The first week; else week 1 of the schedule's year."),
+        typer.Option(
+            metavar="WEEK",
+            help="The first week; else that of the plan exported, or week 1 of its year.",
+        ),
     ] = None,
     forecast: options.ForecastFile = None,
     objective: planning.ObjectiveName = None,
@@ -92,6 +101,7 @@ def check(
         read_bytes(schedule), str(schedule), plant, year=year, date_order=date_order
     )
     inputs.print_notes(schedule, own.notes)
+    week = week or own.plan_start
     forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
@@ -100,7 +110,12 @@ def check(
         from mpc_gms.solver.search import Search
 
         search = Search(stop=watch.stop, on_progress=watch.on_search)
-        result = check_starts(State(plant=plant, forced_outages=forced), own.starts, week, search)
+        state = State(plant=plant, forced_outages=forced)
+        try:
+            result = check_starts(state, own.starts, week, search)
+        except InputError as error:
+            source = plant_name if error.field == "forecast" else schedule
+            raise InputError(f"{source}: {error}") from None
     result = outputs.noting_stop(result, watch.stop)
     outputs.show_plan(plant, result, forced, as_json)
     files.write(plant, result, forced, title="Checked schedule")

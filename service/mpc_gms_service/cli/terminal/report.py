@@ -110,6 +110,7 @@ def _notes(plan: Plan) -> list[str]:
     derived = [
         f"{name} {figure(getattr(plan.terms, name))}{_PRICED_BY.get(name, '')}"
         for name in plan.terms.derived
+        if name not in _PRICED_BY or plan.objective in ("cost", "profit")
     ]
     if derived:
         notes.append(f"Derived from the fleet, as the plant file gives none: {'; '.join(derived)}.")
