@@ -1,0 +1,28 @@
+"""The reasons behind the plan in force."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from mpc_gms.control.explain import Explanation
+from mpc_gms.control.worth import Worth
+from mpc_gms_service.api.access import Runner
+from mpc_gms_service.reasons import why_this_week, worth_by_week
+
+router = APIRouter(tags=["reasons"])
+
+
+@router.get("/explain")
+def explain_outage(
+    runner: Runner,
+    task: Annotated[str, Query(max_length=200)],
+    year: Annotated[int | None, Query(description="The outage's `year`; else the next.")] = None,
+) -> Explanation:
+    """Why this week? For each other start, the extra cost or the rule that forbids it."""
+    return why_this_week(runner, task, year)
+
+
+@router.get("/worth")
+def get_worth(runner: Runner) -> Worth:
+    """For each week, what one more MW out, or one more person in the crew, is worth."""
+    return worth_by_week(runner)

@@ -1,0 +1,59 @@
+"""`mpc-gms explain`."""
+
+from typing import Annotated
+
+import typer
+
+from mpc_gms_service.cli import options
+from mpc_gms_service.cli import planning_options as planning
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Planning")
+def explain(
+    plant_name: options.PlantName,
+    task: Annotated[
+        str | None, typer.Argument(metavar="[TASK]", help="The task whose start to explain.")
+    ] = None,
+    year: Annotated[
+        int | None, typer.Option(help="In which its window opens, if the plan has it twice.")
+    ] = None,
+    start: options.Start = None,
+    forecast: options.ForecastFile = None,
+    objective: planning.ObjectiveName = None,
+    seed: options.Seed = 0,
+    effort: planning.Effort = 1,
+    outages: planning.OutageFile = None,
+    skip_unknown: planning.SkipUnknown = False,
+    date_order: planning.OrderOfDates = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Why this week? For each other start of a task, the extra cost or the rule that forbids it.
+
+    Without TASK: for each week, what one more MW out, or one more person in the crew, is worth.
+    """
+    from mpc_gms.control import explain as reasons
+    from mpc_gms.control.baseline import Baseline, planned_once
+    from mpc_gms.control.worth import worth
+    from mpc_gms.model.state import State
+    from mpc_gms.solver.search import Search
+    from mpc_gms_service.cli import inputs, outputs
+    from mpc_gms_service.cli.terminal.reasons import print_reasons
+    from mpc_gms_service.cli.watch import Watch
+
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    week = inputs.first_week(start, plant)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    if task is not None:
+        reasons.require_task(task, {work.id for work in plant.maintenance})
+    search = Search(seed=seed, effort=effort, on_progress=Watch().on_compiling)
+    baseline = Baseline(
+        planned_once(State(plant=plant, forced_outages=forced), week, search), search
+    )
+    answer = worth(baseline) if task is None else reasons.explain(baseline, task, year)
+    if as_json:
+        print(answer.model_dump_json(ensure_ascii=True))
+    else:
+        print_reasons(baseline.plan, answer)
+    outputs.exit_with_verdict(baseline.plan)
