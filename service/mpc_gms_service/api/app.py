@@ -8,10 +8,11 @@ from fastapi_offline import FastAPIOffline
 
 from mpc_gms.store.commit import release
 from mpc_gms.store.records import Page
-from mpc_gms_service.api import dispatch, forecasts, health, outages, overrides, plans
+from mpc_gms_service.api import dispatch, explanations, forecasts, health, outages, overrides, plans
 from mpc_gms_service.api.access import Paged, Pages
 from mpc_gms_service.api.errors import RESPONSES, handle_errors
 from mpc_gms_service.api.gate import PLANTS, Gate
+from mpc_gms_service.console import routes as console
 from mpc_gms_service.daemon import Daemon
 from mpc_gms_service.status import PlantStatus
 
@@ -21,11 +22,13 @@ PLANT_ROUTERS = [
     forecasts.router,
     outages.router,
     overrides.router,
+    explanations.router,
     dispatch.router,
 ]
 # At the root. Each sees to its own access.
 ROOT_ROUTERS = [
     health.router,
+    console.router,
 ]
 
 

@@ -1,10 +1,10 @@
 """The template engine, set up so that users' text stays text."""
 
 from functools import cache
+from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from mpc_gms.model.plan import Plan
 from mpc_gms_service.charts.scales import count, figure, percent, signed
 
 VALUE_NAMES = {
@@ -23,8 +23,9 @@ STATUS_NAMES = {
 }
 
 
-def value_unit(plan: Plan) -> str:
-    return {"reserve": "MW²", "risk": "MW-weeks"}.get(plan.objective, plan.currency or "")
+def value_unit(valued: Any) -> str:
+    """Of a plan, or of anything else with an objective and a currency."""
+    return {"reserve": "MW²", "risk": "MW-weeks"}.get(valued.objective, valued.currency or "")
 
 
 @cache

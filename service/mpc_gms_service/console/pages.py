@@ -1,0 +1,123 @@
+"""What all pages share: their templates, their headers, and how they tell of a refusal."""
+
+import logging
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any
+from urllib.parse import quote, urlencode
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.routing import APIRoute
+from starlette.exceptions import HTTPException
+
+from mpc_gms.control.overrides import describe
+from mpc_gms.model.base import InputError
+from mpc_gms.model.plan import Outage
+from mpc_gms.store.errors import Stopped, StoreUnavailable
+from mpc_gms.store.records import Paging
+from mpc_gms_service.api.errors import first_fault, refusal_for
+from mpc_gms_service.charts.rendering import templates
+from mpc_gms_service.console.sessions import SESSIONS, Refused, SignedOut, session_key
+from mpc_gms_service.console.wording import dates, moment
+
+log = logging.getLogger(__name__)
+
+PAGE_SIZE = 50
+PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+        "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    ),
+    "Referrer-Policy": "same-origin",
+    "X-Frame-Options": "DENY",
+}
+
+
+def plant_path(name: str) -> str:
+    return f"/plants/{quote(name, safe='')}"
+
+
+def why_path(name: str, outage: Outage) -> str:
+    return f"{plant_path(name)}/why?{urlencode({'task': outage.task, 'year': outage.year})}"
+
+
+def newest_first(number: int) -> Paging:
+    return Paging(PAGE_SIZE, (number - 1) * PAGE_SIZE, newest_first=True)
+
+
+TEMPLATES = templates(__package__)
+TEMPLATES.filters.update(dates=dates, in_words=describe, moment=moment)
+TEMPLATES.globals.update(PAGE_SIZE=PAGE_SIZE, plant_path=plant_path, why_path=why_path)
+
+
+def page(request: Request, template: str, *, status_code: int = 200, **context: Any) -> Response:
+    visitor = getattr(request.state, "visitor", None)
+    name = request.path_params.get("name")
+    if not visitor or name not in request.app.state.daemon.plants:
+        name = None
+    shared = {
+        "visitor": visitor,
+        "name": name,
+        "base": name and plant_path(name),
+        "section": None,
+        "version": None,
+        "given": request.query_params,
+        "error": None,
+        "error_field": None,
+    }
+    html = TEMPLATES.get_template(template).render(shared | context)
+    return HTMLResponse(html.encode(errors="replace"), status_code, _HEADERS)
+
+
+def _problem(request: Request, status_code: int, message: str) -> Response:
+    heading = {403: "Not allowed", 404: "Not found", 429: "Busy", 503: "Out of service"}.get(
+        status_code, "This cannot be done"
+    )
+    return page(request, "problem.html", status_code=status_code, heading=heading, error=message)
+
+
+def _to_sign_in(request: Request) -> Response:
+    if request.method != "GET":
+        error = "You are signed out, so nothing was done."
+        return page(request, "sign_in.html", status_code=401, then="/", error=error)
+    if request.scope["path"] == "/":
+        return page(request, "sign_in.html", then="/")
+    then = f"{quote(request.scope['path'])}?{request.query_params}".rstrip("?")
+    return RedirectResponse(f"/sign-in?{urlencode({'then': then})}", 303)
+
+
+class _PageRoute(APIRoute):
+    """Refuses with a page, where the API would answer JSON."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def answer(request: Request) -> Response:
+            try:
+                # A form is read before its route's checks, and one with a file may be large.
+                has_file = request.headers.get("content-type", "").startswith("multipart/")
+                if has_file and not SESSIONS.find(session_key(request)):
+                    raise SignedOut
+                return await handle(request)
+            except SignedOut:
+                return _to_sign_in(request)
+            except Refused as refusal:
+                return _problem(request, 403, str(refusal))
+            except (StoreUnavailable, Stopped) as error:
+                log.debug("no page can be served: %r", error)
+                return _problem(request, 503, "The service cannot use its store. Try again.")
+            except InputError as error:
+                return _problem(request, refusal_for(error).status_code, str(error))
+            except RequestValidationError as error:
+                faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
+                return _problem(request, 422, str(first_fault(faults)))
+            except HTTPException as error:
+                return _problem(request, error.status_code, error.detail)
+
+        return answer
+
+
+def page_router(prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, route_class=_PageRoute, include_in_schema=False)

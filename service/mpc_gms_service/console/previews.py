@@ -1,0 +1,77 @@
+"""News is shown with its cost and moves first, and stored only when it is confirmed."""
+
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import Form, Request, Response
+from fastapi.responses import RedirectResponse
+from pydantic import ValidationError
+
+from mpc_gms.model.base import InputError
+from mpc_gms.store.errors import AlreadyDone
+from mpc_gms.store.records import Caller, Scenario
+from mpc_gms_service.api.access import Runner
+from mpc_gms_service.charts.lanes import TRACE
+from mpc_gms_service.charts.timeline import timeline
+from mpc_gms_service.console.pages import page, page_router, plant_path
+from mpc_gms_service.console.sessions import Operator
+from mpc_gms_service.runner import PlantRunner
+
+router = page_router("/plants/{name}")
+
+
+def preview(
+    request: Request,
+    runner: PlantRunner,
+    scenario: Scenario,
+    proposal: str,
+    *,
+    section: str,
+    source: str = "",
+    notes: Sequence[str] = (),
+) -> Response:
+    """The page carries the news itself, so that nothing is kept of a preview that is left."""
+    trial, state = runner.what_if(scenario), runner.controller.state()
+    change = trial.difference
+    forced = [*state.forced_outages, *scenario.outages]
+    return page(
+        request,
+        "preview.html",
+        section=section,
+        proposal=proposal,
+        trial=trial,
+        runs_shorter=max(change.shortfall_change_mw_weeks, change.unserved_change_mw_weeks) > TRACE,
+        scenario=scenario,
+        source=source,
+        notes=notes,
+        preview_id=secrets.token_urlsafe(16),
+        timeline=timeline(state.plant, trial.plan, forced_outages=forced, now=runner.week),
+    )
+
+
+@router.post("/confirm")
+def confirm(
+    visitor: Operator,
+    runner: Runner,
+    scenario: Annotated[str, Form()],
+    preview_id: Annotated[str, Form(max_length=100)],
+    source: Annotated[str, Form(max_length=200)] = "",
+    force: Annotated[bool, Form()] = False,
+) -> Response:
+    try:
+        news = Scenario.model_validate_json(scenario)
+    except ValidationError:
+        raise InputError("this preview cannot be read; make it again") from None
+    by = Caller(visitor.identity.name, idempotency_key=preview_id)
+    with suppress(AlreadyDone):  # a second click on Confirm
+        if news.outages:
+            runner.controller.report_outage(news.outages[0], by=by)
+        elif news.overrides:
+            runner.add_override(news.overrides[0], by=by, force=force)
+        elif news.revoke:
+            runner.controller.revoke_override(news.revoke[0], by=by)
+        else:
+            runner.controller.add_forecast(news.forecast, source=source, by=by)
+    return RedirectResponse(plant_path(runner.name), 303)

@@ -1,0 +1,51 @@
+"""Trading a token for a session, and ending it."""
+
+import re
+from typing import Annotated
+
+from fastapi import Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from mpc_gms_service.console.pages import page, page_router
+from mpc_gms_service.console.sessions import (
+    SESSIONS,
+    Sender,
+    cookie_name,
+    refuse_other_sites,
+    session_key,
+)
+
+router = page_router()
+_OWN_PAGE = re.compile(r"/plants/[!-~]*")
+
+
+@router.get("/sign-in")
+def sign_in_form(request: Request, then: str = "/") -> Response:
+    return page(request, "sign_in.html", then=then)
+
+
+@router.post("/sign-in")
+def sign_in(
+    request: Request, token: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
+) -> Response:
+    refuse_other_sites(request)
+    if not request.app.state.daemon.authenticate(token.strip()):
+        error = "This token is unknown or was revoked."
+        return page(request, "sign_in.html", status_code=401, then=then, error=error)
+    response = RedirectResponse(then if _OWN_PAGE.fullmatch(then) else "/", 303)
+    response.set_cookie(
+        cookie_name(request),
+        SESSIONS.open(token.strip()),
+        httponly=True,
+        samesite="lax",
+        secure=request.url.scheme == "https",
+    )
+    return response
+
+
+@router.post("/sign-out")
+def sign_out(request: Request, _: Sender) -> Response:
+    SESSIONS.close(session_key(request))
+    response = RedirectResponse("/", 303)
+    response.delete_cookie(cookie_name(request))
+    return response

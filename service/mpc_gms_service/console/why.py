@@ -1,0 +1,38 @@
+"""The page behind a bar, and the page of what each week's capacity and crew are worth."""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from mpc_gms.control.explain import runs_of
+from mpc_gms_service.api.access import Runner
+from mpc_gms_service.charts.timeline import as_of
+from mpc_gms_service.console.pages import page, page_router
+from mpc_gms_service.console.sessions import Reader
+from mpc_gms_service.reasons import why_this_week, worth_by_week
+
+router = page_router("/plants/{name}")
+
+
+@router.get("/why")
+def why(
+    request: Request,
+    _: Reader,
+    runner: Runner,
+    task: Annotated[str, Query(max_length=200)],
+    year: int | None = None,
+) -> Response:
+    explanation = why_this_week(runner, task, year)
+    return page(
+        request,
+        "why.html",
+        explanation=explanation,
+        outage=as_of(explanation.outage, runner.week),
+        runs=runs_of(explanation.alternatives),
+        largest=max((abs(one.extra_value or 0) for one in explanation.alternatives), default=0),
+    )
+
+
+@router.get("/worth")
+def worth(request: Request, _: Reader, runner: Runner) -> Response:
+    return page(request, "worth.html", worth=worth_by_week(runner))
