@@ -143,7 +143,7 @@ def _shortfall(problem: Problem, starts: Ints) -> float:
 
 
 def _valuation(baseline: Baseline, o: int) -> Callable[[Ints], float]:
-    """The value, up to a constant, of starts that differ from the plan's in occurrence `o` alone."""
+    """The value, up to a constant, of starts that differ from the plan's in `o` alone."""
     problem = baseline.problem
     u = int(problem.work.unit[o])
     if baseline.method == "solved":

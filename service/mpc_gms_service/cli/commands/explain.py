@@ -48,9 +48,8 @@ def explain(
     if task is not None:
         reasons.require_task(task, {work.id for work in plant.maintenance})
     search = Search(seed=seed, effort=effort, on_progress=Watch().on_compiling)
-    baseline = Baseline(
-        planned_once(State(plant=plant, forced_outages=forced), week, search), search
-    )
+    state = planned_once(State(plant=plant, forced_outages=forced), week, search)
+    baseline = Baseline(state, search)
     answer = worth(baseline) if task is None else reasons.explain(baseline, task, year)
     if as_json:
         print(answer.model_dump_json(ensure_ascii=True))
