@@ -25,7 +25,7 @@ def simulate(
     plant: Plant | str | Path,
     start: Week | str | date | None = None,
     *,
-    weeks: int = 52,
+    weeks: int | None = None,
     disturb: str = DEFAULT_DISTURBANCES,
     seed: int = 0,
     events: str | Path | None = None,
@@ -34,8 +34,8 @@ def simulate(
 ) -> Simulation:
     """Replan and commit week after week from `start`, by default the present week.
 
-    `seed` fixes both the world's luck and the search. With `compare`, the open loop lives through
-    the same world. Without `db` the store is temporary.
+    `weeks` is by default the plant's horizon. `seed` fixes both the world's luck and the search.
+    With `compare`, the open loop lives through the same world. Without `db` the store is temporary.
     """
     plant = plant if isinstance(plant, Plant) else load_plant(plant)
     script = () if events is None else read_script(Path(events), plant)
@@ -75,8 +75,14 @@ def with_open_loop(
 
 def require_forecast(world: World) -> None:
     """Refuse now what would fail in a later week, with the weeks before it already stored."""
-    weeks = max(len(world.weeks), world.plant.horizon_weeks)
-    Outlook(State(plant=world.plant)).covered(world.start, weeks)
+    outlook = Outlook(State(plant=world.plant))
+    outlook.covered(world.start, world.plant.horizon_weeks)
+    try:
+        outlook.covered(world.start, len(world.weeks))
+    except InputError as error:
+        lack = str(error).partition(";")[0]
+        mend = "add those weeks to the forecast, or simulate fewer"
+        raise InputError(f"{lack}; {mend}", field="weeks") from None
 
 
 def _require_unused(database: Database, plant: str) -> None:

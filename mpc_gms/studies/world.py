@@ -48,12 +48,13 @@ class World:
         self,
         plant: Plant,
         start: Week,
-        weeks: int,
+        weeks: int | None = None,
         *,
         disturb: str = DEFAULT_DISTURBANCES,
         seed: int = 0,
         script: Sequence[News] = (),
     ) -> None:
+        weeks = plant.horizon_weeks if weeks is None else weeks
         if not 1 <= weeks <= MOST_WEEKS:
             raise InputError(f"simulate from 1 to {MOST_WEEKS:,} weeks, not {weeks}", field="weeks")
         self.plant, self.start, self.seed = plant, start, seed

@@ -104,7 +104,7 @@ def test_a_calm_year_of_test22_moves_nothing_and_beats_the_printed_schedule():
 
 def test_with_no_disturbance_both_loops_live_the_first_plan(tmp_path):
     plant = write_plant(tmp_path)
-    lived = simulate(plant, START, weeks=12, disturb="none", compare=True)
+    lived = simulate(plant, START, disturb="none", compare=True)
     assert lived.value == pytest.approx(plan(plant, START).value)
     assert lived.comparison.difference.value == pytest.approx(0, abs=1e-3)
 
@@ -183,7 +183,7 @@ def test_a_forecast_that_runs_out_is_refused_before_anything_is_stored(tmp_path)
     (tmp_path / "load.csv").write_text(
         "week,peak_mw\n" + "".join(f"{n},150\n" for n in range(1, 15))
     )
-    with pytest.raises(InputError, match="2027-W15 to 2027-W20"):
+    with pytest.raises(InputError, match=r"2027-W15 to 2027-W20.*simulate fewer"):
         simulate(plant, START, weeks=20, db=tmp_path / "run.db")
     assert not (tmp_path / "run.db").exists()
 

@@ -64,7 +64,12 @@ HtmlFile = Annotated[
     ),
 ]
 Weeks = Annotated[
-    int, typer.Option(metavar="N", help="How many weeks to live through.", rich_help_panel=_WORLD)
+    int | None,
+    typer.Option(
+        metavar="N",
+        help="How many weeks to live through; else the plant's horizon.",
+        rich_help_panel=_WORLD,
+    ),
 ]
 Disturb = Annotated[
     str | None,

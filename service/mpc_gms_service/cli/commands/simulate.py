@@ -21,7 +21,7 @@ app = typer.Typer()
 def simulate(
     plant_name: options.PlantName,
     start: options.Start = None,
-    weeks: planning.Weeks = 52,
+    weeks: planning.Weeks = None,
     disturb: planning.Disturb = None,
     events: planning.EventsFile = None,
     seed: options.Seed = 0,

@@ -35,7 +35,7 @@ def study(
         typer.Option(metavar="X", min=0, help="In place of the plant's; repeat it to try several."),
     ] = None,
     start: options.Start = None,
-    weeks: planning.Weeks = 52,
+    weeks: planning.Weeks = None,
     disturb: planning.Disturb = None,
     events: planning.EventsFile = None,
     forecast: options.ForecastFile = None,
@@ -80,7 +80,7 @@ def study(
     design = Design(
         plant=plant,
         start=inputs.first_week(start, plant),
-        weeks=weeks,
+        weeks=plant.horizon_weeks if weeks is None else weeks,
         disturb=DEFAULT_DISTURBANCES if disturb is None else disturb,
         script=read_script(events, plant) if events else (),
         effort=effort,
