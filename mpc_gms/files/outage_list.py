@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import get_args
 
 from pydantic import Field
 
@@ -204,15 +205,15 @@ def _lost_mw(
     sizes = [unit.max_mw if unit else 0 for unit in units]
     key = _loss_column(records)
     if key is None and "available_mw" in records:
-        left = _megawatts(records, "available_mw", decimal)
+        left = _megawatts(records, "available_mw", sizes, decimal)
         lost = [None if mw is None else size - mw for size, mw in zip(sizes, left, strict=True)]
     elif key is None:
         _refuse_unread_megawatts(records)
         return sizes
     else:
-        lost = _megawatts(records, key, decimal)
+        lost = _megawatts(records, key, sizes, decimal)
     if "actual_mw" in records:
-        actual = _megawatts(records, "actual_mw", decimal)
+        actual = _megawatts(records, "actual_mw", sizes, decimal)
         lost = [
             before if after is None else after for before, after in zip(lost, actual, strict=True)
         ]
@@ -233,11 +234,29 @@ def _refuse_unread_megawatts(records: Records) -> None:
             )
 
 
-def _megawatts(records: Records, key: str, decimal: DecimalMark | None) -> list[float | None]:
+def _megawatts(
+    records: Records, key: str, sizes: list[float], decimal: DecimalMark | None
+) -> list[float | None]:
     column = records.column(key)
     cells = ["" if str(cell).lower() in ("full", "all") else cell for cell in column.cells]
-    values = read_megawatts(replace(column, cells=cells), decimal, "--decimal")
+    column = replace(column, cells=cells)
+    try:
+        values = read_megawatts(column, decimal, "--decimal")
+    except InputError as error:
+        if error.field != "decimal":
+            raise
+        # 6.493 cannot mean 6493 MW of a 200 MW unit.
+        readings = [read_megawatts(column, mark, "--decimal") for mark in get_args(DecimalMark)]
+        possible = [reading for reading in readings if _fits(reading, sizes)]
+        if len(possible) != 1:
+            raise
+        values = possible[0]
     for cell, value in zip(column.cells, values, strict=True):
         if (value or 0) < 0:
             raise column.mistake(cell, "is negative; give 0 or more")
     return values
+
+
+def _fits(values: list[float | None], sizes: list[float]) -> bool:
+    pairs = zip(values, sizes, strict=True)
+    return all((mw or 0) <= _WRONG_UNIT_RATIO * size for mw, size in pairs if size)

@@ -71,6 +71,14 @@ def test_a_list_without_megawatts_says_which_columns_it_did_not_read():
     assert reading.notes == ("each row is a full outage: no MW were read from 'Impact'",)
 
 
+def test_a_doubtful_decimal_mark_is_settled_by_the_size_of_the_unit_or_asked_for():
+    table = "unit;start;weeks;mw\nG1;2027-W03;1;6.493"
+    assert outages(table) == [("G1", "2027-W03", 1, 6.493)]
+    large = plant_of("G1", units=[{"id": "G1", "max_mw": 7000}])
+    with pytest.raises(InputError, match="--decimal"):
+        read_outages(table.encode(), "outages.csv", large)
+
+
 def test_losses_add_up_only_while_they_overlap():
     table = (
         "unit,start,end,mw\nG1,2027-01-18,2027-01-19,30\nG1,2027-01-20,2027-01-28,50\n"
