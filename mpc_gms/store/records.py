@@ -130,3 +130,4 @@ class WhatIf(Frozen):
     difference: Difference = Field(description="From the plan as it would be without the news.")
     conflicts: tuple[Violation, ...] = Field(description="Violations that are new or worse.")
     amendment: Decision | None = Field(description="The committed week's new dispatch, if any.")
+    amendment_value_change: float = Field(description="In that week, which `difference` omits.")

@@ -22,14 +22,17 @@ def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
 
 def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> WhatIf:
     trial = _try(_supposing(read.state, scenario, week), week, search)
-    baseline = read.state.published
+    baseline, decided = read.state.published, read.state.memory.decision
     if baseline is None or read.head.is_due(week) or baseline.start != trial.plan.start:
-        baseline = _try(read.state, week, search).plan
+        without = _try(read.state, week, search)
+        baseline, decided = without.plan, without.memory.decision
+    amendment = next((made for made in trial.decisions if made.kind == "amendment"), None)
     return WhatIf(
         plan=trial.plan,
         difference=compare(baseline, trial.plan, trial.plan.changes),
         conflicts=tuple(conflicts(baseline, trial.plan)),
-        amendment=next((made for made in trial.decisions if made.kind == "amendment"), None),
+        amendment=amendment,
+        amendment_value_change=amendment.value - decided.value if amendment and decided else 0,
     )
 
 

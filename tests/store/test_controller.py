@@ -181,6 +181,8 @@ def test_what_if_gives_the_plan_that_the_news_would_and_stores_nothing(controlle
     controller.add_override(pin, FIRST)
     taken = controller.step(FIRST)
     assert (taken.plan.weeks, taken.decisions) == (answer.plan.weeks, (answer.amendment,))
+    first, amended = controller.history.decisions().items
+    assert answer.amendment_value_change == amended.value - first.value > 0
     changes = controller.history.changes()
     assert [entry.action for entry in changes.news] == ["outage.report", "override.add"]
     assert [move.after for move in changes.moves] == [m.after for m in answer.difference.moves]

@@ -33,6 +33,8 @@ def print_what_if(answer: dict[str, Any], as_json: bool) -> None:
         change = answer["difference"]
         say(f"Nothing was stored. Over {change['weeks_compared']} weeks:")
         say(f"  value {change['value_change']:+,.0f} {answer['plan']['currency'] or ''}".rstrip())
+        if amendment := answer["amendment"]:
+            say(f"  and {answer['amendment_value_change']:+,.0f} in {amendment['week']}, this week")
         say(f"  unserved energy {change['unserved_change_mw_weeks']:+,.0f} MW-weeks")
         say(f"  reserve shortfall {change['shortfall_change_mw_weeks']:+,.0f} MW-weeks")
         for move in change["moves"]:
