@@ -1,5 +1,7 @@
 """`mpc-gms plan` and `mpc-gms check`: one plan, outside the weekly loop."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -38,6 +40,7 @@ def plan(
     as_json: options.AsJson = False,
 ) -> None:
     """Plan the coming year's maintenance. Ctrl-C gives the best plan so far."""
+    _collect_garbage_rarely()
     from mpc_gms_service.cli import inputs, outputs
     from mpc_gms_service.cli.watch import watching
 
@@ -89,6 +92,7 @@ def check(
     as_json: options.AsJson = False,
 ) -> None:
     """Score your own schedule, and name each rule that it breaks."""
+    _collect_garbage_rarely()
     from mpc_gms.files.schedule_file import read_schedule
     from mpc_gms.files.tables import read_bytes
     from mpc_gms_service.cli import inputs, outputs
@@ -120,3 +124,9 @@ def check(
     outputs.show_plan(plant, result, forced, as_json)
     files.write(plant, result, forced, title="Checked schedule")
     outputs.exit_with_verdict(result)
+
+
+def _collect_garbage_rarely() -> None:
+    """Sweeping what numba loads, as it loads and again at exit, is a tenth of a short run."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
