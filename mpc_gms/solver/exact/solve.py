@@ -21,7 +21,7 @@ from mpc_gms.solver.search import Progress, Search
 log = logging.getLogger(__name__)
 
 # Without a time limit: HiGHS's steps, each weighed by the terms of its program.
-WORK = 3e7
+WORK = 1.5e7
 # HiGHS takes no step before its first LP is solved, so only size can limit the work of that.
 MOST_UNIT_WEEKS, MOST_UNIT_WEEKS_ON_A_CLOCK = 6_000, 120_000
 # Under a time limit the swarm has a second for this many, and at most half of the time.

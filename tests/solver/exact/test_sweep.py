@@ -55,6 +55,18 @@ def test_the_sweep_matches_brute_force(seed):
     assert rank(problem, solution) == pytest.approx(brute_force(problem), rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_ordering_identical_outages_loses_no_optimum(seed):
+    plant = random_plant(seed, "reserve", 4, 7, crew=10)
+    units = [plant.units[0].model_copy(update={"id": unit.id}) for unit in plant.units]
+    alike = [plant.maintenance[0].model_copy(update={"unit": u.id, "id": u.id}) for u in units]
+    problem = problem_of(
+        plant.model_copy(update={"units": units, "maintenance": alike, "precedence": ()})
+    )
+    solution, _ = settled_from_any_plan(problem)
+    assert rank(problem, solution) == pytest.approx(brute_force(problem), rel=1e-9)
+
+
 @pytest.mark.usefixtures("without_swarm", "without_sweep")
 @pytest.mark.parametrize("seed", range(4))
 def test_the_sweep_and_the_program_agree_beyond_brute_force(seed):

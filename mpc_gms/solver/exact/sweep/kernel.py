@@ -36,6 +36,7 @@ class Part(NamedTuple):
     use: Floats  # [o, week of the work, r]
     least_apart: Ints  # [o, other] least <= start[o] - start[other] <= most
     most_apart: Ints
+    twin: Ints  # [o] an earlier occurrence that is just like it and so may start first, or -1
 
 
 class Bounds(NamedTuple):
@@ -168,6 +169,9 @@ def _descend(part: Part, bounds: Bounds, t: int, choices: Choices, level: int) -
     o, starts = choices.candidate[level], choices.tried[level] == 1
     choices.tried[level] += 1
     if starts:
+        twin = part.twin[o]
+        if twin >= 0 and choices.ages[level] // part.digit[twin] % (part.oldest[twin] + 1) == 0:
+            return False
         if not _add_use(part, t, o, 0, choices.used, level, level + 1):
             return False
     elif np.isinf(bounds.waiting[t, o, 0]):

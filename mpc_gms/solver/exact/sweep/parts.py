@@ -37,7 +37,7 @@ def part_of(problem: Problem, members: Ints, weeks: slice) -> Part | None:
     lost_mw = capacity_mw[work.unit] - capacity_during_work(problem)
     start_cost = np.where(work.start_breach == 0, work.start_cost, np.inf)
     limit, use = _limits(work, members)
-    return Part(
+    part = Part(
         weeks=work.weeks[members],
         oldest=oldest,
         digit=np.cumprod(np.append(1, oldest[:-1] + 1)),
@@ -49,7 +49,10 @@ def part_of(problem: Problem, members: Ints, weeks: slice) -> Part | None:
         use=use,
         least_apart=least,
         most_apart=most,
+        twin=np.full(len(members), -1),
     )
+    _pair_twins(part)
+    return part
 
 
 def bounds_of(part: Part, level_mw: float) -> Bounds:
@@ -74,6 +77,16 @@ def bounds_of(part: Part, level_mw: float) -> Bounds:
     short_mw = np.maximum(-part.spare_mw, 0)
     idle = np.cumsum((reserve_mw * (reserve_mw + 2 * touch_mw))[::-1], axis=0)[::-1].copy()
     return Bounds(touch_mw, idle, going, waiting, short_mw.sum() - np.cumsum(short_mw))
+
+
+def _pair_twins(part: Part) -> None:
+    count = len(part.gross_mw)
+    is_linked = ((part.least_apart > -count) | (part.most_apart < count)).any(axis=0)
+    last: dict[bytes, int] = {}
+    for o in np.flatnonzero(~is_linked).tolist():
+        traits = part.weeks[o], part.lost_mw[:, o], part.start_cost[:, o], part.use[o]
+        kind = b"".join(trait.tobytes() for trait in traits)
+        part.twin[o], last[kind] = last.get(kind, -1), o
 
 
 def _binding_links(work: Work) -> tuple[Ints, Ints, Ints, Ints]:

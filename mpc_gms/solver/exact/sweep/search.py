@@ -11,7 +11,7 @@ from mpc_gms.solver.solutions import solution_at
 
 # For each part: the states of one week and of all weeks, and the choices looked at.
 MOST_STATES, MOST_STATES_IN_ALL = 2**21, 2**24
-MOST_CHOICES = 500_000_000
+MOST_CHOICES = 200_000_000
 CHOICES_BETWEEN_PAUSES = 1_000_000
 # Under a time limit, HiGHS is left the rest.
 LAST_SHARE_OF_TIME = 0.85
