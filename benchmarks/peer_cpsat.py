@@ -16,8 +16,8 @@ from mpc_gms.solver.problem import Flags, Ints, Problem, Solution
 from mpc_gms.solver.schedules import capacity_during_work
 from mpc_gms.solver.solutions import solution_at
 
-# With fewer workers it leaves out most of its strategies, so they share the cores.
-WORKERS = max(os.cpu_count() or 1, 8)
+# Eight workers sharing two cores did no better than one for each core.
+WORKERS = os.cpu_count() or 1
 FUEL_STEPS = 4
 PARTS_OF_A_USE = 1000
 
