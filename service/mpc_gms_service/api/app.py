@@ -8,7 +8,16 @@ from fastapi_offline import FastAPIOffline
 
 from mpc_gms.store.commit import release
 from mpc_gms.store.records import Page
-from mpc_gms_service.api import dispatch, explanations, forecasts, health, outages, overrides, plans
+from mpc_gms_service.api import (
+    dispatch,
+    explanations,
+    forecasts,
+    health,
+    metrics,
+    outages,
+    overrides,
+    plans,
+)
 from mpc_gms_service.api.access import Paged, Pages
 from mpc_gms_service.api.errors import RESPONSES, handle_errors
 from mpc_gms_service.api.gate import PLANTS, Gate
@@ -28,6 +37,7 @@ PLANT_ROUTERS = [
 # At the root. Each sees to its own access.
 ROOT_ROUTERS = [
     health.router,
+    metrics.router,
     console.router,
 ]
 
@@ -60,4 +70,5 @@ def create_app(daemon: Daemon) -> FastAPI:
         api.include_router(router, prefix="/{name}")
     for router in (api, *ROOT_ROUTERS):
         app.include_router(router)
+    metrics.measure(app, daemon)
     return app

@@ -1,0 +1,156 @@
+"""Where each plant stands. It is read from the store, so a restart or a twin gives the same."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from statistics import fmean
+from typing import NamedTuple, get_args
+
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from mpc_gms.model.plan import Plan, PlannedWeek, Rule
+from mpc_gms.model.weeks import Week
+from mpc_gms.store.arrivals import ForecastArrivals
+from mpc_gms.store.database import Database
+from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.records import Paging
+from mpc_gms.store.tables import now
+from mpc_gms_service.daemon import Daemon
+from mpc_gms_service.runner import PlantRunner
+from mpc_gms_service.status import Code, PlantStatus
+
+log = logging.getLogger(__name__)
+
+# Each gauge's meaning, and then the label that it has beside `plant`, if any.
+GAUGES = {
+    "ready": ("1 when the store works and the plan is current.",),
+    "trouble": ("1 for each problem or warning that the plant has.", "code"),
+    "collection_failed": ("1 when some of the plant's gauges could not be read.",),
+    "step_due": ("1 while a week is uncommitted or news is unplanned.",),
+    "last_commit_age_seconds": ("The time since a week was last committed.",),
+    "forecast_age_seconds": ("The time since a forecast last arrived.",),
+    "capacity_out_mw": ("The capacity that is out in the committed week.", "cause"),
+    "crew_in_use": ("The people at work in the committed week.",),
+    "plan_solve_seconds": ("The time that the plan's search took.",),
+    "plan_value": ("The plan's value; lower is better.", "objective"),
+    "plan_cost": ("The plan's value by part, in the plant's currency.", "part"),
+    "plan_gap_ratio": ("The plan's proven gap.",),
+    "plan_violations": ("The places in which the plan breaks a rule.", "rule"),
+    "plan_least_reserve_mw": ("Ready capacity less the net peak, in the plan's tightest week.",),
+    "plan_highest_reserve_shortfall_mw": ("The reserve shortfall of the plan's worst week.",),
+    "plan_highest_unserved_mw": ("The unserved demand of the plan's worst week.",),
+    "plan_highest_crew_use_ratio": ("Crew in use over its limit, in the plan's busiest week.",),
+    "plan_highest_lolp": ("The loss-of-load probability of the plan's riskiest week.",),
+    "plan_mean_lolp": ("The loss-of-load probability, as a mean over the plan's weeks.",),
+}
+
+
+class Sample(NamedTuple):
+    gauge: str
+    value: float
+    labels: tuple[str, ...] = ()
+
+
+class _Commit(NamedTuple):
+    at: datetime
+    planned: PlannedWeek
+
+
+class PlantGauges(Collector):
+    def __init__(self, daemon: Daemon) -> None:
+        self._readers = [_Reader(runner, daemon.database) for runner in daemon.plants.values()]
+
+    def collect(self) -> list[GaugeMetricFamily]:
+        families = {
+            name: GaugeMetricFamily(f"mpc_gms_{name}", meaning, labels=["plant", *labels])
+            for name, (meaning, *labels) in GAUGES.items()
+        }
+        for reader in self._readers:
+            for sample in reader.samples():
+                families[sample.gauge].add_metric([reader.name, *sample.labels], sample.value)
+        return [family for family in families.values() if family.samples]
+
+
+class _Reader:
+    def __init__(self, runner: PlantRunner, database: Database) -> None:
+        self.name = runner.name
+        self._runner = runner
+        self._forecasts = ForecastArrivals(database, runner.name)
+        self._last_commit: _Commit | None = None
+        self._failed = False
+
+    def samples(self) -> list[Sample]:
+        """Raises nothing: one exception would fail the whole scrape, just when it is needed."""
+        samples: list[Sample] = []
+        try:
+            status = self._runner.status()
+            samples += _of_status(status)
+            failed = any(trouble.code == "store_unavailable" for trouble in status.problems)
+            if status.plan or not failed:  # a store that is full can still be read
+                samples += list(self._of_store(status))
+                failed = False
+        except Exception as error:
+            failed = True
+            if not (self._failed or isinstance(error, StoreUnavailable)):
+                log.exception("the metrics of %s cannot be read", self.name)
+        self._failed = failed
+        return [*samples, Sample("collection_failed", failed)]
+
+    def _of_store(self, status: PlantStatus) -> Iterator[Sample]:
+        is_behind = status.committed_week is None or status.committed_week < status.week
+        yield Sample("step_due", is_behind or status.news_pending)
+        yield Sample("forecast_age_seconds", _age(self._forecasts.latest()))
+        state = self._runner.controller.state()
+        if state.published is None or state.memory.decision is None:
+            return
+        yield from _of_plan(state.published)
+        commit = self._commit_of(state.memory.decision.week)
+        lost_mw = sum(state.memory.decision.lost_mw.values())
+        maintenance_mw = min(commit.planned.maintenance_mw, lost_mw)
+        yield Sample("last_commit_age_seconds", _age(commit.at))
+        yield Sample("capacity_out_mw", maintenance_mw, ("maintenance",))
+        yield Sample("capacity_out_mw", lost_mw - maintenance_mw, ("forced",))
+        yield Sample("crew_in_use", commit.planned.crew)
+
+    def _commit_of(self, week: Week) -> _Commit:
+        """Once news has come, the plan in force starts after the committed week."""
+        commit, history = self._last_commit, self._runner.controller.history
+        if commit is None or commit.planned.week != week:
+            (decision,) = history.decisions(Paging(limit=1), week).items
+            commit = _Commit(decision.at, history.plan(decision.plan_id).weeks[0])
+            self._last_commit = commit
+        return commit
+
+
+def _of_status(status: PlantStatus) -> Iterator[Sample]:
+    yield Sample("ready", status.ready)
+    present = {trouble.code for trouble in status.problems + status.warnings}
+    for code in get_args(Code):
+        yield Sample("trouble", code in present, (code,))
+
+
+def _of_plan(plan: Plan) -> Iterator[Sample]:
+    yield Sample("plan_solve_seconds", plan.solve_seconds)
+    yield Sample("plan_value", plan.value, (plan.objective,))
+    for part, cost in plan.costs.items():
+        yield Sample("plan_cost", cost, (part,))
+    if plan.gap is not None:
+        yield Sample("plan_gap_ratio", plan.gap)
+    broken = Counter(violation.rule for violation in plan.violations)
+    for rule in get_args(Rule):
+        yield Sample("plan_violations", broken[rule], (rule,))
+
+    weeks = plan.weeks
+    yield Sample("plan_least_reserve_mw", min(w.reserve_mw for w in weeks))
+    yield Sample("plan_highest_reserve_shortfall_mw", max(w.reserve_shortfall_mw for w in weeks))
+    yield Sample("plan_highest_unserved_mw", max(w.unserved_mw for w in weeks))
+    yield Sample("plan_highest_lolp", max(w.lolp for w in weeks))
+    yield Sample("plan_mean_lolp", fmean(w.lolp for w in weeks))
+    if shares := [w.crew / w.crew_limit for w in weeks if w.crew_limit]:
+        yield Sample("plan_highest_crew_use_ratio", max(shares))
+
+
+def _age(moment: datetime) -> float:
+    return max((now() - moment).total_seconds(), 0)
