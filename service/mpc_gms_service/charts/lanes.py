@@ -57,6 +57,10 @@ def _capacity(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
         Curve("Available", "available", "area", lambda w: w.available_mw),
         Curve("Net peak", "peak", "line", lambda w: w.net_peak_mw),
     ]
+    if any(week.ready_mw < week.available_mw - TRACE for week in weeks):
+        curves.insert(2, Curve("Ready to run", "ready", "area", lambda w: w.ready_mw))
+    if any(week.forced_out_mw for week in weeks):
+        curves.insert(0, Curve("Forced out", "lost", "area", _installed_mw))
     if any(week.reserve_required_mw for week in weeks):
         curves.append(
             Curve("With reserve", "limit", "line", lambda w: w.net_peak_mw + w.reserve_required_mw)
@@ -74,6 +78,10 @@ def _capacity(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
     drawn = [_draw(curve, weeks, axis, scale) for curve in curves]
     short = [week for week in weeks if is_short(week)]
     return Lane("Capacity", "MW", True, scale, drawn, readings, "Short", short)
+
+
+def _installed_mw(week: PlannedWeek) -> float:
+    return week.available_mw + week.maintenance_mw + week.forced_out_mw
 
 
 def _crew(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:

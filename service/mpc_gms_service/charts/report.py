@@ -8,7 +8,7 @@ from markupsafe import Markup
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
-from mpc_gms_service.charts.lanes import is_short
+from mpc_gms_service.charts.headline import headline
 from mpc_gms_service.charts.rendering import templates
 from mpc_gms_service.charts.timeline import timeline
 
@@ -36,7 +36,7 @@ def plan_report(
         title=f"{plant.name}: {title}",
         plan=plan,
         facts=facts or {},
-        short_weeks=sum(map(is_short, plan.weeks)),
+        headline=headline(plant, plan),
         timeline=timeline(plant, plan, forced_outages=forced_outages),
     )
 

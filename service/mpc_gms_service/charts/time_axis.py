@@ -60,7 +60,7 @@ class TimeAxis:
         for (year, name), weeks in runs.items():
             if (extent := self.extent(weeks[0], weeks[-1])) is None:
                 continue
-            if extent.width > 5.5 and year not in years_named:
+            if extent.width > 6.5 and year not in years_named:
                 years_named.add(year)
                 months.append((f"{name} {year}", extent))
             elif extent.width > 3:

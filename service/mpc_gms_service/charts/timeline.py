@@ -29,12 +29,12 @@ def timeline(
 ) -> Markup:
     """With `now`, that week is marked and recent work is shown before it."""
     outages = {outage.key: outage for outage in (*begun, *plan.outages)}
+    shown: list[Outage | ForcedOutage] = [*outages.values(), *forced_outages]
     first = plan.start
     if now is not None:
         outages = {key: as_of(outage, now) for key, outage in outages.items()}
         earliest = min(now, plan.start) - MOST_PAST_WEEKS
-        recent: list[Outage | ForcedOutage] = [*outages.values(), *forced_outages]
-        starts = [max(one.start, earliest) for one in recent if one.end >= earliest]
+        starts = [max(one.start, earliest) for one in shown if one.end >= earliest]
         first = min(now, plan.start, *starts)
     axis = TimeAxis(first, plan.weeks[-1].week)
     template = templates().get_template("timeline.html")
@@ -44,6 +44,7 @@ def timeline(
             gantt=gantt(plant.units, outages.values(), forced_outages, axis, selection),
             lanes=lanes(plan.weeks, axis),
             moved_from={(move.task, move.year): move.before for move in plan.changes},
+            spills=any(one.start > axis.last for one in shown),
             now=now,
             link=link,
         )

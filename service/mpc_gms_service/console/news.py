@@ -41,6 +41,7 @@ READING_OPTIONS = [
     ("time_column", "Time column", "The column that gives the time.", None),
     ("where", "Where", "COLUMN=VALUE reads only such rows.", None),
     ("sheet", "Sheet", "In a workbook.", None),
+    ("wind_capacity_mw", "Wind capacity in MW", "To turn wind speed into power.", None),
 ]
 
 
@@ -104,7 +105,7 @@ def preview_forecast(
             f"A forecast of {count(len(reading.forecast.rows), 'week')} from {source}",
             section="/forecasts",
             source=source,
-            notes=reading.notes,
+            notes=(reading.summary, *reading.notes),
         )
     except (InputError, ValidationError) as error:
         return _form_again(_forecasts_page, request, runner, given, error)

@@ -11,7 +11,8 @@ from mpc_gms.model.plan import Outage, Plan, PlannedWeek
 from mpc_gms.model.weeks import Week, describe_weeks
 from mpc_gms_service.api.access import Runner
 from mpc_gms_service.charts.gantt import Grouping, Selection
-from mpc_gms_service.charts.lanes import TRACE, is_short
+from mpc_gms_service.charts.headline import headline
+from mpc_gms_service.charts.lanes import TRACE
 from mpc_gms_service.charts.scales import count, figure
 from mpc_gms_service.charts.timeline import MOST_PAST_WEEKS, timeline
 from mpc_gms_service.console.pages import page, page_router, plant_path, why_path
@@ -21,6 +22,7 @@ from mpc_gms_service.status import PlantStatus
 
 router = page_router()
 SOON_WEEKS = 4
+LEAST_SOON = 8
 
 
 class Health(NamedTuple):
@@ -77,7 +79,7 @@ def overview(
         forced_now=[outage for outage in forced if outage.start <= week <= outage.end],
         soon=_starting_soon(plan, week),
         changes=history.changes(),
-        short_weeks=sum(map(is_short, plan.weeks)),
+        headline=headline(state.plant, plan),
         timeline=timeline(
             state.plant,
             plan,
@@ -143,4 +145,4 @@ def _starting_soon(plan: Plan, week: Week) -> list[Outage]:
     """Those within notice; and the next few, however far off they are."""
     ahead = sorted((one for one in plan.outages if one.start > week), key=lambda one: one.start)
     last = week + max(plan.terms.notice_weeks, SOON_WEEKS)
-    return ahead[: max(sum(one.start <= last for one in ahead), 4)]
+    return ahead[: max(sum(one.start <= last for one in ahead), LEAST_SOON)]

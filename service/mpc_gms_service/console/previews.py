@@ -47,7 +47,13 @@ def preview(
         source=source,
         notes=notes,
         preview_id=secrets.token_urlsafe(16),
-        timeline=timeline(state.plant, trial.plan, forced_outages=forced, now=runner.week),
+        timeline=timeline(
+            state.plant,
+            trial.plan,
+            forced_outages=forced,
+            begun=state.memory.begun,
+            now=runner.week,
+        ),
     )
 
 

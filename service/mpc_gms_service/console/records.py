@@ -3,7 +3,7 @@
 from fastapi import Request, Response
 
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.lanes import is_short
+from mpc_gms_service.charts.headline import headline
 from mpc_gms_service.charts.timeline import timeline
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router
 from mpc_gms_service.console.sessions import Reader
@@ -25,14 +25,14 @@ def history(request: Request, _: Reader, runner: Runner, number: PageNumber = 1)
 
 @router.get("/history/{plan_id}")
 def past_plan(request: Request, _: Reader, runner: Runner, plan_id: int) -> Response:
-    plan = runner.controller.history.plan(plan_id)
+    plant, plan = runner.controller.state().plant, runner.controller.history.plan(plan_id)
     return page(
         request,
         "past_plan.html",
         plan=plan,
         changes=runner.controller.history.changes(plan_id),
-        short_weeks=sum(map(is_short, plan.weeks)),
-        timeline=timeline(runner.controller.state().plant, plan),
+        headline=headline(plant, plan),
+        timeline=timeline(plant, plan),
     )
 
 

@@ -48,7 +48,7 @@ def test_a_bar_covers_its_weeks_across_a_53_week_year():
 
 
 def test_an_outage_after_the_last_week_is_named_at_the_edge():
-    assert re.search(r'class="beyond"[^>]*>2027-W47', report_of(outage("A", 60)))
+    assert re.search(r'class="beyond"[^>]*>[^<]*2027-W47', report_of(outage("A", 60)))
 
 
 def test_a_report_is_one_file_in_which_names_stay_text():

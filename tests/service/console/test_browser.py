@@ -76,7 +76,7 @@ def test_an_outage_is_moved_from_its_bar_by_keyboard_and_the_pin_revoked(page, s
     page.get_by_role("link", name="Overrides").click()
     preview_and_confirm(page, "Revoke")
     expect(page.get_by_role("link", name="A: advisory")).to_be_visible()
-    assert [one["status"] for one in server.http.get("overrides").json()["items"]] != ["active"]
+    assert server.http.get("audit").json()["items"][-1]["action"] == "override.revoke"
 
 
 def test_a_forecast_is_previewed_then_planned_with(page, server):

@@ -29,9 +29,9 @@ async function keepCurrent() {
         headers: { "If-None-Match": document.querySelector("main").dataset.version },
         signal: AbortSignal.timeout(6 * POLL_MS),
       });
-      if (response.redirected) return location.reload();
       if (response.ok) replaceMain(await response.text());
       else if (response.status !== 304) throw new Error(response.statusText);
+      if (!document.querySelector("main").dataset.version) return location.reload(); // signed out
       heard = new Date();
       offline.hidden = true;
     } catch {
