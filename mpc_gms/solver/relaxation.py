@@ -15,7 +15,7 @@ from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
 from mpc_gms.solver.tuning import TUNE
 
 # Each price moves by at most this share of itself in a step, at first and at last.
-FIRST_STEP, WARM_FIRST_STEP, LAST_STEP = 0.1, 0.02, 0.0005
+FIRST_STEP, LAST_STEP = 0.1, 0.0005
 MOMENTUM, MEMORY = 0.8, 0.98
 ANSWERS_KEPT = 32
 UNITS_IN_A_BLOCK = 128
@@ -90,13 +90,13 @@ def as_prices(rows: Floats) -> ShadowPrices:
     return ShadowPrices(rows[0], rows[1], rows[2:])
 
 
-def relax(problem: Problem, pace: Pace, steps: int) -> Relaxed:
+def relax(problem: Problem, pace: Pace, steps: int, share: float) -> Relaxed:
     """Climb the bound by Adam's rule, with steps in proportion to each price."""
     dual = Dual(problem, pace)
     rows, least_step = _first_prices(dual)
     highest = dual.highest.copy()
     highest[2:] = np.minimum(highest[2:], HIGHEST_LIMIT_PRICE * least_step[2:])
-    first_step = FIRST_STEP if problem.prices is None else WARM_FIRST_STEP
+    first_step = FIRST_STEP * (1 if problem.prices is None else share**0.6)
     rows = np.clip(rows, dual.lowest, highest)
     best, best_rows = -np.inf, rows
     mean, square = np.zeros((2, *rows.shape))
@@ -108,13 +108,11 @@ def relax(problem: Problem, pace: Pace, steps: int) -> Relaxed:
         if bound > best:
             best, best_rows = bound, rows
         step += 1
-        # Under a time limit, pricing may take a quarter of it.
-        done = 1 if pace.must_stop else max(step / steps, 4 * pace.time_used)
+        # Under a time limit, pricing may take a sixth of it.
+        done = 1 if pace.must_stop else max(step / steps, 6 * pace.time_used)
         if done >= 1 - TUNE["late"] * (1 - (len(starts) + 1) / ANSWERS_KEPT):
             starts.append(dual.starts.copy())
             running.append(dual.running.copy())
-        # A price at its limit that is pushed against it keeps no memory of that.
-        slope[(rows <= dual.lowest) & (slope < 0) & (mean <= 0)] *= TUNE["idle"]
         mean += (1 - MOMENTUM) * (slope - mean)
         square += (1 - MEMORY) * (slope * slope - square)
         size = first_step * (LAST_STEP / first_step) ** done * (1 - MEMORY**step) ** 0.5

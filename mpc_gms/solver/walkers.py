@@ -8,6 +8,7 @@ import numpy as np
 
 from mpc_gms.solver.kernels.costing import Switching, begin_costing, lower_cost
 from mpc_gms.solver.kernels.levelling import Levels, begin_levelling, level
+from mpc_gms.solver.kernels.penalties import Stretch
 from mpc_gms.solver.kernels.proposals import Guide
 from mpc_gms.solver.kernels.randomness import Stream
 from mpc_gms.solver.kernels.recommit import new_trial
@@ -18,10 +19,10 @@ from mpc_gms.solver.market import market_of
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
 from mpc_gms.solver.relaxation import Relaxed
-from mpc_gms.solver.schedules import capacity_during_work
+from mpc_gms.solver.schedules import capacity_during_work, overlaps, without_overlaps
 from mpc_gms.solver.tuning import TUNE
 
-_NO_RISES = np.zeros(0)
+Seed = tuple[Ints, Flags]  # starts, and running units
 
 
 class Candidate(NamedTuple):
@@ -39,6 +40,15 @@ class Candidate(NamedTuple):
         return self.value < other.value - 1e-11 * abs(other.value)
 
 
+def best_of(candidates: list[Candidate]) -> Candidate:
+    """The first of equals."""
+    best = candidates[0]
+    for candidate in candidates[1:]:
+        if candidate.beats(best):
+            best = candidate
+    return best
+
+
 class Landscape(ABC):
     """What the walkers of one problem share, and how to make one."""
 
@@ -46,22 +56,51 @@ class Landscape(ABC):
     anneal: Callable[..., None]
     # Roughly what a move takes, against one that levels the reserve.
     move_work = 1.0
+    sweeps = 1000.0  # moves in a walk, for each choice
+    walks = 256  # in a first solve of a small problem
 
-    def __init__(self, problem: Problem, relaxed: Relaxed | None) -> None:
-        self.problem, self.work = problem, problem.work
+    @property
+    def acceptance(self) -> float:
+        return float(TUNE["hot"] * (1 if self.move_work == 1 else 0.4))
+
+    def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
+        self.problem, self.work, self._relaxed = problem, problem.work, relaxed
+        self.least_violation = float(problem.work.start_breach.min(axis=1).sum()) + TOLERANCE
+        self.weeks_committed = problem.week_count * (problem.objective == "cost")
         self.lost_mw = problem.fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         movable = np.flatnonzero(np.isfinite(problem.work.start_cost).sum(axis=1) > 1)
         size = self.lost_mw[movable].max(axis=1), problem.work.weeks[movable]
-        likely = relaxed.starts.T if relaxed else np.zeros((len(problem.starts), 0), np.int64)
         self.guide = Guide(
             movable=movable[np.lexsort(size[::-1])],
-            likely=np.ascontiguousarray(likely),
+            likely=np.ascontiguousarray(np.vstack([relaxed.starts, *[self.known()[0]] * 2]).T),
             mix=np.array([TUNE["mix0"], TUNE["mix1"], TUNE["mix2"]]),
             alike=max(len(movable) // 10, 3),
         )
         # How many choices a plan is made of, which sets the length of a walk.
         self.choices = float(len(movable))
-        self.weeks_committed = 0
+        self.prices, self.shortfall_price = relaxed.prices, np.inf
+        self.typical_mw = float(problem.fleet.capacity_mw.max(axis=1).mean()) or 1.0
+
+    def seed(self, chance: np.random.Generator, at_random: bool) -> Seed:
+        """Each unit as it answered to a different set of late prices, so that they do not herd."""
+        work, (answers, units, _) = self.work, self._relaxed.running.shape
+        answer = chance.integers(0, answers, (units,))
+        starts = self._relaxed.starts[answer[work.unit], np.arange(len(work.unit))]
+        if at_random:
+            starts = without_overlaps(work, chance.integers(work.earliest, work.latest + 1))
+        elif overlaps(work, starts):
+            starts = without_overlaps(work, starts)
+        return starts, self._relaxed.running[answer, np.arange(units), : self.weeks_committed]
+
+    def known(self) -> Seed:
+        """The earlier plan, completed by the units' last answer."""
+        problem = self.problem
+        starts = np.where(problem.published, problem.starts, self._relaxed.starts[-1])
+        running = self._relaxed.running[-1].copy()
+        if problem.running is not None:
+            running[:, : problem.running.shape[1]] = problem.running
+        starts = problem.starts if overlaps(self.work, starts) else starts
+        return starts, running[:, : self.weeks_committed]
 
     @abstractmethod
     def new_state(self) -> tuple[Any, ...]:
@@ -83,10 +122,10 @@ class Walker:
         pace.prepare(begin_walk, land.work, walk)
         pace.prepare(type(land).begin, land.work, walk, *self._state)
         if land.choices:
-            pace.prepare(type(land).anneal, *self._arguments(), 0, 1.0, 1.0, _NO_RISES)
+            pace.prepare(type(land).anneal, *self._arguments(), _probing(0))
 
-    def stand_at(self, starts: Ints, running: Flags) -> None:
-        self.walk.starts[:], self.walk.running[:] = starts, running
+    def stand_at(self, seed: Seed) -> None:
+        self.walk.starts[:], self.walk.running[:] = seed
         self.begin()
 
     def begin(self) -> None:
@@ -94,15 +133,24 @@ class Walker:
         begin_walk(self._landscape.work, self.walk)
         type(self._landscape).begin(self._landscape.work, self.walk, *self._state)
 
-    def anneal(self, moves: int, hot: float, cold: float) -> None:
-        type(self._landscape).anneal(*self._arguments(), moves, hot, cold, _NO_RISES)
+    def anneal(self, stretch: Stretch) -> None:
+        type(self._landscape).anneal(*self._arguments(), stretch)
 
-    def rises(self, moves: int) -> Floats:
+    def set_penalties(self, temperature: float) -> None:
+        """A little above what the shadow prices say that each rule is worth."""
+        land, walk = self._landscape, self.walk
+        weight = land.work.limit_weight[:, None]
+        self.tally["link_penalty"] = least = TUNE["pen"] * temperature
+        walk.limit_penalty[:] = TUNE["pi"] * land.prices.limit / weight + least
+        worth = TUNE["mu"] * np.maximum(land.prices.capacity, 0) + least / land.typical_mw
+        walk.shortfall_penalty[:] = np.minimum(worth, land.shortfall_price)
+
+    def rises(self, moves: int, temperature: float) -> Floats:
         """What some moves from here would cost, of those that cost anything."""
-        rises = np.zeros(moves)
-        penalty = self.tally["violation_penalty"]
-        type(self._landscape).anneal(*self._arguments(), moves, 1.0, 1.0, rises)
-        self.tally["violation_penalty"] = penalty
+        self.set_penalties(temperature)
+        stretch = _probing(moves)
+        self.anneal(stretch)
+        rises = stretch.rises
         return rises[np.isfinite(rises) & (rises > 1e-11 * abs(float(self.tally["value"])))]
 
     def best(self) -> Candidate:
@@ -118,6 +166,10 @@ class Walker:
         return land.work, land.guide, self.walk, *self._state, *land.settings()
 
 
+def _probing(moves: int) -> Stretch:
+    return Stretch(moves, 1.0, 1.0, 2**62, 0.0, 0.0, np.zeros(moves))
+
+
 class Levelling(Landscape):
     begin, anneal = begin_levelling, level
 
@@ -125,24 +177,21 @@ class Levelling(Landscape):
         demand, count = self.problem.demand, self.problem.week_count
         gross_mw = self.problem.fleet.capacity_mw.sum(axis=0) - demand.net_peak_mw
         required_mw = demand.required_mw - demand.net_peak_mw
-        return (Levels(self.lost_mw, gross_mw, required_mw, padded(count), padded(count)),)
+        return (Levels(self.lost_mw, gross_mw, required_mw, padded(count)),)
 
 
 class Costing(Landscape):
     begin, anneal = begin_costing, lower_cost
-    move_work = 8.0
+    move_work, sweeps, walks = 8.0, 250.0, 64
 
     def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
         super().__init__(problem, relaxed)
-        self.weeks_committed = problem.week_count
+        self.shortfall_price = problem.demand.shortfall_price
         self._market = market_of(problem, relaxed.prices.energy)
         marginal = _marginal_units(self._market, relaxed.prices)
         switches = problem.week_count * marginal.shape[1] ** 0.5 * TUNE["switch"]
         self.choices += switches
-        soft = TUNE["soft"] * (relaxed.prices.capacity.max() + 0.05)
-        self._switching = Switching(
-            marginal, switches / (self.choices or 1), min(problem.demand.shortfall_price, soft)
-        )
+        self._switching = Switching(marginal, switches / (self.choices or 1))
 
     def new_state(self) -> tuple[Any, ...]:
         market, count = self._market, self.problem.week_count
@@ -153,7 +202,6 @@ class Costing(Landscape):
             cost=padded(count),
             price=padded(count),
             interval=padded(count, np.int64),
-            ready_mw=padded(count),
         )
         return market, weeks, new_trial(count)
 

@@ -4,6 +4,7 @@ from math import inf, log
 from typing import NamedTuple
 
 from mpc_gms.solver.kernels.jit import inner, kernel
+from mpc_gms.solver.kernels.penalties import Stretch, adapt_when_due
 from mpc_gms.solver.kernels.proposals import Guide, propose
 from mpc_gms.solver.kernels.randomness import below, uniform
 from mpc_gms.solver.kernels.recommit import (
@@ -17,20 +18,14 @@ from mpc_gms.solver.kernels.recommit import (
     weigh,
 )
 from mpc_gms.solver.kernels.rules import confirm_move, move_outages, start_cost_change
-from mpc_gms.solver.kernels.walk import (
-    MOVES_BETWEEN_ADAPTING,
-    Walk,
-    adapt_penalties,
-    keep_if_best,
-)
+from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.kernels.week_costs import Market, Weeks, add_unit, clear_week
-from mpc_gms.solver.problem import Floats, Ints, Work
+from mpc_gms.solver.problem import Ints, Work
 
 
 class Switching(NamedTuple):
     marginal: Ints  # [t, k] the units that may be switched, those nearest to breaking even first
     share: float  # of the moves that switch units and leave the outages alone
-    softness: float  # the price that the walk puts on reserve shortfall
 
 
 @kernel
@@ -49,12 +44,12 @@ def begin_costing(work: Work, walk: Walk, market: Market, weeks: Weeks, trial: T
             price = market.price[t, k]
             weeks.unmet_mw[t, k] = market.mean_mw[t] - market.wind_mw[t] * (price > 0)
             weeks.dual[t, k] = price * weeks.unmet_mw[t, k]
-        weeks.ready_mw[t] = weeks.interval[t] = 0
+        walk.lacking_mw[t], weeks.interval[t] = market.required_mw[t], 0
         for u in range(units):
             capacity_mw = weeks.capacity_mw[u, t]
             runs = capacity_mw > 0 and (walk.running[u, t] or market.must_run[u, t])
             walk.running[u, t] = runs
-            weeks.ready_mw[t] += capacity_mw * (runs or market.quick_start[u])
+            walk.lacking_mw[t] -= capacity_mw * (runs or market.quick_start[u])
             if runs:
                 add_unit(market, weeks, t, u, capacity_mw, 1.0)
                 ran = walk.running[u, t - 1] if t else market.was_running[u]
@@ -62,8 +57,7 @@ def begin_costing(work: Work, walk: Walk, market: Market, weeks: Weeks, trial: T
         weeks.cost[t], weeks.price[t], weeks.interval[t] = clear_week(
             market, weeks, t, trial.changes, 0
         )
-        shortfall_mw = max(market.required_mw[t] - weeks.ready_mw[t], 0.0)
-        tally.value += weeks.cost[t] + market.shortfall_price * shortfall_mw
+        tally.value += weeks.cost[t] + market.shortfall_price * max(walk.lacking_mw[t], 0.0)
     keep_if_best(work, walk)
 
 
@@ -76,30 +70,25 @@ def lower_cost(
     weeks: Weeks,
     trial: Trial,
     switching: Switching,
-    moves: int,
-    hot: float,
-    cold: float,
-    rises: Floats,
+    stretch: Stretch,
 ) -> None:
-    """Anneal. If `rises` has room, only note in it what each move would cost."""
     tally = walk.tally[0]
-    temperature, cooling = hot, (cold / hot) ** (1 / max(moves, 1))
-    for index in range(moves):
+    temperature, rises = stretch.hot, stretch.rises
+    cooling = (stretch.cold / stretch.hot) ** (1 / max(stretch.moves, 1))
+    for index in range(stretch.moves):
         temperature *= cooling
-        if index % (MOVES_BETWEEN_ADAPTING // 4) == 0:
-            adapt_penalties(walk, temperature)
-            tally.shortfall_penalty = switching.softness
+        adapt_when_due(work, walk, stretch, temperature, market.shortfall_price)
         probing = index < len(rises)
         allowance = inf if probing else -temperature * log(uniform(walk.stream))
-        size, spans, value, violation = 0, 0, 0.0, 0.0
+        size, spans, value, ruled = 0, 0, 0.0, (0.0, 0.0)
         if uniform(walk.stream) < switching.share:
             spans = _plan_switch(walk, market, weeks, trial, switching)
         else:
             size = propose(work, guide, walk)
         if size:
             value = start_cost_change(work, walk, size)
-            violation = move_outages(work, walk, size, True)
-            allowance -= value + tally.violation_penalty * violation
+            ruled = move_outages(work, walk, size, True)
+            allowance -= value + ruled[1]
             spans = _plan_cover(work, walk, market, weeks, trial, switching, size)
         if spans == 0:
             continue
@@ -109,10 +98,8 @@ def lower_cost(
         if probing or not change <= allowance:
             move_outages(work, walk, size, False)
             continue
-        shortfall_mw = make(market, weeks, walk, trial, spans)
-        confirm_move(work, walk, size, violation)
-        tally.value += value + change
-        tally.value += (market.shortfall_price - tally.shortfall_penalty) * shortfall_mw
+        tally.value += value + change + make(market, weeks, walk, trial, spans)
+        confirm_move(work, walk, size, ruled)
         keep_if_best(work, walk)
 
 

@@ -42,7 +42,7 @@ def mend(work: Work, guide: Guide, walk: Walk, moves: int, hot: float, cold: flo
         size = propose(work, guide, walk)
         if size:
             change = move_outages(work, walk, size, True)
-            if change > -temperature * log(uniform(walk.stream)):
+            if change[0] > -temperature * log(uniform(walk.stream)):
                 move_outages(work, walk, size, False)
             else:
                 confirm_move(work, walk, size, change)

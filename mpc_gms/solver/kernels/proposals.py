@@ -50,7 +50,7 @@ def _jump(work: Work, guide: Guide, walk: Walk, o: int) -> int:
     kind = below(walk.stream, 16)
     if kind == 0 and walk.tally[0].best_violation > 0:
         return below(walk.stream, work.start_cost.shape[1])
-    if kind >= 8 and guide.likely.shape[1]:
+    if kind >= 8:
         return int(guide.likely[o, below(walk.stream, guide.likely.shape[1])])
     return int(work.earliest[o] + below(walk.stream, work.latest[o] - work.earliest[o] + 1))
 

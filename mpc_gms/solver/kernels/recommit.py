@@ -92,8 +92,8 @@ def weigh(
 
 @inner
 def make(market: Market, weeks: Weeks, walk: Walk, trial: Trial, spans: int) -> float:
-    """Make the trial that was weighed. Returns the change in reserve shortfall, in MW."""
-    shortfall_mw = 0.0
+    """Make the trial that was weighed. Returns what its shortfall costs beyond the penalty."""
+    unpaid = 0.0
     for span in range(spans):
         for t in range(trial.first[span], trial.end[span]):
             state, changes = trial.chosen[t], trial.changes
@@ -104,17 +104,18 @@ def make(market: Market, weeks: Weeks, walk: Walk, trial: Trial, spans: int) -> 
                 weeks.cost[t], weeks.price[t], weeks.interval[t] = clear_week(
                     market, weeks, t, changes, 0
                 )
-            shortfall_mw -= max(market.required_mw[t] - weeks.ready_mw[t], 0.0)
+            was_short_mw = max(walk.lacking_mw[t], 0.0)
             for slot in range(SLOTS):
                 u = trial.group[span, slot]
                 if u != NOBODY:
                     quick, runs = market.quick_start[u], state >> slot & 1 == 1
-                    weeks.ready_mw[t] -= weeks.capacity_mw[u, t] * (quick or walk.running[u, t])
-                    weeks.ready_mw[t] += trial.capacity_mw[t, slot] * (quick or runs)
+                    walk.lacking_mw[t] += weeks.capacity_mw[u, t] * (quick or walk.running[u, t])
+                    walk.lacking_mw[t] -= trial.capacity_mw[t, slot] * (quick or runs)
                     weeks.capacity_mw[u, t], walk.running[u, t] = trial.capacity_mw[t, slot], runs
                     note_change(walk, u)
-            shortfall_mw += max(market.required_mw[t] - weeks.ready_mw[t], 0.0)
-    return shortfall_mw
+            more_short_mw = max(walk.lacking_mw[t], 0.0) - was_short_mw
+            unpaid += (market.shortfall_price - walk.shortfall_penalty[t]) * more_short_mw
+    return unpaid
 
 
 @inner
@@ -159,13 +160,12 @@ def _bound_span(market: Market, weeks: Weeks, walk: Walk, trial: Trial, span: in
         own = 0.0 if group[slot] == NOBODY else market.start_cost[group[slot]]
         for state in range(1 << slot):
             start_cost[state + (1 << slot)] = start_cost[state] + own
-    penalty = walk.tally[0].shortfall_penalty
     before, starts_now = _state_now(market, walk, trial, span, trial.first[span] - 1), 0.0
     for t in range(trial.first[span], trial.end[span]):
         a = _slot_terms(market, weeks, walk, trial, group[0], 0, t)
         b = _slot_terms(market, weeks, walk, trial, group[1], 1, t)
         c = _slot_terms(market, weeks, walk, trial, group[2], 2, t)
-        lacking_mw = market.required_mw[t] - weeks.ready_mw[t]
+        lacking_mw, penalty = walk.lacking_mw[t], walk.shortfall_penalty[t]
         cost, short_cost = trial.cost[t], trial.short_cost[t]
         for state in range(STATES):
             in_a, in_b, in_c = state & 1, state & 2, state & 4

@@ -18,8 +18,9 @@ def begin_walk(work: Work, walk: Walk) -> None:
     for o in range(len(walk.starts)):
         start = walk.starts[o]
         tally.value += work.start_cost[o, start]
-        tally.violation += work.start_breach[o, start] + _occupy(work, walk, o, start, 1.0)
+        tally.violation += work.start_breach[o, start] + _occupy(work, walk, o, start, 1.0)[0]
         tally.violation += _links_missed(work, walk, o, start) / 2
+    tally.penalty = inf  # unknown until the penalties first adapt
     tally.best_violation = tally.best_shortfall_mw = tally.best_value = inf
     for u in range(len(walk.is_changed)):
         note_change(walk, u)
@@ -35,42 +36,47 @@ def start_cost_change(work: Work, walk: Walk, size: int) -> float:
 
 
 @inner
-def move_outages(work: Work, walk: Walk, size: int, forwards: bool) -> float:
-    """Make the move being tried, or take it back. Returns the change in violation."""
-    change = 0.0
+def move_outages(work: Work, walk: Walk, size: int, forwards: bool) -> tuple[float, float]:
+    """Make the move being tried, or take it back. Returns the change in violation and penalty."""
+    violation = penalty = 0.0
     for k in range(size):
         o = walk.moved[k]
         old, new = walk.starts[o], walk.moved_to[k] if forwards else walk.moved_from[k]
-        change += work.start_breach[o, new] - work.start_breach[o, old]
-        change += _occupy(work, walk, o, old, -1.0) + _occupy(work, walk, o, new, 1.0)
-        change += _links_missed(work, walk, o, new) - _links_missed(work, walk, o, old)
+        own = work.start_breach[o, new] - work.start_breach[o, old]
+        own += _links_missed(work, walk, o, new) - _links_missed(work, walk, o, old)
+        left, entered = _occupy(work, walk, o, old, -1.0), _occupy(work, walk, o, new, 1.0)
+        violation += own + left[0] + entered[0]
+        penalty += own * walk.tally[0].link_penalty + left[1] + entered[1]
         walk.starts[o] = new
-    return change
+    return violation, penalty
 
 
 @inner
-def confirm_move(work: Work, walk: Walk, size: int, violation_change: float) -> None:
+def confirm_move(work: Work, walk: Walk, size: int, change: tuple[float, float]) -> None:
     tally = walk.tally[0]
-    tally.violation += violation_change
+    tally.violation += change[0]
+    tally.penalty += change[1]
     if tally.violation < TOLERANCE:
-        tally.violation = 0
+        tally.violation = tally.penalty = 0
     for k in range(size):
         note_change(walk, work.unit[walk.moved[k]])
 
 
 @inner
-def _occupy(work: Work, walk: Walk, o: int, start: int, sign: float) -> float:
-    """Add the outage's uses, or take them away. Returns the change in weighted excess."""
-    change = 0.0
+def _occupy(work: Work, walk: Walk, o: int, start: int, sign: float) -> tuple[float, float]:
+    """Add the outage's uses, or take them away. Returns the change in violation and penalty."""
+    violation = penalty = 0.0
     for use in range(work.first_use[o], work.first_use[o + 1]):
-        r, excess = work.use_limit[use], 0.0
+        r = work.use_limit[use]
         for stage in range(work.weeks[o]):
-            before, limit = walk.used[r, start + stage], work.limit[r, start + stage]
+            t = start + stage
+            before, limit = walk.used[r, t], work.limit[r, t]
             after = before + sign * work.use[use, stage]
-            walk.used[r, start + stage] = after
-            excess += max(after - limit, 0.0) - max(before - limit, 0.0)
-        change += work.limit_weight[r] * excess
-    return change
+            walk.used[r, t] = after
+            excess = work.limit_weight[r] * (max(after - limit, 0.0) - max(before - limit, 0.0))
+            violation += excess
+            penalty += excess * walk.limit_penalty[r, t]
+    return violation, penalty
 
 
 @inner

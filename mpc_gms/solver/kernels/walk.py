@@ -11,17 +11,14 @@ from mpc_gms.solver.problem import Flags, Floats, Ints, Work
 
 TOLERANCE = 1e-7
 MOST_MOVED = 3
-MOVES_BETWEEN_ADAPTING = 128
-ADAPTING_FACTOR = 1.08
-# In temperatures: from no bar at all, to one that no saving can pass.
-LEAST_PENALTY, MOST_PENALTY = 1e-4, 1e12
 
 _TALLY_FIELDS = (
     *("violation", "shortfall_mw", "value"),
     *("best_violation", "best_shortfall_mw", "best_value"),
-    *("violation_penalty", "shortfall_penalty", "violation_target", "shortfall_target"),
+    *("penalty", "link_penalty", "violation_target", "shortfall_target"),
 )
-TALLY = np.dtype([*((name, float) for name in _TALLY_FIELDS), ("changed_count", np.int64)])
+_TALLY_COUNTS = "changed_count", "moves_since_adapting"
+TALLY = np.dtype([(n, float) for n in _TALLY_FIELDS] + [(n, np.int64) for n in _TALLY_COUNTS])
 
 
 class Walk(NamedTuple):
@@ -30,6 +27,9 @@ class Walk(NamedTuple):
     starts: Ints  # [o]
     running: Flags  # [u, t]; no weeks unless the objective is cost
     used: Floats  # [r, t]
+    lacking_mw: Floats  # [t] the required reserve less what there is
+    limit_penalty: Floats  # [r, t] for each unit of violation
+    shortfall_penalty: Floats  # [t] for each MW
     best_starts: Ints
     best_running: Flags
     changed: Ints  # the units that differ from the best, so that keeping it copies only those
@@ -46,13 +46,16 @@ def padded(shape: int | tuple[int, ...], dtype: Any = float) -> NDArray[Any]:
 
 
 def new_walk(work: Work, stream: Stream, weeks_committed: int) -> Walk:
-    count, units = len(work.unit), len(work.first_of_unit) - 1
+    (count, weeks), units = work.start_cost.shape, len(work.first_of_unit) - 1
     return Walk(
         tally=padded(1, TALLY),
         stream=stream,
         starts=padded(count, np.int64),
         running=padded((units, weeks_committed), bool),
         used=padded(work.limit.shape),
+        lacking_mw=padded(weeks),
+        limit_penalty=padded(work.limit.shape),
+        shortfall_penalty=padded(weeks),
         best_starts=padded(count, np.int64),
         best_running=padded((units, weeks_committed), bool),
         changed=padded(units, np.int64),
@@ -94,24 +97,3 @@ def keep_if_best(work: Work, walk: Walk) -> None:
         for t in range(walk.running.shape[1]):
             walk.best_running[u, t] = walk.running[u, t]
     tally.changed_count = 0
-
-
-@inner
-def adapt_penalties(walk: Walk, temperature: float) -> None:
-    """Raise a penalty while its target is missed and relax it otherwise.
-
-    This is the s(k) rule of Ekpenyong, Zhang and Xia (2012). It keeps the walk on the edge of what
-    the rules allow, where the good plans are.
-    """
-    tally = walk.tally[0]
-    missed = tally.violation > min(tally.violation_target, tally.best_violation) + TOLERANCE
-    tally.violation_penalty = _adapted(tally.violation_penalty, missed, temperature)
-    if not missed:
-        short = tally.shortfall_mw > tally.shortfall_target + 100 * TOLERANCE
-        tally.shortfall_penalty = _adapted(tally.shortfall_penalty, short, temperature)
-
-
-@inner
-def _adapted(penalty: float, missed: bool, temperature: float) -> float:
-    penalty = penalty * ADAPTING_FACTOR if missed else penalty / ADAPTING_FACTOR
-    return min(max(penalty, LEAST_PENALTY * temperature), MOST_PENALTY * temperature)

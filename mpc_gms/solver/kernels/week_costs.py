@@ -45,7 +45,6 @@ class Weeks(NamedTuple):
     cost: Floats  # [t] the maximum of dual
     price: Floats  # [t] where that is
     interval: Ints  # [t] the grid point at or below it
-    ready_mw: Floats  # [t]
 
 
 class Changes(NamedTuple):

@@ -6,19 +6,15 @@ the inverse, a quickly shrinking series. So a move is weighed from a few entries
 only a move that is taken rewrites it.
 """
 
-from math import floor, log
+from math import floor, inf, log
 from typing import NamedTuple
 
 from mpc_gms.solver.kernels.jit import inner, kernel
+from mpc_gms.solver.kernels.penalties import Stretch, adapt_when_due
 from mpc_gms.solver.kernels.proposals import Guide, propose
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import confirm_move, move_outages, start_cost_change
-from mpc_gms.solver.kernels.walk import (
-    MOVES_BETWEEN_ADAPTING,
-    Walk,
-    adapt_penalties,
-    keep_if_best,
-)
+from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.problem import Flags, Floats, Ints, Work
 
 NEGLIGIBLE_WEIGHT = 1e-11
@@ -80,34 +76,30 @@ def lower_risk(
     walk: Walk,
     hazard: Hazard,
     tables: Tables,
-    moves: int,
-    hot: float,
-    cold: float,
-    rises: Floats,
+    stretch: Stretch,
 ) -> None:
-    """Anneal. If `rises` has room, only note in it what each move would cost."""
     tally = walk.tally[0]
-    temperature, cooling = hot, (cold / hot) ** (1 / max(moves, 1))
-    for index in range(moves):
+    temperature, rises = stretch.hot, stretch.rises
+    cooling = (stretch.cold / stretch.hot) ** (1 / max(stretch.moves, 1))
+    for index in range(stretch.moves):
         temperature *= cooling
-        if index % MOVES_BETWEEN_ADAPTING == 0:
-            adapt_penalties(walk, temperature)
+        adapt_when_due(work, walk, stretch, temperature, inf)
         size = propose(work, guide, walk)
         if size == 0:
             continue
-        violation = move_outages(work, walk, size, True)
+        change = move_outages(work, walk, size, True)
         start_cost = start_cost_change(work, walk, size)
         value = start_cost + _visit_weeks(work, walk, hazard, tables, size, False)
         allowance = -temperature * log(uniform(walk.stream))
         if index < len(rises):
             rises[index] = value
         # A swap of like units changes nothing, and is not worth rewriting the tables for.
-        idle = abs(value) < 1e-12 * tally.value and violation == 0 and size > 1
-        if index < len(rises) or idle or value + tally.violation_penalty * violation > allowance:
+        idle = abs(value) < 1e-12 * tally.value and change[0] == 0 and size > 1
+        if index < len(rises) or idle or value + change[1] > allowance:
             move_outages(work, walk, size, False)
             continue
         tally.value += start_cost + _visit_weeks(work, walk, hazard, tables, size, True)
-        confirm_move(work, walk, size, violation)
+        confirm_move(work, walk, size, change)
         keep_if_best(work, walk)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpc_gms.solver.kernels.walk import padded
-from mpc_gms.solver.problem import Floats, Problem
+from mpc_gms.solver.problem import Floats, Problem, ShadowPrices
 from mpc_gms.solver.relaxation import Relaxed
 from mpc_gms.solver.risk.kernels import (
     MOST_TERMS,
@@ -24,11 +24,13 @@ HIGHEST_RATE = 0.45
 
 class Risking(Landscape):
     begin, anneal = begin_risking, lower_risk
-    move_work = 12.0
+    move_work, sweeps, walks = 12.0, 250.0, 96
 
     def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
         super().__init__(problem, relaxed)
         self._hazard = _hazard(problem)
+        # These were found for a level reserve, and are in its measure.
+        self.prices = ShadowPrices(*(0 * row for row in self.prices))
 
     def new_state(self) -> tuple[Any, ...]:
         return self._hazard, _tables(self._hazard)

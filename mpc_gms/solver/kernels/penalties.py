@@ -1,0 +1,67 @@
+"""Penalties that adapt: one for each limit in each week, and one for each week's reserve.
+
+A penalty rises while its rule is broken and relaxes otherwise, as s(k) does in Ekpenyong, Zhang
+and Xia (2012). That keeps the walk on the edge of what the rules allow, where the good plans are.
+"""
+
+from math import exp
+from typing import NamedTuple
+
+from mpc_gms.solver.kernels.jit import inner, routine
+from mpc_gms.solver.kernels.walk import TOLERANCE, Walk
+from mpc_gms.solver.problem import Floats, Work
+
+# In temperatures: from hardly a bar, to one that no saving can pass.
+LEAST_PENALTY, MOST_PENALTY = 1e-3, 1e12
+
+
+class Stretch(NamedTuple):
+    """A part of a walk."""
+
+    moves: int
+    hot: float  # the temperature at its start
+    cold: float  # and at its end
+    adapt_every: int  # moves
+    rise: float  # of the logarithm of a penalty whose rule is broken
+    fall: float  # and of one whose rule is kept
+    rises: Floats  # if this has room, no move is made: it only notes what each would cost
+
+
+@inner
+def adapt_when_due(
+    work: Work, walk: Walk, stretch: Stretch, temperature: float, shortfall_price: float
+) -> None:
+    tally = walk.tally[0]
+    tally.moves_since_adapting += 1
+    if tally.moves_since_adapting >= stretch.adapt_every:
+        tally.moves_since_adapting = 0
+        adapt(work, walk, exp(stretch.rise), exp(-stretch.fall), temperature, shortfall_price)
+
+
+@routine
+def adapt(
+    work: Work, walk: Walk, up: float, down: float, temperature: float, shortfall_price: float
+) -> None:
+    """What the swarm has not managed to avoid, the walk's targets, raises no penalty."""
+    tally = walk.tally[0]
+    least, most = LEAST_PENALTY * temperature, MOST_PENALTY * temperature
+    factor = up if tally.violation > tally.violation_target + TOLERANCE else 1.0
+    rest, tally.penalty = tally.violation, 0.0
+    for r in range(len(work.limit_weight)):
+        used, limit, penalty = walk.used[r], work.limit[r], walk.limit_penalty[r]
+        excess = penalised = 0.0
+        for t in range(len(used)):
+            over = max(used[t] - limit[t], 0.0)
+            penalty[t] = min(max(penalty[t] * (factor if over > TOLERANCE else down), least), most)
+            excess += over
+            penalised += over * penalty[t]
+        rest -= work.limit_weight[r] * excess
+        tally.penalty += work.limit_weight[r] * penalised
+    factor = factor if rest > TOLERANCE else down
+    tally.link_penalty = min(max(tally.link_penalty * factor, least), most)
+    tally.penalty += max(rest, 0.0) * tally.link_penalty
+    settled = 0 < tally.shortfall_mw <= tally.shortfall_target + 100 * TOLERANCE
+    for t in range(len(walk.lacking_mw)):
+        factor = down if walk.lacking_mw[t] <= TOLERANCE else 1.0 if settled else up
+        relaxed = max(walk.shortfall_penalty[t] * factor, LEAST_PENALTY * least)
+        walk.shortfall_penalty[t] = min(relaxed, most, shortfall_price)

@@ -1,0 +1,83 @@
+"""One particle: a velocity step, then a walk that cools as its penalties harden."""
+
+from math import ceil
+
+import numpy as np
+
+from mpc_gms.solver.kernels.flight import fly, mend
+from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.randomness import new_stream
+from mpc_gms.solver.kernels.rules import begin_walk
+from mpc_gms.solver.pace import Pace
+from mpc_gms.solver.tuning import TUNE
+from mpc_gms.solver.walkers import Candidate, Landscape, Seed, Walker, best_of
+
+# A kernel cannot see the clock, so a walk is cut into pieces of about 30 ms.
+WORK_IN_A_PIECE = 300_000
+LEAST_PIECES = 5
+MENDING_SWEEPS, MENDING_HOT, MENDING_COLD = 3000, 0.3, 0.001
+_NO_RISES = np.zeros(0)
+
+
+class Particle:
+    def __init__(self, land: Landscape, pace: Pace, index: int) -> None:
+        self._land, self._pace, self.index = land, pace, index
+        self.walker = Walker(land, new_stream(pace.search.seed, index))
+        self.chance = np.random.default_rng([pace.search.seed % 2**64, index])
+        self._velocity = np.zeros(len(land.work.unit))
+        self.best: Candidate
+
+    def prepare(self) -> None:
+        """Compile all that a search may call, so that none of it waits for a bad day."""
+        land, walk = self._land, self.walker.walk
+        self.walker.prepare(self._pace)
+        if land.choices:
+            self._pace.prepare(fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0)
+
+    def start_at(self, seed: Seed) -> None:
+        self.walker.stand_at(seed)
+        self.best = self.walker.best()
+        self._velocity[:] = 0
+
+    def fly_towards(self, leader: Candidate) -> None:
+        walk, own = self.walker.walk, self.best
+        walk.starts[:], walk.running[:] = own.starts, own.running
+        # In a large fleet a step in every start would undo more than one walk can mend.
+        share = min(TUNE["share"], 20 / max(len(self._velocity), 1))
+        fly(self._land.work, walk, self._velocity, own.starts, leader.starts, share)
+        self.walker.begin()
+
+    def anneal(self, moves: int, hot: float, cold: float) -> None:
+        """It cools sooner if the time limit would otherwise cut it short."""
+        pace = self._pace
+        self.walker.set_penalties(hot)
+        pieces = max(ceil(moves * self._land.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
+        every = max(int(moves / TUNE["adapts"]), self._land.work.limit.size // 32, 16)
+        began, done = pace.time_used, 0.0
+        while done < 1 - 1e-9 and not pace.must_stop:
+            until = min(done + 1 / pieces, 1)
+            temperatures = hot * (cold / hot) ** done, hot * (cold / hot) ** until
+            # Towards the end penalties only rise, so that every rule is kept at the same time.
+            rise = TUNE["rise"] * (TUNE["close"] if until > 0.81 else 1)
+            fall = TUNE["rise"] * TUNE["fall"] * max(1 - until / 0.9, 0)
+            stretch = Stretch(moves // pieces, *temperatures, every, rise, fall, _NO_RISES)
+            self.walker.anneal(stretch)
+            done = max(until, (pace.time_used - began) / (1 - began))
+        self.best = best_of([self.walker.best(), self.best])
+
+    def prepare_to_mend(self) -> None:
+        self._pace.prepare(mend, self._land.work, self._land.guide, self.walker.walk, 0, 1.0, 1.0)
+
+    def mend(self) -> None:
+        """Look for the least violation, with no thought for the value."""
+        land, walk = self._land, self.walker.walk
+        moves = MENDING_SWEEPS * max(len(land.guide.movable), 20)
+        pieces = ceil(moves / WORK_IN_A_PIECE)
+        temperatures = np.geomspace(MENDING_HOT, MENDING_COLD, pieces + 1).tolist()
+        walk.starts[:] = self.best.starts
+        begin_walk(land.work, walk)
+        for piece in range(pieces):
+            length = 0 if self._pace.must_stop else moves // pieces
+            mend(land.work, land.guide, walk, length, *temperatures[piece : piece + 2])
+        self.walker.stand_at((walk.best_starts.copy(), self.best.running))
+        self.best = best_of([self.best, self.walker.best()])
