@@ -80,7 +80,7 @@ class CalmSearch:
         return freer
 
     def reason_to_move(self, solution: Solution) -> str:
-        unmoved = np.where(self._booked, self._problem.starts, solution.starts)
+        unmoved = np.where(self._problem.published, self._problem.starts, solution.starts)
         if overlaps(self._problem.work, unmoved):
             return "to make room for other work"
         before, after = self._harm(unmoved), self._harm(solution.starts)
