@@ -9,12 +9,14 @@ from mpc_gms.solver.kernels.penalties import Stretch
 from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.kernels.rules import begin_walk
 from mpc_gms.solver.pace import Pace
+from mpc_gms.solver.schedules import overlaps
 from mpc_gms.solver.tuning import TUNE
 from mpc_gms.solver.walkers import Candidate, Landscape, Seed, Walker, best_of
 
 # A kernel cannot see the clock, so a walk is cut into pieces of about 30 ms.
 WORK_IN_A_PIECE = 300_000
 LEAST_PIECES = 5
+MOST_FOR_TURBULENCE = 100  # occurrences
 MENDING_SWEEPS, MENDING_HOT, MENDING_COLD = 3000, 0.3, 0.001
 _NO_RISES = np.zeros(0)
 
@@ -45,7 +47,20 @@ class Particle:
         # In a large fleet a step in every start would undo more than one walk can mend.
         share = min(TUNE["share"], 20 / max(len(self._velocity), 1))
         fly(self._land.work, walk, self._velocity, own.starts, leader.starts, share)
+        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.chance.random() < TUNE["turb"]:
+            self._shift_a_run()
         self.walker.begin()
+
+    def _shift_a_run(self) -> None:
+        """Turbulence: outages that are packed end to end can only move by a week together."""
+        work, starts = self._land.work, self.walker.walk.starts
+        count = work.start_cost.shape[1]
+        first, last = np.sort(self.chance.integers(-count // 4, count + count // 4, 2))
+        shifted = np.clip(starts + self.chance.choice((-1, 1)), work.earliest, work.latest)
+        possible = np.isfinite(work.start_cost[np.arange(len(starts)), shifted])
+        shifted = np.where((first <= starts) & (starts <= last) & possible, shifted, starts)
+        if not overlaps(work, shifted):
+            starts[:] = shifted
 
     def anneal(self, moves: int, hot: float, cold: float) -> None:
         """It cools sooner if the time limit would otherwise cut it short."""

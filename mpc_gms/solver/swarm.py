@@ -73,6 +73,9 @@ class Swarm:
                 age = stale = 0
         return self._best
 
+    def _is_in_breach(self) -> bool:
+        return self._best.violation > self._land.least_violation
+
     def _leader(self) -> Particle:
         best = best_of([particle.best for particle in self._particles])
         return next(particle for particle in self._particles if particle.best is best)
@@ -97,7 +100,7 @@ class Swarm:
         first.anneal(min(self._moves // 4, int(50 * self._land.choices)), hot, hot / 100)
         self._best = best_of([self._best, first.best])
         self._hot = _temperature(first.walker.rises(probes, hot), acceptance)
-        self._cold = self._hot / TUNE["range"]
+        self._cold = self._hot / (TUNE["range"] * (1 if self._land.move_work == 1 else 0.4))
 
     def _advance(self, particle: Particle, bests: list[Candidate], age: int) -> None:
         index, tally = particle.index, particle.walker.tally
@@ -107,7 +110,7 @@ class Swarm:
             particle.walker.stand_at((particle.best.starts, particle.best.running))
         # Half of the particles never settle for what the swarm has not managed to avoid.
         settles = index % 2 == 0 and age > 0
-        tally["violation_target"] = self._best.violation * settles
+        tally["violation_target"] = self._best.violation * (settles and self._is_in_breach())
         tally["shortfall_target"] = self._best.shortfall_mw * settles
         # No one temperature suits every fleet, so the walks differ in it.
         spread = TUNE["spread"] * min(max(24 / self._land.choices, 1) ** 3, 30)
@@ -126,6 +129,8 @@ class Swarm:
         if before > self._land.least_violation and len(self._land.guide.movable):
             self._particles[0].prepare_to_mend()
             self._pace.map(Particle.mend, self._particles)
+            if self._leader().best.violation > self._land.least_violation:
+                self._land.prices.limit[:] = 0  # they grew without end, and mean nothing
             if self._leader().best.violation < before - 1e-9:
                 self._generations += GENERATIONS_AFTER_MENDING
 

@@ -61,7 +61,7 @@ class Landscape(ABC):
 
     @property
     def acceptance(self) -> float:
-        return float(TUNE["hot"] * (1 if self.move_work == 1 else 0.4))
+        return float(TUNE["hot"] * (1 if self.move_work == 1 else 0.3))
 
     def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
         self.problem, self.work, self._relaxed = problem, problem.work, relaxed

@@ -42,26 +42,34 @@ def adapt_when_due(
 def adapt(
     work: Work, walk: Walk, up: float, down: float, temperature: float, shortfall_price: float
 ) -> None:
-    """What the swarm has not managed to avoid, the walk's targets, raises no penalty."""
+    """Once the walk has a target above nothing, some breach must stay, and where is no matter.
+
+    The penalties then move as one, so that they do not chase it from week to week.
+    """
     tally = walk.tally[0]
     least, most = LEAST_PENALTY * temperature, MOST_PENALTY * temperature
-    factor = up if tally.violation > tally.violation_target + TOLERANCE else 1.0
-    rest, tally.penalty = tally.violation, 0.0
-    for r in range(len(work.limit_weight)):
-        used, limit, penalty = walk.used[r], work.limit[r], walk.limit_penalty[r]
-        excess = penalised = 0.0
-        for t in range(len(used)):
-            over = max(used[t] - limit[t], 0.0)
-            penalty[t] = min(max(penalty[t] * (factor if over > TOLERANCE else down), least), most)
-            excess += over
-            penalised += over * penalty[t]
-        rest -= work.limit_weight[r] * excess
-        tally.penalty += work.limit_weight[r] * penalised
-    factor = factor if rest > TOLERANCE else down
-    tally.link_penalty = min(max(tally.link_penalty * factor, least), most)
-    tally.penalty += max(rest, 0.0) * tally.link_penalty
-    settled = 0 < tally.shortfall_mw <= tally.shortfall_target + 100 * TOLERANCE
+    as_one = tally.violation_target > 0
+    rest = tally.violation - tally.violation_target
+    if not as_one:
+        for r in range(len(work.limit_weight)):
+            used, limit, penalty = walk.used[r], work.limit[r], walk.limit_penalty[r]
+            for t in range(len(used)):
+                over = max(used[t] - limit[t], 0.0)
+                penalty[t] = min(max(penalty[t] * (up if over > TOLERANCE else down), least), most)
+                rest -= work.limit_weight[r] * over
+    factor = up if rest > TOLERANCE else down
+    tally.link_penalty = common = min(max(tally.link_penalty * factor, least), most)
+    tally.penalty = tally.violation * common
+    for r in range(len(work.limit_weight) if tally.violation or as_one else 0):
+        for t in range(len(walk.lacking_mw)):
+            if as_one:
+                walk.limit_penalty[r, t] = common
+            excess = work.limit_weight[r] * max(walk.used[r, t] - work.limit[r, t], 0.0)
+            tally.penalty += excess * (walk.limit_penalty[r, t] - common)
+    as_one = tally.shortfall_target > 100 * TOLERANCE
+    factor = up if tally.shortfall_mw > tally.shortfall_target + 100 * TOLERANCE else down
+    shared = walk.shortfall_penalty[0] * factor
     for t in range(len(walk.lacking_mw)):
-        factor = down if walk.lacking_mw[t] <= TOLERANCE else 1.0 if settled else up
-        relaxed = max(walk.shortfall_penalty[t] * factor, LEAST_PENALTY * least)
+        own = walk.shortfall_penalty[t] * (up if walk.lacking_mw[t] > TOLERANCE else down)
+        relaxed = max(shared if as_one else own, LEAST_PENALTY * least)
         walk.shortfall_penalty[t] = min(relaxed, most, shortfall_price)
