@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 
 from mpc_gms.solver.budget import Budget, budget_for, pricing_steps, share_of_work
 from mpc_gms.solver.market import in_own_money
 from mpc_gms.solver.pace import paced
 from mpc_gms.solver.problem import Problem, ShadowPrices, Solution
 from mpc_gms.solver.relaxation import Relaxed, listed_bound, relax
-from mpc_gms.solver.schedules import TOLERANCE
 from mpc_gms.solver.search import Progress, Search
+from mpc_gms.solver.slow_units import has_slow_units, with_ramps_in_mind
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.swarm import Swarm
 from mpc_gms.solver.walkers import Candidate, Costing, Landscape, Levelling
@@ -22,9 +23,10 @@ def solve(
 ) -> Solution:
     """`adjust` lets a benchmark take a part of the search away."""
     own, money = in_own_money(problem)
-    fixed = float(own.fixed_value.sum())
-    share = share_of_work(problem, search)
+    fixed, share = float(own.fixed_value.sum()), share_of_work(problem, search)
     with paced(_reporting_in(search, money, fixed)) as pace:
+        if slow := has_slow_units(problem):
+            pace.share_of_time = 0.3
         relaxed = relax(own, pace, pricing_steps(problem, search, share), share)
         land = _landscape(own, relaxed)
         # A level reserve makes a good seed for the least risk, but says nothing of its size.
@@ -32,24 +34,23 @@ def solve(
 
         def is_proven(best: Candidate) -> bool:
             close = best.value + fixed - bound <= CLOSED_GAP * abs(bound)
-            return (
-                close and best.violation <= land.least_violation and best.shortfall_mw <= TOLERANCE
-            )
+            return close and best.violation <= land.least_violation and best.shortfall_mw < 1e-5
 
         swarm = Swarm(land, adjust(budget_for(land, search, share)), pace)
         has_past = problem.published.any() or problem.running is not None
         best = swarm.run(land.known() if has_past else None, is_proven)
         solution = solution_at(problem, best.starts, best.running)
+        if slow:
+            pace.share_of_time = 1
+            solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), pace)
+        if solution.violation <= land.least_violation and own.objective != "risk":
+            bound = max(money * bound, solution.bound or -inf)
+            solution = replace(solution, bound=min(bound, solution.value))
+            if not solution.violation:
+                if not problem.lists_everything:
+                    bound = money * listed_bound(own, pace, relaxed.prices)
+                solution = replace(solution, listed_bound=bound)
         prices = ShadowPrices(*(money * row for row in relaxed.prices))
-        if solution.violation > land.least_violation:
-            prices = prices._replace(limit=0 * prices.limit)
-        elif own.objective != "risk":
-            listed = listed_bound(own, pace, relaxed.prices) if not solution.violation else None
-            solution = replace(
-                solution,
-                bound=min(money * relaxed.bound, solution.value),
-                listed_bound=None if listed is None else money * listed,
-            )
         return replace(solution, prices=prices, compile_seconds=pace.compile_seconds)
 
 

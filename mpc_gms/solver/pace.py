@@ -21,6 +21,7 @@ class Pace:
     def __init__(self, search: Search, pool: ThreadPoolExecutor | None) -> None:
         self.search, self._pool = search, pool
         self.compile_seconds = 0.0
+        self.share_of_time = 1.0  # of the limit, for the stage that is running
         self._began = perf_counter()
 
     @property
@@ -31,7 +32,9 @@ class Pace:
     def time_used(self) -> float:
         """The share of the time limit that has passed; 0 without one."""
         limit = self.search.time_limit
-        return 0 if limit is None else self.seconds / limit if limit > 0 else 1
+        if limit is None:
+            return 0
+        return self.seconds / (limit * self.share_of_time) if limit > 0 else 1
 
     @property
     def must_stop(self) -> bool:

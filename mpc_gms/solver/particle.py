@@ -30,7 +30,6 @@ class Particle:
         self.best: Candidate
 
     def prepare(self) -> None:
-        """Compile all that a search may call, so that none of it waits for a bad day."""
         land, walk = self._land, self.walker.walk
         self.walker.prepare(self._pace)
         if land.choices:

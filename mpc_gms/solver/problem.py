@@ -96,6 +96,12 @@ class Problem:
     def week_count(self) -> int:
         return len(self.demand.mean_mw)
 
+    @property
+    def lists_everything(self) -> bool:
+        """Whether the plan's value is the whole problem's: no tail, no move costs, nothing held."""
+        clean_cost = np.where(self.work.start_breach == 0, self.work.start_cost, np.inf)
+        return self.listed == self.week_count and np.array_equal(clean_cost, self.listed_start_cost)
+
 
 class ShadowPrices(NamedTuple):
     """What one more MW of demand or required reserve, or one less of a limit, costs."""

@@ -48,3 +48,11 @@ def test_ramps_hold_also_where_the_weeks_are_too_many_for_one_program(monkeypatc
     monkeypatch.setattr(ramps, "MOST_OUTPUTS", 0)
     found = plan(slow_and_dear([30, 100, 100, 100]), START)
     assert [week.output_mw["slow"] for week in found.weeks] == pytest.approx([30, 50, 70, 90])
+
+
+def test_another_unit_is_started_where_a_slow_one_cannot_follow():
+    given = slow_and_dear([30, 100, 100, 100]).model_dump()
+    given["units"][1].update(must_run=False, no_load_cost=100, initially_on=False)
+    found = plan(Plant(**given), START)
+    assert not any(week.unserved_mw for week in found.weeks)
+    assert found.gap < 1e-6
