@@ -51,7 +51,13 @@ class Baseline:
     def method(self) -> Method:
         if self.problem.objective != "cost":
             return "exact"
-        return "solved" if len(self.horizon.plant.units) <= MOST_UNITS_SOLVED else "priced"
+        return self.search_method
+
+    @property
+    def search_method(self) -> Method:
+        """For figures that take a search. The search for least risk yields no prices of risk."""
+        is_small = len(self.horizon.plant.units) <= MOST_UNITS_SOLVED
+        return "solved" if is_small or self.problem.objective == "risk" else "priced"
 
     @cached_property
     def capacity_mw(self) -> Floats:
@@ -64,7 +70,7 @@ class Baseline:
     @cached_property
     def prices(self) -> ShadowPrices:
         prices = self.problem.prices or self.solution.prices
-        assert prices is not None, "the swarm prices every problem of cost"
+        assert prices is not None, "the swarm prices cost and reserve"
         return prices
 
     def solved(self, problem: Problem, effort: float) -> Solution:

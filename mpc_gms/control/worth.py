@@ -39,7 +39,7 @@ def worth(baseline: Baseline) -> Worth:
         objective=baseline.plan.objective,
         currency=baseline.plan.currency,
         mw_method=baseline.method,
-        crew_method="priced" if baseline.method == "priced" else "solved",
+        crew_method=baseline.search_method,
         weeks=tuple(
             WeekWorth(
                 week=week.week,
@@ -86,7 +86,7 @@ def _person(baseline: Baseline) -> Floats:
     if CREW not in problem.limit_names:
         return saves
     r = problem.limit_names.index(CREW)
-    if baseline.method == "priced":
+    if baseline.search_method == "priced":
         # A price is left on weeks that were full while it was sought, though the plan's are not.
         spare = np.array([(w.crew_limit or 0) - w.crew for w in baseline.weeks])
         largest_need = problem.work.use[problem.work.use_limit == r].max(initial=0)

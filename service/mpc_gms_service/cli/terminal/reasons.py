@@ -62,4 +62,6 @@ def _print_worth(console: Console, worth: Worth, unit: str) -> None:
     console.print(table)
     if worth.mw_method == "priced":
         console.print(_ESTIMATED, style="dim")
+    elif worth.crew_method == "priced":
+        console.print(_ESTIMATED.replace("These", "The crew's figures"), style="dim")
     console.print("\nName a task after the plant to see why it starts when it does.", style="dim")
