@@ -66,7 +66,7 @@ def solve(problem: Problem, search: Search) -> Solution:
         return replace(
             proof.best,
             bound=proof.bound,
-            listed_bound=proof.bound if _lists_everything(problem) else first.listed_bound,
+            listed_bound=proof.bound if problem.lists_everything else first.listed_bound,
             prices=first.prices,
             compile_seconds=pace.compile_seconds,
         )
@@ -138,10 +138,3 @@ def _for_the_swarm(search: Search, unit_weeks: int) -> Search:
     if limit is not None:
         limit = min(limit / 2, max(unit_weeks / UNIT_WEEKS_A_SECOND, 1))
     return replace(search, time_limit=limit, on_progress=tell)
-
-
-def _lists_everything(problem: Problem) -> bool:
-    """Whether the plan's value is the whole problem's: no tail, no move costs, nothing held."""
-    clean_cost = np.where(problem.work.start_breach == 0, problem.work.start_cost, np.inf)
-    has_tail = problem.listed < problem.week_count
-    return not has_tail and np.array_equal(clean_cost, problem.listed_start_cost)
