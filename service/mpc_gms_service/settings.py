@@ -25,6 +25,7 @@ class Settings(BaseSettings):
     effort: Annotated[float, Field(gt=0, le=1000)] = 1
     solve_timeout: Annotated[float, Field(gt=0)] = 600
     log_json: bool = False
+    private_metrics: bool = False
     token: SecretStr | None = None
 
     @classmethod

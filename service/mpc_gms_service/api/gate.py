@@ -53,10 +53,11 @@ class Gate:
             self._report(request, status, time.monotonic() - began)
 
     async def _refuse_caller(self, request: Request) -> Response | None:
-        if not request.scope["path"].startswith("/api/"):
+        path, private_metrics = request.scope["path"], self._daemon.settings.private_metrics
+        if not path.startswith(("/api/", "/metrics") if private_metrics else "/api/"):
             return None
         # Calendar programs know only passwords.
-        is_feed = request.method in READS and request.scope["path"].endswith(".ics")
+        is_feed = request.method in READS and path.endswith(".ics")
         secret = _secret(request.headers.get("authorization", ""), is_feed)
         try:
             identity = (

@@ -15,7 +15,7 @@ router = APIRouter(tags=["health"])
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(request: Request) -> Response:
-    """For Prometheus. It needs no token."""
+    """For Prometheus. It needs a token only if the service has `--private-metrics`."""
     encode, media_type = choose_encoder(request.headers.get("accept", ""))
     return Response(encode(request.app.state.metrics), media_type=media_type)
 

@@ -41,6 +41,13 @@ def test_counters_are_there_at_zero_before_anything_has_happened(plant_file, tmp
     assert "plan_value cost" not in found
 
 
+def test_private_metrics_need_a_token_and_the_probes_still_do_not(plant_file, tmp_path):
+    with Service(plant_file, tmp_path / "store.db", private_metrics=True) as service:
+        assert service.http.get(METRICS, headers=ANONYMOUS).status_code == 401
+        assert "mpc_gms_ready" in service.http.get(METRICS).text
+        assert service.http.get("http://testserver/healthz", headers=ANONYMOUS).is_success
+
+
 def test_the_gauges_are_the_published_plans_also_after_a_restart(plant_file, tmp_path):
     plant_file.write_text(PLANT.replace("max_mw: 150,", "max_mw: 150, forced_outage_rate: 0.1,"))
     with Service(plant_file, tmp_path / "store.db") as service:

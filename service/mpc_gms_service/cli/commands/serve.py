@@ -41,6 +41,9 @@ def serve(
         typer.Option(metavar="S", help="Then the last plan is carried on.", show_default="600"),
     ] = None,
     log_json: Annotated[bool, typer.Option("--log-json", help="Log lines of JSON.")] = False,
+    private_metrics: Annotated[
+        bool, typer.Option("--private-metrics", help="Require a token for /metrics.")
+    ] = False,
     temporary_token: Annotated[
         bool,
         typer.Option("--temporary-token", help="Print an operator's token for this run alone."),
@@ -63,6 +66,7 @@ def serve(
         effort=effort,
         solve_timeout=solve_timeout,
         log_json=log_json or None,
+        private_metrics=private_metrics or None,
     )
     # These take seconds to load, which a mistyped flag should not wait for.
     from mpc_gms.store.tokens import Identity, new_secret
