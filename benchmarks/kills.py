@@ -47,7 +47,7 @@ class Witness:
 
     def audit(self, http: httpx.Client) -> Counter[str]:
         stored = Counter(outage["reason"] for outage in _every(http, "outages"))
-        stored.update(o["override"]["reason"] for o in _every(http, "overrides", status="all"))
+        stored.update(o["reason"] for o in _every(http, "overrides", status="all"))
         stored.update(forecast["source"] for forecast in _every(http, "forecasts"))
         decisions = {made["id"]: made for made in _every(http, "decisions")}
         weeks = Counter(
@@ -84,6 +84,7 @@ def run(kills: int, folder: Path, db: str, seed: int = 0) -> Counter[str]:
     for _ in range(kills):
         with serving(*arguments, "--week-seconds", WEEK_SECONDS, cwd=folder) as process:
             if chance.random() > SHARE_TIMED_FROM_LISTENING:
+                witness.write(process.http)
                 _await_a_new_plan(process.http)
             Timer(chance.uniform(0, LONGEST_LIFE_SECONDS), process.kill).start()
             with suppress(httpx.TransportError):

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import httpx
 from fastapi.testclient import TestClient
 
+from mpc_gms.model.weeks import Week
 from mpc_gms_service.api.app import create_app
 from mpc_gms_service.clock import LiveClock
 from mpc_gms_service.daemon import Daemon
@@ -93,6 +94,11 @@ def serving(*arguments, cwd, token=TOKEN):
                 yield process
         finally:
             process.kill()
+
+
+def weeks_decided(daemon):
+    decisions = daemon.http.get("decisions", params={"limit": 1000}).json()["items"]
+    return [Week.parse(made["week"]) for made in decisions if made["kind"] != "amendment"]
 
 
 def eventually(condition, seconds=180):

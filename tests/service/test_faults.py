@@ -12,15 +12,10 @@ from sqlalchemy import event
 from benchmarks import kills
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver import default
-from tests.service.running import Service, eventually, serving
+from tests.service.running import Service, eventually, serving, weeks_decided
 from tests.store.plants import FIRST, PLANT
 
 TRIP = {"unit": "D", "start": "2027-W01", "weeks": 10}
-
-
-def weeks_decided(http):
-    decisions = http.get("decisions", params={"limit": 1000}).json()["items"]
-    return [Week.parse(made["week"]) for made in decisions if made["kind"] != "amendment"]
 
 
 def is_current(http, week):
@@ -119,7 +114,7 @@ def test_a_fault_shows_while_it_lasts_and_costs_no_week_or_write(
         eventually(lambda: is_current(service.http, FIRST + 3))
         assert len(service.items("outages")) == 1
         assert service.http.get("plan").json()["weeks"][0]["forced_out_mw"] == 150
-        assert weeks_decided(service.http) == FIRST.through(FIRST + 3)
+        assert weeks_decided(service) == FIRST.through(FIRST + 3)
 
 
 def test_a_disk_that_takes_no_more_refuses_writes_and_still_serves_the_plan(plant_file, tmp_path):
@@ -157,7 +152,7 @@ def test_the_loop_follows_a_clock_that_jumps_both_ways(service):
         assert service.http.post("outages", json=TRIP | {"derate_mw": 1}).status_code == 201
         eventually(lambda: not service.http.get("status").json()["news_pending"])
         assert service.readiness() == problems
-        assert weeks_decided(service.http) == FIRST.through(FIRST + committed)
+        assert weeks_decided(service) == FIRST.through(FIRST + committed)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +175,7 @@ def test_each_half_hour_around_a_change_of_the_clocks_is_in_the_right_week(
             service.runner.reconcile()
             assert service.runner.controller.committed_week == week - (half_hours < 0)
             assert service.runner.status().ready
-        assert (weeks_decided(service.http), len(service.items("plans"))) == ([week - 1, week], 2)
+        assert (weeks_decided(service), len(service.items("plans"))) == ([week - 1, week], 2)
 
 
 def test_week_53_begins_unprompted_as_the_clock_runs(plant_file, tmp_path):
@@ -192,7 +187,7 @@ def test_week_53_begins_unprompted_as_the_clock_runs(plant_file, tmp_path):
         service.clock.now = lambda: nearly + timedelta(seconds=time.monotonic() - began)
         service.daemon.start()
         eventually(lambda: is_current(service.http, week))
-        assert weeks_decided(service.http) == [week - 1, week]
+        assert weeks_decided(service) == [week - 1, week]
 
 
 def test_week_53_is_filled_after_downtime_and_counts_in_an_outage(plant_file, tmp_path):

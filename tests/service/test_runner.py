@@ -5,15 +5,10 @@ import pytest
 from mpc_gms.model.weeks import Week
 from mpc_gms.store import trials
 from mpc_gms_service.runner import Backoff
-from tests.service.running import Service
+from tests.service.running import Service, weeks_decided
 from tests.store.plants import FIRST
 
 TRIP = {"unit": "D", "start": "2027-W01", "weeks": 1}
-
-
-def weeks_decided(service):
-    decisions = service.items("decisions", limit=1000)
-    return [Week.parse(made["week"]) for made in decisions if made["kind"] != "amendment"]
 
 
 def test_it_is_not_ready_until_it_has_a_plan(plant_file, tmp_path):

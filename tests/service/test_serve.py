@@ -8,15 +8,10 @@ import httpx
 import pytest
 
 from mpc_gms.model.weeks import Week
-from tests.service.running import MILL, TOKEN, eventually, serving
+from tests.service.running import MILL, TOKEN, eventually, serving, weeks_decided
 from tests.store.plants import FIRST
 
 SIMULATED = ("--effort", 0.1, "--clock", FIRST, "--week-seconds")
-
-
-def weeks_decided(process):
-    decisions = process.http.get("decisions", params={"limit": 1000}).json()["items"]
-    return [Week.parse(made["week"]) for made in decisions if made["kind"] != "amendment"]
 
 
 def test_simulated_time_runs_stops_cleanly_and_resumes(plant_file, tmp_path, cli):
