@@ -39,6 +39,7 @@ class CalmSearch:
     def __init__(self, horizon: Horizon, problem: Problem, published: Plan, search: Search) -> None:
         self._horizon, self._problem = horizon, problem
         self._published, self._search = published, search
+        self._compile_seconds = 0.0
         keys = {outage.key for outage in published.outages}
         listed = np.array([work.key in keys for work in in_solver_order(horizon)], bool)
         self._booked = problem.published & listed
@@ -53,7 +54,7 @@ class CalmSearch:
 
     def held(self) -> Solution:
         """The best plan in which no published outage moves."""
-        return solve(restricted(self._problem, self._moves), self._search)
+        return self._solve(restricted(self._problem, self._moves))
 
     def run(self, has_news: bool) -> Solution:
         if not has_news:
@@ -65,17 +66,17 @@ class CalmSearch:
         displaced = problem.work.start_breach[np.arange(len(problem.starts)), problem.starts] > 0
         forbidden = self._notice_moves & ~displaced[:, None]
         move_cost = terms.move_cost * self._moves
-        solution = solve(restricted(problem, forbidden, move_cost), self._search)
+        solution = self._solve(restricted(problem, forbidden, move_cost))
         if not forbidden.any() or not (self._breaks_more(solution) or self._is_short(solution)):
             return solution
         dearer = NOTICE_MOVE_MULTIPLE * max(terms.move_cost, derived_move_cost(self._horizon.plant))
         priced = restricted(problem, np.zeros_like(forbidden), move_cost + dearer * forbidden)
-        freer = solve(replace(priced, prices=solution.prices), self._search)
+        freer = self._solve(replace(priced, prices=solution.prices))
         starts = self._without_needless_moves(freer.starts, forbidden)
         if not self._harm(starts) < self._harm(solution.starts):
             return solution
         if (starts != freer.starts).any():
-            settled = solve(fixed_at(priced, starts, freer), self._search)
+            settled = self._solve(fixed_at(priced, starts, freer))
             return replace(settled, bound=freer.bound, listed_bound=freer.listed_bound)
         return freer
 
@@ -87,6 +88,11 @@ class CalmSearch:
         reasons = "to keep the rules", "to avoid unserved energy", "to avoid a reserve shortfall"
         eased = (why for why, old, new in zip(reasons, before, after, strict=True) if new < old)
         return next(eased, "to save more than the move costs")
+
+    def _solve(self, problem: Problem) -> Solution:
+        solution = solve(problem, self._search)
+        self._compile_seconds += solution.compile_seconds
+        return replace(solution, compile_seconds=self._compile_seconds)
 
     def _breaks_more(self, solution: Solution) -> bool:
         if not solution.violation:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mpc_gms.solver.landscape import Landscape
 from mpc_gms.solver.problem import Problem
 from mpc_gms.solver.search import Search
-from mpc_gms.solver.tuning import TUNE
-from mpc_gms.solver.walkers import Landscape
 
 # A solve that starts from the published plan needs this much of a first one's work.
-WARM_SHARE = 0.06
+WARM_SHARE, WARM_HEAT = 0.06, 0.5
+SMALL, LARGE = 150, 600  # choices
 PRICING_STEPS = {"cost": 600, "reserve": 200, "risk": 100}
 TIMED_PRICING_MULTIPLE = 3
 
@@ -34,22 +34,23 @@ def share_of_work(problem: Problem, search: Search) -> float:
 
 def pricing_steps(problem: Problem, search: Search, share: float) -> int:
     multiple = min(search.effort, 4) if search.time_limit is None else TIMED_PRICING_MULTIPLE
-    return max(int(PRICING_STEPS[problem.objective] * share * multiple * TUNE["steps"]), 1)
+    return max(int(PRICING_STEPS[problem.objective] * share * multiple), 1)
 
 
 def budget_for(land: Landscape, search: Search, share: float) -> Budget:
     """Small problems get many short walks, and large ones a few long walks."""
-    choices = max(land.choices, 8)
-    particles = int(TUNE["particles"]) or (8 if choices <= 150 else 4 if choices <= 600 else 2)
-    sweeps = land.sweeps * TUNE["flight"]
-    generations = TUNE["gens"] or max(land.walks * min(40 / choices, 1) ** 0.5 / particles, 2)
+    habits, choices = land.habits, max(land.choices, 8)
+    particles = habits.particles if choices <= SMALL else 4 if choices <= LARGE else 2
+    walks = habits.walks * min(SMALL / 4 / choices, 1) ** 0.5 * min(2 * SMALL / choices, 1)
+    sweeps, generations = habits.sweeps, max(walks / particles, 2)
     work = search.effort * share
     if work < 1:
-        fewer = max(2, 2 * round(particles * work**0.4 / 2))
-        work, particles = work * particles / fewer, fewer
-        shorter = max(2, generations * work**0.7)
-        sweeps, generations = sweeps * work * generations / round(shorter), shorter
+        # Give up generations and particles first, since a short walk is of little use.
+        walks = particles * generations * work
+        particles = min(particles, max(2, 2 * int(walks**0.5 / 2)))
+        generations = max(int(walks / particles), 1)
+        sweeps *= walks / particles / generations
     else:
         generations *= work
-    heat = 1.0 if share > 0.5 else TUNE["warm"]
+    heat = 1.0 if share > 0.5 else WARM_HEAT
     return Budget(particles, round(generations), max(int(choices * sweeps), 200), heat)

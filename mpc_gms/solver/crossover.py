@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from mpc_gms.solver.candidate import Candidate, best_of
 from mpc_gms.solver.problem import Work
 from mpc_gms.solver.schedules import overlaps
-from mpc_gms.solver.walkers import Candidate, Walker, best_of
+from mpc_gms.solver.walker import Walker
 
 
 def with_better_parts(work: Work, walker: Walker, own: Candidate, other: Candidate) -> Candidate:

@@ -5,7 +5,10 @@ from dataclasses import replace
 from math import inf
 
 from mpc_gms.solver.budget import Budget, budget_for, pricing_steps, share_of_work
+from mpc_gms.solver.candidate import Candidate
+from mpc_gms.solver.landscape import Landscape
 from mpc_gms.solver.market import in_own_money
+from mpc_gms.solver.objectives import Costing, Levelling
 from mpc_gms.solver.pace import paced
 from mpc_gms.solver.problem import Problem, ShadowPrices, Solution
 from mpc_gms.solver.relaxation import Relaxed, listed_bound, relax
@@ -13,9 +16,8 @@ from mpc_gms.solver.search import Progress, Search
 from mpc_gms.solver.slow_units import has_slow_units, with_ramps_in_mind
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.swarm import Swarm
-from mpc_gms.solver.walkers import Candidate, Costing, Landscape, Levelling
 
-CLOSED_GAP = 1e-7
+CLOSED_GAP, WIDE_GAP = 1e-7, 0.02
 
 
 def solve(
@@ -44,7 +46,12 @@ def solve(
             pace.share_of_time = 1
             solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), pace)
         if solution.violation <= land.least_violation and own.objective != "risk":
-            bound = max(money * bound, solution.bound or -inf)
+            if share < 0.5 and solution.value - money * bound > WIDE_GAP * abs(solution.value):
+                # The news may have left the old prices far behind.
+                steps = pricing_steps(problem, search, 0.4)
+                afresh = relax(replace(own, prices=None), pace, steps)
+                relaxed = max(relaxed, afresh, key=lambda one: one.bound)
+            bound = max(money * relaxed.bound, solution.bound or -inf)
             solution = replace(solution, bound=min(bound, solution.value))
             if not solution.violation:
                 if not problem.lists_everything:

@@ -4,19 +4,23 @@ from math import ceil
 
 import numpy as np
 
+from mpc_gms.solver.candidate import Candidate, Seed, best_of
 from mpc_gms.solver.kernels.flight import fly, mend
 from mpc_gms.solver.kernels.penalties import Stretch
 from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.kernels.rules import begin_walk
+from mpc_gms.solver.landscape import Landscape
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.schedules import overlaps
-from mpc_gms.solver.tuning import TUNE
-from mpc_gms.solver.walkers import Candidate, Landscape, Seed, Walker, best_of
+from mpc_gms.solver.walker import Walker
 
 # A kernel cannot see the clock, so a walk is cut into pieces of about 30 ms.
 WORK_IN_A_PIECE = 300_000
 LEAST_PIECES = 5
-MOST_FOR_TURBULENCE = 100  # occurrences
+CLOSING_RISE = 0.3
+ADAPTATIONS = 500  # of the penalties, in a walk
+MOST_STARTS_FLOWN = 20
+TURBULENCE, MOST_FOR_TURBULENCE = 0.25, 100  # a share of the flights; occurrences
 MENDING_SWEEPS, MENDING_HOT, MENDING_COLD = 3000, 0.3, 0.001
 _NO_RISES = np.zeros(0)
 
@@ -44,9 +48,9 @@ class Particle:
         walk, own = self.walker.walk, self.best
         walk.starts[:], walk.running[:] = own.starts, own.running
         # In a large fleet a step in every start would undo more than one walk can mend.
-        share = min(TUNE["share"], 20 / max(len(self._velocity), 1))
+        share = MOST_STARTS_FLOWN / max(len(self._velocity), 1)
         fly(self._land.work, walk, self._velocity, own.starts, leader.starts, share)
-        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.chance.random() < TUNE["turb"]:
+        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.chance.random() < TURBULENCE:
             self._shift_a_run()
         self.walker.begin()
 
@@ -63,17 +67,17 @@ class Particle:
 
     def anneal(self, moves: int, hot: float, cold: float) -> None:
         """It cools sooner if the time limit would otherwise cut it short."""
-        pace = self._pace
+        pace, habits = self._pace, self._land.habits
         self.walker.set_penalties(hot)
-        pieces = max(ceil(moves * self._land.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
-        every = max(int(moves / TUNE["adapts"]), self._land.work.limit.size // 32, 16)
+        pieces = max(ceil(moves * habits.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
+        every = max(moves // ADAPTATIONS, self._land.work.limit.size // 32, 16)
         began, done = pace.time_used, 0.0
         while done < 1 - 1e-9 and not pace.must_stop:
             until = min(done + 1 / pieces, 1)
             temperatures = hot * (cold / hot) ** done, hot * (cold / hot) ** until
             # Towards the end penalties only rise, so that every rule is kept at the same time.
-            rise = TUNE["rise"] * (TUNE["close"] if until > 0.81 else 1)
-            fall = TUNE["rise"] * TUNE["fall"] * max(1 - until / 0.9, 0)
+            rise = CLOSING_RISE if until > 0.81 else habits.penalty_rise
+            fall = habits.penalty_fall * max(1 - until / 0.9, 0)
             stretch = Stretch(moves // pieces, *temperatures, every, rise, fall, _NO_RISES)
             self.walker.anneal(stretch)
             done = max(until, (pace.time_used - began) / (1 - began))

@@ -4,20 +4,19 @@ Any prices give a lower bound. Good ones also give the swarm its seeds and its m
 """
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
+from mpc_gms.solver.ascent import Ascent
 from mpc_gms.solver.dispatch import clearing_prices
 from mpc_gms.solver.kernels.response import new_response, respond
 from mpc_gms.solver.market import market_of
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
-from mpc_gms.solver.tuning import TUNE
 
-# Each price moves by at most this share of itself in a step, at first and at last.
-FIRST_STEP, LAST_STEP = 0.1, 0.0005
-MOMENTUM, MEMORY = 0.8, 0.98
-ANSWERS_KEPT = 32
+ANSWERS_KEPT, LATE = 32, 0.3  # from this last share of the steps
+SHARE_OF_TIME = 1 / 6
 UNITS_IN_A_BLOCK = 128
 MOST_BLOCKS = 16
 HIGHEST_LIMIT_PRICE = 1e6  # in steps; it grows without end where no plan keeps the limit
@@ -90,35 +89,28 @@ def as_prices(rows: Floats) -> ShadowPrices:
     return ShadowPrices(rows[0], rows[1], rows[2:])
 
 
-def relax(problem: Problem, pace: Pace, steps: int, share: float) -> Relaxed:
-    """Climb the bound by Adam's rule, with steps in proportion to each price."""
+def relax(problem: Problem, pace: Pace, steps: int, share: float = 1) -> Relaxed:
+    """Climb the bound. `share` is how far the problem's own prices, if any, may be off."""
     dual = Dual(problem, pace)
     rows, least_step = _first_prices(dual)
     highest = dual.highest.copy()
     highest[2:] = np.minimum(highest[2:], HIGHEST_LIMIT_PRICE * least_step[2:])
-    first_step = FIRST_STEP * (1 if problem.prices is None else share**0.6)
-    rows = np.clip(rows, dual.lowest, highest)
-    best, best_rows = -np.inf, rows
-    mean, square = np.zeros((2, *rows.shape))
+    boldness = 1 if problem.prices is None else share**0.6
+    ascent = Ascent(rows, dual.lowest, highest, least_step, boldness)
+    best, best_rows = -np.inf, ascent.rows
     starts: list[Ints] = []
     running: list[Flags] = []
-    done, step = 0.0, 0
-    while done < 1:
-        bound, slope = dual.at(rows)
+    for step in count(1):
+        bound, slope = dual.at(ascent.rows)
         if bound > best:
-            best, best_rows = bound, rows
-        step += 1
-        # Under a time limit, pricing may take a sixth of it.
-        done = 1 if pace.must_stop else max(step / steps, 6 * pace.time_used)
-        if done >= 1 - TUNE["late"] * (1 - (len(starts) + 1) / ANSWERS_KEPT):
+            best, best_rows = bound, ascent.rows
+        done = 1 if pace.must_stop else max(step / steps, pace.time_used / SHARE_OF_TIME)
+        if done >= 1 - LATE * (1 - (len(starts) + 1) / ANSWERS_KEPT):
             starts.append(dual.starts.copy())
             running.append(dual.running.copy())
-        mean += (1 - MOMENTUM) * (slope - mean)
-        square += (1 - MEMORY) * (slope * slope - square)
-        size = first_step * (LAST_STEP / first_step) ** done * (1 - MEMORY**step) ** 0.5
-        direction = mean / (np.sqrt(square) + 1e-12)
-        rows = rows + size * (np.abs(rows) + least_step) * direction
-        rows = np.minimum(np.maximum(rows, dual.lowest), highest)
+        if done >= 1:
+            break
+        ascent.climb(slope, done)
         if step % 64 == 0:
             pace.report("pricing", done)
     return Relaxed(as_prices(best_rows), best, np.array(starts), np.array(running))
@@ -166,9 +158,9 @@ def _first_prices(dual: Dual) -> tuple[Floats, Floats]:
         least_step[1] = price = typical_mw
     else:
         price = 1
-        least_step[0], least_step[1] = TUNE["floor_e"], TUNE["floor_c"]
+        least_step[0], least_step[1] = 0.1, 0.05
         if problem.prices is None:
             left_mw = capacity_mw * max(1 - out_mw / (capacity_mw.sum(axis=0).max() or 1), 0)
             rows[0] = clearing_prices(problem, slice(None), 0 * left_mw, left_mw)[1]
-    least_step[2:] = TUNE["floor_l"] * price * typical_mw * work.limit_weight[:, None]
+    least_step[2:] = 0.02 * price * typical_mw * work.limit_weight[:, None]
     return rows if problem.prices is None else np.vstack(problem.prices), least_step

@@ -1,6 +1,8 @@
 """The solvers by name."""
 
+from dataclasses import replace
 from importlib import import_module
+from time import perf_counter
 
 from mpc_gms.model.base import InputError
 from mpc_gms.model.suggestions import did_you_mean
@@ -27,5 +29,8 @@ def solve(problem: Problem, search: Search) -> Solution:
         hint = did_you_mean(search.solver, SOLVERS, f"choose from {', '.join(SOLVERS)}")
         raise InputError(f"unknown solver {search.solver!r}; {hint}", field="solver")
     module, name = SOLVERS[search.solver].split(":")
-    solution: Solution = getattr(import_module(f"{__package__}.{module}"), name)(problem, search)
-    return solution
+    began = perf_counter()
+    solver = getattr(import_module(f"{__package__}.{module}"), name)
+    loading = perf_counter() - began
+    solution: Solution = solver(problem, search)
+    return replace(solution, compile_seconds=solution.compile_seconds + loading)

@@ -12,14 +12,17 @@ from itertools import count
 import numpy as np
 
 from mpc_gms.solver.budget import Budget
+from mpc_gms.solver.candidate import Candidate, Seed, best_of
 from mpc_gms.solver.crossover import with_better_parts
+from mpc_gms.solver.landscape import Landscape
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.particle import Particle
 from mpc_gms.solver.problem import Floats
-from mpc_gms.solver.tuning import TUNE
-from mpc_gms.solver.walkers import Candidate, Landscape, Seed, best_of
 
 MOST_PROBES = 2000
+PATIENCE = 8  # generations without a better plan, before the swarm scatters afresh
+PRICED_SEEDS = 5  # any further particles start at random
+LONG_WALKS = 3
 # Under a time limit, the search ends once this many fresh swarms have found the same best plan.
 CONFIRMATIONS = 20
 GENERATIONS_AFTER_MENDING = 6
@@ -54,20 +57,11 @@ class Swarm:
             confirmed *= not leader.beats(self._best)
             self._best = best_of([self._best, leader])
             age, stale = age + 1, 0 if leader.beats(record) else stale + 1
-            if TUNE["log"]:
-                print(
-                    generation,
-                    round(pace.seconds, 2),
-                    self._moves,
-                    [(round(p.best.violation, 2), round(p.best.value)) for p in self._particles],
-                )
-            done = (
-                generation / self._generations if pace.search.time_limit is None else pace.time_used
-            )
+            done = pace.time_used or generation / self._generations
             pace.report("searching", done, None if self._best.violation else self._best.value)
             if done >= 1 or pace.must_stop or is_proven(self._best) or confirmed >= CONFIRMATIONS:
                 break
-            if stale >= TUNE["stale"]:
+            if stale >= PATIENCE:
                 confirmed += not self._best.beats(leader)
                 self._scatter(None)
                 age = stale = 0
@@ -87,20 +81,19 @@ class Swarm:
             if known and (particle.index == 0 or self._budget.heat < 1):
                 particle.start_at(known)
             else:
-                # Where the swarm can spare them, some go where the prices would not send them.
-                particle.start_at(self._land.seed(particle.chance, particle.index >= 5))
+                particle.start_at(self._land.seed(particle.chance, particle.index >= PRICED_SEEDS))
 
         self._pace.map(start, self._particles)
 
     def _calibrate(self) -> None:
         """Set the temperatures from what moves cost near a local optimum."""
-        first, acceptance = self._particles[0], self._land.acceptance
+        first, acceptance = self._particles[0], self._land.habits.acceptance
         probes = min(max(self._moves // 4, 200), MOST_PROBES)
         hot = _temperature(first.walker.rises(probes // 4, 0), acceptance) * self._budget.heat
         first.anneal(min(self._moves // 4, int(50 * self._land.choices)), hot, hot / 100)
         self._best = best_of([self._best, first.best])
         self._hot = _temperature(first.walker.rises(probes, hot), acceptance)
-        self._cold = self._hot / (TUNE["range"] * (1 if self._land.move_work == 1 else 0.4))
+        self._cold = self._hot / self._land.habits.cooling
 
     def _advance(self, particle: Particle, bests: list[Candidate], age: int) -> None:
         index, tally = particle.index, particle.walker.tally
@@ -113,16 +106,16 @@ class Swarm:
         tally["violation_target"] = self._best.violation * (settles and self._is_in_breach())
         tally["shortfall_target"] = self._best.shortfall_mw * settles
         # No one temperature suits every fleet, so the walks differ in it.
-        spread = TUNE["spread"] * min(max(24 / self._land.choices, 1) ** 3, 30)
+        spread = 2 * min(max(24 / self._land.choices, 1) ** 3, 30)
         hot = self._hot * spread ** particle.chance.uniform(-1, 1)
-        hot *= self._budget.heat if index % 2 == 0 or not age else 1
+        hot *= self._budget.heat
         particle.anneal(self._moves, hot, min(self._cold, hot / 4))
 
     def _lengthen_walks(self, time_taken: float) -> None:
         """A large problem makes better use of time in longer walks than in more of them."""
         if time_taken and self._budget.particles < 8:
             left = 1 - self._pace.time_used
-            self._moves = int(self._moves * max(left / time_taken / TUNE["long"], 1))
+            self._moves = int(self._moves * max(left / time_taken / LONG_WALKS, 1))
 
     def _mend(self) -> None:
         before = self._leader().best.violation

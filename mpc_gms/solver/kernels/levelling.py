@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import Stretch, adapt_when_due
-from mpc_gms.solver.kernels.proposals import Guide, propose
+from mpc_gms.solver.kernels.proposals import Guide, is_possible, propose
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import confirm_move, move_outages, start_cost_change
+from mpc_gms.solver.kernels.screening import Screen, screen_moves
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.problem import Floats, Work
 
-# A rise of this many temperatures is taken once in a billion tries, so no number is drawn for it.
-HOPELESS = 21.0
+# One move in this many is not screened, for the kinds of move that the screen does not know.
+UNSCREENED_EVERY = 4
 
 
 class Levels(NamedTuple):
@@ -20,6 +21,7 @@ class Levels(NamedTuple):
     gross_mw: Floats  # [t] the reserve before any outage
     required_mw: Floats  # [t]
     change_mw: Floats  # [t] zero between moves
+    screen: Screen
 
 
 @kernel
@@ -33,6 +35,7 @@ def begin_levelling(work: Work, walk: Walk, levels: Levels) -> None:
     for t in range(len(levels.gross_mw)):
         tally.value += (levels.required_mw[t] - walk.lacking_mw[t]) ** 2
         tally.shortfall_mw += max(walk.lacking_mw[t], 0.0)
+    _total_up(walk, levels)
     keep_if_best(work, walk)
 
 
@@ -50,7 +53,11 @@ def level(
     for index in range(stretch.moves):
         temperature *= cooling
         adapt_when_due(work, walk, stretch, temperature, inf)
-        size = propose(work, guide, walk)
+        if index % UNSCREENED_EVERY == 0 or index < len(rises):
+            size, allowance = propose(work, guide, walk), -temperature * log(uniform(walk.stream))
+        else:
+            size, allowance = screen_moves(work, guide, walk, levels.screen, temperature)
+            size = size if is_possible(work, walk, size) else 0
         if size == 0:
             continue
         squares, shortfall_mw, shortfall_penalty = _weigh(work, walk, levels, size)
@@ -59,21 +66,26 @@ def level(
             rises[index] = value
             continue
         rise = value + shortfall_penalty
-        least_rise = rise - tally.penalty
-        if least_rise > HOPELESS * temperature:
-            continue
-        allowance = -temperature * log(uniform(walk.stream))
-        if least_rise > allowance:
+        if rise - tally.penalty > allowance:
             continue
         change = move_outages(work, walk, size, True)
         if rise + change[1] > allowance:
             move_outages(work, walk, size, False)
             continue
         _spread(work, walk, levels, size, walk.lacking_mw)
+        _total_up(walk, levels)
         confirm_move(work, walk, size, change)
         tally.value += value
         tally.shortfall_mw += shortfall_mw
         keep_if_best(work, walk)
+
+
+@inner
+def _total_up(walk: Walk, levels: Levels) -> None:
+    total_mw = 0.0
+    for t in range(len(levels.required_mw)):
+        total_mw += levels.required_mw[t] - walk.lacking_mw[t]
+        levels.screen.total_mw[t + 1] = total_mw
 
 
 @inner

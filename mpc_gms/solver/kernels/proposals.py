@@ -42,7 +42,7 @@ def propose(work: Work, guide: Guide, walk: Walk) -> int:
             walk.moved[2], size = c, 3
             for k in range(3):
                 walk.moved_to[k] = _in_place_of(work, walk, walk.moved[k], walk.moved[(k + 1) % 3])
-    return size if _is_possible(work, walk, size) else 0
+    return size if is_possible(work, walk, size) else 0
 
 
 @inner
@@ -85,7 +85,7 @@ def _swap(work: Work, walk: Walk, a: int, b: int) -> None:
 
 
 @inner
-def _is_possible(work: Work, walk: Walk, size: int) -> bool:
+def is_possible(work: Work, walk: Walk, size: int) -> bool:
     for k in range(size):
         o, start = walk.moved[k], walk.moved_to[k]
         walk.moved_from[k] = walk.starts[o]

@@ -34,3 +34,9 @@ def uniform(stream: Stream) -> float:
 def below(stream: Stream, count: int) -> int:
     """An integer from 0 to count - 1."""
     return int(np.int64(_next_word(stream) >> np.uint64(33)) * count >> 31)
+
+
+@inner
+def random_bits(stream: Stream) -> int:
+    """63 of them, to be cut into several small draws."""
+    return int(np.int64(_next_word(stream) >> np.uint64(1)))

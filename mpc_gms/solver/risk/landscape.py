@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpc_gms.solver.kernels.walk import padded
+from mpc_gms.solver.landscape import Habits, Landscape
 from mpc_gms.solver.problem import Floats, Problem, ShadowPrices
 from mpc_gms.solver.relaxation import Relaxed
 from mpc_gms.solver.risk.kernels import (
@@ -16,7 +17,6 @@ from mpc_gms.solver.risk.kernels import (
     tabulate,
 )
 from mpc_gms.solver.schedules import capacity_during_work
-from mpc_gms.solver.walkers import Landscape
 
 MOST_STEPS = 2048
 HIGHEST_RATE = 0.45
@@ -24,7 +24,16 @@ HIGHEST_RATE = 0.45
 
 class Risking(Landscape):
     begin, anneal = begin_risking, lower_risk
-    move_work, sweeps, walks = 12.0, 250.0, 96
+    habits = Habits(
+        move_work=12,
+        sweeps=200,
+        walks=128,
+        particles=8,
+        acceptance=0.1,
+        cooling=100,
+        penalty_rise=0.06,
+        penalty_fall=0.004,
+    )
 
     def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
         super().__init__(problem, relaxed)
