@@ -18,7 +18,14 @@ from mpc_gms.control.work import in_solver_order
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Plan, PlannedWeek
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
-from mpc_gms.solver.schedules import capacity_with, fixed_at, overlaps, restricted, violation_of
+from mpc_gms.solver.schedules import (
+    beginning_from,
+    capacity_with,
+    fixed_at,
+    overlaps,
+    restricted,
+    violation_of,
+)
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 
@@ -57,21 +64,22 @@ class CalmSearch:
         return self._solve(restricted(self._problem, self._moves))
 
     def run(self, has_news: bool) -> Solution:
-        if not has_news:
-            solution = self.held()
-            if not self._breaks_more(solution):
-                return solution
+        # Settling the running units first leaves a move no saving to claim but its own.
+        held = self._solve(restricted(self._problem, self._moves), at_length=not has_news)
+        if not has_news and not self._breaks_more(held):
+            return held
         problem, terms = self._problem, self._horizon.terms
         # An outage that its own window or override has displaced has to move in any case.
         displaced = problem.work.start_breach[np.arange(len(problem.starts)), problem.starts] > 0
         forbidden = self._notice_moves & ~displaced[:, None]
         move_cost = terms.move_cost * self._moves
+        problem = beginning_from(problem, held)
         solution = self._solve(restricted(problem, forbidden, move_cost))
         if not forbidden.any() or not (self._breaks_more(solution) or self._is_short(solution)):
             return solution
         dearer = NOTICE_MOVE_MULTIPLE * max(terms.move_cost, derived_move_cost(self._horizon.plant))
         priced = restricted(problem, np.zeros_like(forbidden), move_cost + dearer * forbidden)
-        freer = self._solve(replace(priced, prices=solution.prices))
+        freer = self._solve(beginning_from(priced, solution))
         starts = self._without_needless_moves(freer.starts, forbidden)
         if not self._harm(starts) < self._harm(solution.starts):
             return solution
@@ -89,8 +97,9 @@ class CalmSearch:
         eased = (why for why, old, new in zip(reasons, before, after, strict=True) if new < old)
         return next(eased, "to save more than the move costs")
 
-    def _solve(self, problem: Problem) -> Solution:
-        solution = solve(problem, self._search)
+    def _solve(self, problem: Problem, at_length: bool = True) -> Solution:
+        search = self._search if at_length else replace(self._search, time_limit=None)
+        solution = solve(problem, search)
         self._compile_seconds += solution.compile_seconds
         return replace(solution, compile_seconds=self._compile_seconds)
 

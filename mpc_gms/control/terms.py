@@ -11,7 +11,7 @@ from mpc_gms.model.weeks import HOURS_PER_WEEK
 UNSERVED_ENERGY_MULTIPLE = 20
 RESERVE_SHORTFALL_MULTIPLE = 2
 # What a move must save, as a share of what is at stake in an average outage.
-MOVE_SHARE = {"cost": 0.02, "profit": 0.02, "reserve": 0.1, "risk": 0.001}
+MOVE_SHARE = {"cost": 0.2, "profit": 0.2, "reserve": 0.1, "risk": 0.001}
 
 
 def terms_of(plant: Plant) -> Terms:

@@ -66,13 +66,21 @@ def restricted(problem: Problem, forbidden: Flags, extra_cost: ArrayLike = 0) ->
     return replace(problem, work=work)
 
 
+def beginning_from(problem: Problem, solution: Solution) -> Problem:
+    known = np.ones(len(solution.starts), bool)
+    return replace(
+        problem,
+        starts=solution.starts,
+        published=known,
+        running=solution.running,
+        prices=solution.prices,
+    )
+
+
 def fixed_at(problem: Problem, starts: Ints, near: Solution | None = None) -> Problem:
     """The problem with only the running units left to choose, beginning from those of `near`."""
     fixed = restricted(problem, np.arange(problem.week_count) != starts[:, None])
-    if near is None:
-        return replace(fixed, starts=starts)
-    known = np.ones(len(starts), bool)
-    return replace(fixed, starts=starts, published=known, running=near.running, prices=near.prices)
+    return replace(fixed if near is None else beginning_from(fixed, near), starts=starts)
 
 
 def overlaps(work: Work, starts: Ints) -> bool:

@@ -43,6 +43,7 @@ class Swarm:
         self._scatter(known)
         self._best = self._leader().best
         if not self._land.choices or is_proven(self._best):
+            self._mend()
             return self._best
         self._calibrate()
         age = stale = confirmed = 0
@@ -118,14 +119,15 @@ class Swarm:
             self._moves = int(self._moves * max(left / time_taken / LONG_WALKS, 1))
 
     def _mend(self) -> None:
-        before = self._leader().best.violation
-        if before > self._land.least_violation and len(self._land.guide.movable):
+        land, before = self._land, self._leader().best.violation
+        if before > land.least_violation and len(land.guide.movable):
             self._particles[0].prepare_to_mend()
             self._pace.map(Particle.mend, self._particles)
-            if self._leader().best.violation > self._land.least_violation:
-                self._land.prices.limit[:] = 0  # they grew without end, and mean nothing
-            if self._leader().best.violation < before - 1e-9:
-                self._generations += GENERATIONS_AFTER_MENDING
+        after = self._leader().best.violation
+        if after > land.least_violation:
+            land.prices.limit[:] = 0  # they grew without end, and mean nothing
+        if after < before - 1e-9:
+            self._generations += GENERATIONS_AFTER_MENDING
 
     def _pool_parts(self) -> Candidate:
         leader = self._leader()

@@ -139,17 +139,21 @@ def _plan_switch(
 ) -> int:
     """Switch one unit in a week, and let it and two others make the best of that around it."""
     count = len(weeks.cost)
-    t = below(walk.stream, count)
+    # The first weeks get more care, since they are the ones committed.
+    t = below(walk.stream, count if below(walk.stream, 16) else min(count, 2))
     u = _marginal_unit(walk, switching, t)
     if weeks.capacity_mw[u, t] == 0 or market.must_run[u, t]:
         return 0
     draw = uniform(walk.stream)
-    reach = int(0.7 / draw) if draw > 0.02 else count
-    trial.first[0] = max(t - below(walk.stream, reach + 1), 0)
-    trial.end[0] = min(t + 1 + below(walk.stream, reach + 1), count)
+    is_whole_year = draw < 0.015
+    reach = count if is_whole_year else below(walk.stream, int(0.7 / draw) + 1)
+    trial.first[0] = max(t - reach, 0)
+    reach = count if is_whole_year else below(walk.stream, int(0.7 / draw) + 1)
+    trial.end[0] = min(t + 1 + reach, count)
     trial.group[0, 0], trial.group[0, 1], trial.group[0, 2] = u, NOBODY, NOBODY
     _fill_group(walk, weeks, trial, switching, 0, t, not walk.running[u, t])
-    trial.order[t] = KEEP_OFF if walk.running[u, t] else KEEP_ON
+    if not is_whole_year:
+        trial.order[t] = KEEP_OFF if walk.running[u, t] else KEEP_ON
     return 1
 
 
