@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name
 from mpc_gms.model.hourly_traits import Losses
-from mpc_gms.model.plant import Reserve, Unit, Wind, refuse_repeats
+from mpc_gms.model.plant import Reserve, Unit, Wind, refuse_repeats, require_convex_costs
 from mpc_gms.model.suggestions import Mistake
 
 MOST_HOURS = 169  # the week in which the clocks go back
@@ -86,13 +86,7 @@ class DispatchCase(Frozen):
                 f"unit-hours; dispatch {MOST_UNIT_HOURS // count} hours at a time",
                 "load_mw",
             )
-        for index, unit in enumerate(self.units):
-            if unit.quadratic_cost + self.prices.co2 * unit.co2_t_per_h[2] < 0:
-                raise Mistake(
-                    "with its CO2 priced, this unit's cost curve bends downwards; "
-                    "raise the quadratic coefficient",
-                    *("units", index, "co2_t_per_h"),
-                )
+        require_convex_costs(self.units, self.prices.co2)
         if self.losses and count > MOST_UNITS_WITH_LOSSES:
             message = f"losses are for at most {MOST_UNITS_WITH_LOSSES} units; add them to the load"
             raise Mistake(message, "losses")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
@@ -239,13 +240,7 @@ class Plant(Frozen):
         for index, limit in enumerate(self.limits):
             for place, name in enumerate(limit.units or ()):
                 require_known("unit", name, units, "limits", index, "units", place)
-        for index, unit in enumerate(self.units):
-            if unit.quadratic_cost + self.prices.co2 * unit.co2_t_per_h[2] < 0:
-                raise Mistake(
-                    "with its CO2 priced, this unit's cost curve bends downwards; "
-                    "raise the quadratic coefficient",
-                    *("units", index, "co2_t_per_h"),
-                )
+        require_convex_costs(self.units, self.prices.co2)
         self._check_precedence(set(tasks))
         if self.losses:
             self.losses.check([unit.max_mw for unit in self.units])
@@ -283,6 +278,16 @@ def require_known(kind: str, name: str, known: dict[str, Any] | set[str], *path:
     if name not in known:
         hint = did_you_mean(name, known, f"name a {kind} that the plant has")
         raise Mistake(f"unknown {kind} {name!r}; {hint}", *path)
+
+
+def require_convex_costs(units: Sequence[Unit], co2_price: float) -> None:
+    for index, unit in enumerate(units):
+        if unit.quadratic_cost + co2_price * unit.co2_t_per_h[2] < 0:
+            raise Mistake(
+                "with its CO2 priced, this unit's cost curve bends downwards; "
+                "raise the quadratic coefficient",
+                *("units", index, "co2_t_per_h"),
+            )
 
 
 def refuse_repeats(key: str, ids: list[str], mend: str) -> None:
