@@ -29,7 +29,7 @@ def dispatch(case: DispatchCase, search: Search) -> Dispatch:
             "optimal": answer.gap is not None and answer.gap <= OPTIMAL_GAP * abs(scored.value),
             "solver": answer.solver,
             "seed": search.seed,
-            "solve_seconds": time.perf_counter() - began,
+            "solve_seconds": time.perf_counter() - began - answer.compile_seconds,
         }
     )
 

@@ -2,8 +2,10 @@ import pytest
 
 from mpc_gms.control.hourly import committed_case, dispatch
 from mpc_gms.model.base import InputError
+from mpc_gms.model.hourly import DispatchCase
 from mpc_gms.model.plan import Decision
 from mpc_gms.model.plant import Plant
+from mpc_gms.solver.hourly import swarm
 from mpc_gms.solver.search import Search
 
 PLANT = Plant(
@@ -46,3 +48,17 @@ def test_ramps_run_from_the_last_output(initial_mw, reached_mw):
 def test_what_cannot_be_dispatched_is_refused(decision, given, message):
     with pytest.raises(InputError, match=message):
         committed_case(PLANT, decision, [90], **given)
+
+
+def test_compiling_is_left_out_of_the_solve_time(monkeypatch):
+    clock = [0.0]
+
+    def compile_for_a_minute(system, start, search):
+        clock[0] += 61
+        return start, 60
+
+    monkeypatch.setattr(swarm, "fly", compile_for_a_minute)
+    monkeypatch.setattr("time.perf_counter", lambda: clock[0])
+    unit = {"max_mw": 100, "marginal_cost": 10, "valve_point": {"cost": 90, "rad_per_mw": 0.08}}
+    case = DispatchCase(name="two", load_mw=[130], units=[unit | {"id": name} for name in "AB"])
+    assert 0 < dispatch(case, Search()).solve_seconds <= 1

@@ -1,5 +1,6 @@
 """Solve exactly where that closes the gap, and fly the swarm where it does not."""
 
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ class Answer(NamedTuple):
     output_mw: Floats  # [h, u]
     gap: float | None  # how much cheaper any dispatch that delivers the same could be
     solver: str
+    compile_seconds: float = 0
 
 
 def solve(system: System, search: Search) -> Answer:
@@ -47,12 +49,16 @@ def solve(system: System, search: Search) -> Answer:
         system = system._replace(load_mw=delivered_mw(system, output))
         cheaper, bound = _smooth_optimum(system)
         output = cheaper if is_balanced(system, cheaper) else output
-    solver = "exact"
+    solver, compile_seconds = "exact", 0.0
     if bound is None or _cost(system, output) - bound > OPTIMAL_GAP * abs(bound):
+        began = perf_counter()
         from mpc_gms.solver.hourly.swarm import fly  # numba is slow to load
 
-        output, solver = _polish(system, fly(system, output, search)), "swarm"
-    return Answer(output, None if bound is None else max(_cost(system, output) - bound, 0), solver)
+        loading = perf_counter() - began
+        flown, compiling = fly(system, output, search)
+        output, solver, compile_seconds = _polish(system, flown), "swarm", loading + compiling
+    gap = None if bound is None else max(_cost(system, output) - bound, 0)
+    return Answer(output, gap, solver, compile_seconds)
 
 
 def _smooth_optimum(system: System) -> tuple[Floats, float | None]:

@@ -19,11 +19,11 @@ _FEWEST_MOVES, _MOST_MOVES = 10_000, 400_000
 _COOLING = 30  # the first heat over the last
 
 
-def fly(system: System, start: Floats, search: Search) -> Floats:
-    """A dispatch that delivers what `start` does in each hour, and costs no more."""
+def fly(system: System, start: Floats, search: Search) -> tuple[Floats, float]:
+    """A dispatch that delivers what `start` does for no more, and the seconds spent compiling."""
     movable = np.flatnonzero((system.high_mw > system.low_mw).any(axis=0))
     if len(movable) < 2:
-        return start
+        return start, 0
     budget = np.clip(_MOVES_PER_UNIT_HOUR * len(movable) * len(start), _FEWEST_MOVES, _MOST_MOVES)
     moves = max(1, int(budget * search.effort / _LEGS))
     positions = np.repeat(start[None], PARTICLES, axis=0)
@@ -46,7 +46,7 @@ def fly(system: System, start: Floats, search: Search) -> Floats:
             best = _cheapest_path(system, np.concatenate([best[None], positions]))
             # The swarm's pull: the particle that lags most goes on from the best.
             positions[hourly_cost(system, positions).sum(axis=1).argmax()] = best
-    return best
+    return best, pace.compile_seconds
 
 
 def _hottest(system: System) -> float:
