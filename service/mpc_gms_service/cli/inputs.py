@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.files.tables import read_bytes
 from mpc_gms.model.base import InputError
@@ -19,6 +20,7 @@ def read_plant(
     forecast: Path | None,
     objective: Objective | None,
     date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
 ) -> Plant:
     plant = load_plant(name)
     if objective:
@@ -27,20 +29,24 @@ def read_plant(
         return plant
     from mpc_gms.files.forecast_file import ForecastOptions, read_forecast
 
-    options = ForecastOptions(date_order=date_order)
+    options = ForecastOptions(date_order=date_order, decimal=decimal)
     reading = read_forecast(read_bytes(forecast), str(forecast), options, plant=plant)
     print_notes(forecast, reading.notes)
     return plant.model_copy(update={"forecast": plant.forecast.updated(reading.forecast)})
 
 
 def read_known_outages(
-    path: Path | None, plant: Plant, skip_unknown: bool, date_order: DateOrder | None
+    path: Path | None,
+    plant: Plant,
+    skip_unknown: bool,
+    date_order: DateOrder | None,
+    decimal: DecimalMark | None,
 ) -> tuple[ForcedOutage, ...]:
     if path is None:
         return ()
     from mpc_gms.files.outage_list import OutageOptions, read_outages
 
-    options = OutageOptions(skip_unknown=skip_unknown, date_order=date_order)
+    options = OutageOptions(skip_unknown=skip_unknown, date_order=date_order, decimal=decimal)
     listed = read_outages(read_bytes(path), str(path), plant, options)
     print_notes(path, listed.notes)
     return listed.outages

@@ -1,4 +1,4 @@
-"""Arguments that `plan`, `check`, `simulate` and `study` share."""
+"""Arguments that `plan`, `check`, `explain`, `simulate` and `study` share."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -48,6 +48,10 @@ SkipUnknown = Annotated[
 OrderOfDates = Annotated[
     Literal["dmy", "mdy", "ymd"] | None,
     typer.Option(help="How the files write dates, if they leave it open.", rich_help_panel=_INPUTS),
+]
+Decimal = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option(help="The files' decimal mark, if they leave it open.", rich_help_panel=_INPUTS),
 ]
 Exports = Annotated[
     list[Path] | None,

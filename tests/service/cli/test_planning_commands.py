@@ -1,12 +1,14 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
 
 import pytest
 
+from mpc_gms.solver.solve import SOLVERS
 from tests.studies.plants import TRIO, write_plant
 
 FROM = ("--start", "2027-W01")
@@ -34,6 +36,19 @@ def test_help_does_not_load_the_solver(cli):
     done = cli("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     assert "simulate" in done.stdout
     assert "numba" not in done.stderr
+
+
+def test_help_names_every_solver(cli):
+    done = cli("plan", "--help", env={**os.environ, "COLUMNS": "200"})
+    assert set(SOLVERS) <= set(re.findall(r"[\w-]+", done.stdout))
+
+
+def test_plan_takes_the_decimal_mark_that_it_asks_for(cli, tmp_path):
+    (tmp_path / "out.csv").write_text("unit;start;weeks;mw\nA;2027-W12;1,000;10\n")
+    command = ("plan", write_plant(tmp_path), *FROM, "--outages", "out.csv", "--json")
+    assert "--decimal comma" in cli(*command).stderr
+    weeks = json.loads(cli(*command, "--decimal", "comma").stdout)["weeks"]
+    assert [week["week"] for week in weeks if week["forced_out_mw"]] == ["2027-W12"]
 
 
 def test_a_plan_exported_in_mid_year_checks_to_the_same_value(cli, tmp_path):

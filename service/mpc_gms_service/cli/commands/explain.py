@@ -27,6 +27,7 @@ def explain(
     outages: planning.OutageFile = None,
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
+    decimal: planning.Decimal = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Why this week? For each other start of a task, the extra cost or the rule that forbids it.
@@ -42,9 +43,9 @@ def explain(
     from mpc_gms_service.cli.terminal.reasons import print_reasons
     from mpc_gms_service.cli.watch import Watch
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = inputs.first_week(start, plant)
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     if task is not None:
         reasons.require_task(task, {work.id for work in plant.maintenance})
     search = Search(seed=seed, effort=effort, on_progress=Watch().on_compiling)

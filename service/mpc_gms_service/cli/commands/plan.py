@@ -26,7 +26,8 @@ def plan(
         str,
         typer.Option(
             metavar="NAME",
-            help="swarm, exact, or a published method such as mdpso.",
+            help="swarm, exact, or a published method: penalty-pso, dpso, mdpso, ms-mdpso, ga, "
+            "pso-ep, pso-sfla or hsos.",
             rich_help_panel="Search",
         ),
     ] = "swarm",
@@ -35,6 +36,7 @@ def plan(
     outages: planning.OutageFile = None,
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
+    decimal: planning.Decimal = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -44,9 +46,9 @@ def plan(
     from mpc_gms_service.cli import inputs, outputs
     from mpc_gms_service.cli.watch import watching
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = inputs.first_week(start, plant)
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     files = outputs.Files(export or (), html, plant_name, (forecast, outages))
     with watching() as watch:
         from mpc_gms.control.planning import first_plan
@@ -87,6 +89,7 @@ def check(
     outages: planning.OutageFile = None,
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
+    decimal: planning.Decimal = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -98,7 +101,7 @@ def check(
     from mpc_gms_service.cli import inputs, outputs
     from mpc_gms_service.cli.watch import watching
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = None if start is None else inputs.first_week(start, plant)
     year = week.year if week else None
     own = read_schedule(
@@ -106,7 +109,7 @@ def check(
     )
     inputs.print_notes(schedule, own.notes)
     week = week or own.plan_start
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
         from mpc_gms.control.planning import check as check_starts

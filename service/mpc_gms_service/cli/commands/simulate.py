@@ -39,6 +39,7 @@ def simulate(
     outages: planning.OutageFile = None,
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
+    decimal: planning.Decimal = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -50,9 +51,9 @@ def simulate(
     from mpc_gms_service.cli.terminal.report import open_console
     from mpc_gms_service.cli.terminal.simulation import headlines, print_simulation
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     first = inputs.first_week(start, plant)
-    known = inputs.read_known_outages(outages, plant, skip_unknown, date_order)
+    known = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     script = [News(week=first, outages=known), *(read_script(events, plant) if events else ())]
     kinds = DEFAULT_DISTURBANCES if disturb is None else disturb
     world = World(plant, first, weeks, disturb=kinds, seed=seed, script=script)
