@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name, Positive
 from mpc_gms.model.plant import CREW, Duration, Task
+from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, Week
 
@@ -19,7 +20,7 @@ def _storable(text: str) -> str:
 Remark = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
 
 
-class ForcedOutage(Frozen):
+class ForcedOutage(Sent):
     """A unit that is out, or short by `derate_mw`, for a reason that no plan chose."""
 
     id: int | None = None
@@ -34,7 +35,7 @@ class ForcedOutage(Frozen):
         return self.start + (self.weeks - 1)
 
 
-class _Override(Frozen):
+class _Override(Sent):
     id: int | None = None
     author: Remark = ""
     reason: Remark = ""

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mpc_gms.model.base import Amount, Frozen, Number
+from mpc_gms.model.sent import Sent
 from mpc_gms.model.weeks import NumberOrWeek, Week
 
 Column = Literal["peak_mw", "mean_mw", "wind_mw", "price_per_mwh"]
 COLUMNS: tuple[Column, ...] = ("peak_mw", "mean_mw", "wind_mw", "price_per_mwh")
 
 
-class ForecastRow(Frozen):
+class ForecastRow(Sent):
     """One week's values. A column left empty keeps whatever older forecasts say."""
 
     week: NumberOrWeek

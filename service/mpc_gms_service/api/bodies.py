@@ -15,6 +15,7 @@ from mpc_gms.model.base import Frozen
 from mpc_gms.model.events import ForcedOutage, Override, Remark
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Plan
+from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.records import OverrideStatus, Scenario
@@ -69,7 +70,7 @@ class OutageQuery(OutageOptions):
     model_config = _BUILT_NOW
 
 
-class OutageChange(Frozen):
+class OutageChange(Sent):
     """Extends or closes an outage. Give one of the two."""
 
     model_config = _BUILT_NOW
@@ -83,7 +84,7 @@ class OutageChange(Frozen):
         return self
 
 
-class Supposition(Scenario):
+class Supposition(Scenario, Sent):
     """News to try. A single outage or override, as it would be posted, is taken too."""
 
     model_config = _BUILT_NOW

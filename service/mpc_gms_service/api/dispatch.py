@@ -3,8 +3,9 @@
 from fastapi import APIRouter
 from pydantic import ConfigDict, Field
 
-from mpc_gms.model.base import Amount, Frozen, Name
+from mpc_gms.model.base import Amount, Name
 from mpc_gms.model.hourly import Dispatch, Hourly
+from mpc_gms.model.sent import Sent
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store.errors import NotFound
@@ -14,7 +15,7 @@ from mpc_gms_service.api.access import Runner
 router = APIRouter(tags=["plans"])
 
 
-class HourlyLoad(Frozen):
+class HourlyLoad(Sent):
     model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is built late
 
     load_mw: Hourly

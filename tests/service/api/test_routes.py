@@ -204,3 +204,20 @@ def test_a_bad_body_names_its_field_and_changes_nothing(service, route, body, fi
     assert answer.status_code == 422
     assert (answer.json()["error"], answer.json()["field"]) == ("invalid", field)
     assert len(service.items("audit")) == 1
+
+
+def test_true_is_not_taken_for_a_number(service):
+    outage = service.http.post("outages", json=TRIP).json()["id"]
+    extension = {"kind": "extend", "task": "A", "weeks": True, "reason": "late", "force": True}
+    for method, route, body, field in [
+        ("POST", "outages", TRIP | {"weeks": True}, "weeks"),
+        ("POST", "outages", TRIP | {"derate_mw": True}, "derate_mw"),
+        ("PATCH", f"outages/{outage}", {"weeks": True}, "weeks"),
+        ("POST", "overrides", extension, "weeks"),
+        ("POST", "what-if", {"outages": [TRIP | {"weeks": True}]}, "outages.0.weeks"),
+        ("POST", "what-if", {"revoke": [True]}, "revoke"),
+        ("POST", "forecasts", {"rows": [{"week": "2027-W03", "peak_mw": True}]}, "rows.0.peak_mw"),
+        ("POST", "dispatch", {"load_mw": [100, True]}, "load_mw"),
+    ]:
+        answer = service.http.request(method, route, json=body)
+        assert (answer.status_code, answer.json()["field"]) == (422, field)

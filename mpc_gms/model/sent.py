@@ -1,0 +1,27 @@
+"""What programs send as JSON, where pydantic alone would read true as the number 1."""
+
+from typing import Any
+
+from pydantic import model_validator
+
+from mpc_gms.model.base import Frozen
+from mpc_gms.model.suggestions import Mistake
+
+
+class Sent(Frozen):
+    """Takes true and false only in fields that are declared `bool`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_stray_booleans(cls, given: Any) -> Any:
+        for name, value in given.items() if isinstance(given, dict) else ():
+            field = cls.model_fields.get(name) if _holds_boolean(value) else None
+            if field and field.annotation is not bool:
+                raise Mistake("true or false has no meaning here; give the value itself", name)
+        return given
+
+
+def _holds_boolean(value: object) -> bool:
+    if isinstance(value, dict):
+        value = list(value.values())
+    return bool in map(type, value if isinstance(value, list | tuple) else [value])
