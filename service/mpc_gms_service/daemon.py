@@ -10,6 +10,7 @@ from threading import Event, Thread
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.date import DateTrigger
 
+from mpc_gms.files.formats.workbook import ReaderUnavailable
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
@@ -32,6 +33,7 @@ log = logging.getLogger(__name__)
 DEFAULT_WEEK_SECONDS = 60
 FILE_POLL_SECONDS = 0.25
 STOP_SECONDS = 3
+_PASSING_FAULTS = (StoreUnavailable, ReaderUnavailable, OSError)
 
 
 class Daemon:
@@ -138,7 +140,7 @@ class Daemon:
                     failing.discard(poll)
                 except Exception as error:
                     if poll not in failing:
-                        unexpected = not isinstance(error, StoreUnavailable | OSError)
+                        unexpected = not isinstance(error, _PASSING_FAULTS)
                         log.error("a file must wait: %s", error, exc_info=unexpected)
                     failing.add(poll)
 

@@ -1,12 +1,14 @@
 """A folder that takes a plant's forecasts and outage lists."""
 
 import os
+import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
 
 from mpc_gms.files.forecast_file import ForecastOptions
+from mpc_gms.files.formats.workbook import ReaderUnavailable
 from mpc_gms.files.outage_list import OutageOptions, is_outage_list
 from mpc_gms.files.tables import read_bytes
 from mpc_gms.files.validation import validated
@@ -23,6 +25,7 @@ from mpc_gms_service.turns import Busy
 SETTLE_SECONDS = 2.0
 # For a file that stops in the middle of a line, as one does whose sender has paused.
 LONG_SETTLE_SECONDS = 15.0
+RETRY_SECONDS = 5.0
 OPTIONS_FILE = "options.yaml"
 _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", "~")
 _LAST_BYTES = (b"\n", b"\r", b"}", b"]", b"\0")  # of text, JSON, UTF-16 and workbooks
@@ -36,6 +39,7 @@ class Inbox:
         self._database = database
         self._stillness = Stillness()
         self._stuck: dict[Path, object] = {}
+        self._retry_at = 0.0
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -43,17 +47,24 @@ class Inbox:
 
     def poll(self) -> None:
         """Take each finished file, oldest first, so that the newest forecast wins."""
+        if time.monotonic() < self._retry_at:
+            return
         self._stuck = {path: was for path, was in self._stuck.items() if was == stamp(path)}
         for path, seconds in self._stillness.seconds(_files(self._folder)).items():
             if path not in self._stuck and _is_finished(path, seconds):
-                with suppress(Busy):
-                    self._take(path)
+                try:
+                    with suppress(Busy):
+                        self._take(path)
+                except ReaderUnavailable as error:  # newer files wait too, to keep their order
+                    self._retry_at = time.monotonic() + RETRY_SECONDS
+                    self._runner.warnings["inbox"] = f"Files are waiting: {error}"
+                    raise
 
     def _take(self, path: Path) -> None:
         runner, name = self._runner, printable(path.name)
         try:
             notes = self._store(path, name)
-        except (StoreUnavailable, Busy):
+        except (StoreUnavailable, ReaderUnavailable, Busy):
             raise
         except AlreadyDone:  # it was stored just before a crash, or by another daemon
             self._set_aside(path, "accepted")

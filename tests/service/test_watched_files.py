@@ -3,7 +3,9 @@ import sys
 
 import pytest
 
+from mpc_gms.files.formats import workbook
 from mpc_gms_service import inbox, plant_watch
+from tests.files.series.workbooks import xlsx
 from tests.service.running import Service
 from tests.store.plants import DEMAND, PLANT
 
@@ -54,6 +56,21 @@ def test_a_bad_file_is_set_aside_with_its_reason(watching, tmp_path):
     assert len(list((tmp_path / "inbox/rejected").iterdir())) == 4
     assert "line 3" in (tmp_path / "inbox/rejected/bad.csv.reason.txt").read_text()
     assert "bad.csv" in warnings(watching)["inbox"]
+
+
+@pytest.mark.parametrize("missing", [(sys, "executable"), (workbook, "_WORKER")])
+def test_a_workbook_waits_while_its_reader_cannot_start(watching, tmp_path, monkeypatch, missing):
+    monkeypatch.setattr(inbox, "RETRY_SECONDS", 0)
+    data = xlsx(demand=[("week", "peak_mw"), ("2027-W03", 333)])
+    (tmp_path / "inbox/new.xlsx").write_bytes(data)
+    with monkeypatch.context() as broken:
+        broken.setattr(*missing, str(tmp_path / "missing"))
+        with pytest.raises(workbook.ReaderUnavailable):
+            look(watching)
+        assert "could not start" in warnings(watching)["inbox"]
+        assert watching.http.post("forecasts", content=data).status_code == 503
+    assert look(watching)["weeks"][1]["peak_mw"] == 333
+    assert warnings(watching) == {}
 
 
 def test_a_file_that_is_not_finished_is_left_alone(watching, tmp_path):

@@ -23,16 +23,30 @@ _MOST_MEMORY = 4_000_000_000
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 
 
+class ReaderUnavailable(InputError):
+    """The reading process did not start, which says nothing about the file."""
+
+    def __init__(self, source: str, cause: str) -> None:
+        super().__init__(f"the reader for {source} could not start ({cause}); try again")
+
+
 def read_workbook(data: bytes, source: str) -> list[Table]:
     size = _unpacked_size(data, source) if data.startswith(ZIP_SIGNATURE) else 3 * len(data)
     memory_bytes, cpu_seconds = min(300_000_000 + 12 * size, _MOST_MEMORY), 3 + size // 2_000_000
     limits = map(str, (memory_bytes, cpu_seconds, MOST_CELLS))
-    worker = subprocess.run(
-        [sys.executable, "-P", _WORKER, *limits], input=data, capture_output=True, check=False
-    )
+    try:
+        worker = subprocess.run(
+            [sys.executable, "-P", _WORKER, *limits], input=data, capture_output=True, check=False
+        )
+    except OSError as error:
+        raise ReaderUnavailable(source, error.strerror or str(error)) from None
+    _, started, answer = worker.stdout.partition(b"\n")
+    if not started:
+        last_words = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ReaderUnavailable(source, last_words or f"exit status {worker.returncode}")
     if worker.returncode:
         raise _expands(source)
-    sheets = marshal.loads(worker.stdout)
+    sheets = marshal.loads(answer)
     if isinstance(sheets, str):
         raise _expands(source) if "limit exceeded" in sheets else _unreadable(source, sheets)
     tables = []

@@ -1,7 +1,8 @@
 """The program that `workbook` runs: a workbook on standard input, its sheets on standard output.
 
-It answers with a list of (name, rows, row numbers), or with the reason why the workbook cannot be
-read. It imports nothing of the project, so that it starts quickly.
+It writes an empty line once it has started. It then answers with a list of (name, rows, row
+numbers), or with the reason why the workbook cannot be read. It imports nothing of the project, so
+that it starts quickly.
 """
 
 import io
@@ -77,6 +78,8 @@ def _sheets(data: bytes, most_cells: int) -> list[tuple[str, Rows, list[int]]]:
 
 def main() -> None:
     memory_bytes, cpu_seconds, most_cells = map(int, sys.argv[1:])
+    sys.stdout.buffer.write(b"\n")
+    sys.stdout.buffer.flush()
     _confine(memory_bytes, cpu_seconds)
     try:
         answer = marshal.dumps(_sheets(sys.stdin.buffer.read(), most_cells))

@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
+from mpc_gms.files.formats.workbook import ReaderUnavailable
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.plan import Violation
 from mpc_gms.model.suggestions import Mistake
@@ -28,6 +29,7 @@ _STATUSES: dict[type[InputError], int] = {
     Busy: 429,
     StoreUnavailable: 503,
     SearchFailed: 503,
+    ReaderUnavailable: 503,
 }
 _CODES = {
     400: "bad_request",
