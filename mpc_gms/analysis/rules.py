@@ -8,6 +8,7 @@ from math import fsum
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
 from mpc_gms.model.plan import Outage, Rule, Violation
 from mpc_gms.model.plant import CREW, Limit
+from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week, describe_weeks, span_holds
 
 TOLERANCE = 1e-7
@@ -155,11 +156,6 @@ def _excesses(
         yield tuple(entry[0] for entry in run), tuple(tasks), used, most
 
 
-def _named(tasks: tuple[str, ...]) -> str:
-    more = len(tasks) - MOST_TASKS_NAMED
-    return ", ".join(tasks[:MOST_TASKS_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _resource(horizon: Horizon, weekly: list[list[Outage]], name: str) -> Iterator[Violation]:
     allowed = [week.resources.get(name) for week in horizon.weeks]
     for weeks, tasks, used, most in _excesses(
@@ -169,7 +165,7 @@ def _resource(horizon: Horizon, weekly: list[list[Outage]], name: str) -> Iterat
             rule="crew" if name == CREW else "resource",
             name=name,
             message=f"{name} is short by {used - most:g} in {describe_weeks(list(weeks))}: "
-            f"{used:g} needed for {_named(tasks)}, and {most:g} available",
+            f"{used:g} needed for {in_brief(tasks, MOST_TASKS_NAMED)}, and {most:g} available",
             tasks=tasks,
             weeks=weeks,
             amount=used - most,
@@ -197,7 +193,7 @@ def _limit(horizon: Horizon, weekly: list[list[Outage]], limit: Limit) -> Iterat
                 rule="limit",
                 name=limit.name,
                 message=f"the limit {limit.name!r} allows {most:g} {measure}, but "
-                f"{describe_weeks(list(weeks))} has {used:g}: {_named(tasks)}",
+                f"{describe_weeks(list(weeks))} has {used:g}: {in_brief(tasks, MOST_TASKS_NAMED)}",
                 tasks=tasks,
                 weeks=weeks,
                 amount=used - most,

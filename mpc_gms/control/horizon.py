@@ -12,6 +12,7 @@ from mpc_gms.model.horizon import Horizon, Link, Occurrence
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant, Task
 from mpc_gms.model.state import State
+from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week, span_in_year
 
 # A window that stays open for longer than this after the horizon is planned as if it closed then.
@@ -41,8 +42,9 @@ def build_horizon(state: State, start: Week, weeks: int | None = None) -> Horizo
     last = max(last, _room_for_each_unit(occurrences, ledger.begun, start))
     notes = []
     if presumed := [task.id for task in ledger.tasks.values() if ledger.presumed_done(task)]:
+        names = in_brief(presumed, MOST_TASKS_NAMED)
         notes.append(
-            f"Counted as done, as their windows opened before {start}: {_some(presumed)}. "
+            f"Counted as done, as their windows opened before {start}: {names}. "
             "Give last_finished for any that is still owed."
         )
     if listed < wanted:
@@ -130,8 +132,3 @@ def _links(
             wraps_past = closes.year > year and span_in_year(then.window, year)[1] < opens
             if year + wraps_past in years[then.id]:
                 yield Link("precedence", (first.id, year), (then.id, year + wraps_past))
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - MOST_TASKS_NAMED
-    return ", ".join(names[:MOST_TASKS_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -14,12 +14,12 @@ from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.outages.periods import lists_intervals, read_periods
 from mpc_gms.files.outages.weekly_losses import LONGEST_WEEKS, Loss, weekly_outages
 from mpc_gms.files.record_cells import read_megawatts
-from mpc_gms.files.records import Records, Spellings, find_records, has_fields, listed, match_names
+from mpc_gms.files.records import Records, Spellings, find_records, has_fields, match_names
 from mpc_gms.files.tables import quoted, read_tables
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plant import Plant, Unit
-from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.model.suggestions import did_you_mean, in_brief
 from mpc_gms.model.weeks import LATEST_YEAR, Week
 
 MOST_UNIT_WEEKS = 5_000_000
@@ -140,7 +140,7 @@ def _in_force(records: Records) -> Records:
 
 
 def _quoted_all(names: list[str]) -> str:
-    return listed([quoted(name) for name in names], most=200)
+    return in_brief(map(quoted, names), 200)
 
 
 def _unknown_units(unknown: list[str], place: str, units: dict[str, Unit]) -> InputError:
@@ -194,7 +194,7 @@ def _losses(
     if harmless:
         notes.append(f"skipped rows that lose no MW: {harmless:,}")
     if above:
-        notes.append(f"took a loss above max_mw as a full outage: {listed(sorted(above))}")
+        notes.append(f"took a loss above max_mw as a full outage: {in_brief(sorted(above), 12)}")
     return losses
 
 

@@ -10,6 +10,7 @@ from mpc_gms.files.csv_text import unguarded
 from mpc_gms.files.numbers import is_number
 from mpc_gms.files.tables import Cell, Column, Row, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 # For each field, patterns of its header in order of preference, written in small letters and
 # without spaces or punctuation. A column goes to the first field that matches it.
@@ -179,7 +180,7 @@ def _data_rows(
             raise InputError(f"{table.place(index)}: {column} is empty; fill it, or remove the row")
         else:
             rows.append(index)
-    lines = f"{table.line_word} {listed(skipped)}"
+    lines = f"{table.line_word} {in_brief(skipped, 12)}"
     return rows, [f"skipped {lines}: a comment, title or total"] if skipped else []
 
 
@@ -191,11 +192,6 @@ def _is_remark(row: Row, name: str) -> bool:
     # `Source: the asset register` is a footer; `Unit 7` alone is a record that lacks its values.
     is_prose = ":" in lead or len(lead.split()) > 2 or not squashed(lead)
     return is_prose and (len(filled) == 1 or lead.endswith(":"))
-
-
-def listed(items: Sequence[str], most: int = 12) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
 
 
 def match_names(written: Iterable[str], known: Collection[str]) -> dict[str, str]:

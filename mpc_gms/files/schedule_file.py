@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.fleet.headers import UNIT
 from mpc_gms.files.record_cells import read_weeks
-from mpc_gms.files.records import Records, Spellings, find_records, listed, match_names
+from mpc_gms.files.records import Records, Spellings, find_records, match_names
 from mpc_gms.files.tables import quoted, read_tables
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
-from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.model.suggestions import did_you_mean, in_brief
 from mpc_gms.model.weeks import Week
 
 _SPELLINGS: Spellings = {
@@ -54,7 +54,7 @@ def read_schedule(
     for position, (name, week) in enumerate(zip(written, weeks, strict=True)):
         place = records.place(position)
         if name not in known:
-            hint = did_you_mean(name[:200], names, f"the tasks are {listed(list(names))}")
+            hint = did_you_mean(name[:200], names, f"the tasks are {in_brief(names, 12)}")
             raise InputError(f"{place}: unknown task {quoted(name)}; {hint}")
         start = names[known[name]], _dated(week, year, place)
         if start in starts:
@@ -107,7 +107,7 @@ def _other_edits(records: Records, starts: list[tuple[str, Week]], plant: Plant)
                 differing[task] = None
     if not differing:
         return []
-    return [f"only the start is read; the other dates of {listed(list(differing))} do not fit it"]
+    return [f"only the start is read; the other dates of {in_brief(differing, 12)} do not fit it"]
 
 
 def _is_another_week(text: str, week: Week) -> bool:

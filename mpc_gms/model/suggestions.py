@@ -1,4 +1,4 @@
-"""Mistakes that know where they are, and the nearest name to a misspelt one."""
+"""Mistakes that know where they are, and the names that a message offers."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -18,3 +18,9 @@ def did_you_mean(name: str, known: Iterable[str], otherwise: str) -> str:
     by_lower_case = {candidate.lower(): candidate for candidate in sorted(known)}
     nearest = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5)
     return f"did you mean {by_lower_case[nearest[0]]!r}?" if nearest else otherwise
+
+
+def in_brief(items: Iterable[object], most: int = 30) -> str:
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more

@@ -20,10 +20,11 @@ from mpc_gms.files.record_cells import (
     scaled,
     split_ranges,
 )
-from mpc_gms.files.records import Records, find_records, listed, match_names, squashed
+from mpc_gms.files.records import Records, find_records, match_names, squashed
 from mpc_gms.files.tables import Cell, Column, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import LONGEST_OUTAGE_WEEKS, MOST_TASKS, MOST_UNITS, Task, Unit
+from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
 
 _DECIMAL, _DATE_ORDER = "the plant file's decimal:", "the plant file's date_order:"
@@ -91,7 +92,7 @@ def notes_on(read: Sequence[FleetTable]) -> list[tuple[str, str]]:
         name = table.records.table.name
         others = [other.records.unread for other in read if other.records.table.name == name]
         unread = [quoted(c) for c in table.records.unread if all(c in other for other in others)]
-        ignored = [f"ignored the columns {listed(unread, most=30)}"] if unread else []
+        ignored = [f"ignored the columns {in_brief(unread)}"] if unread else []
         notes += [(name, note) for note in (*table.notes, *ignored)]
     return list(dict.fromkeys(notes))
 

@@ -19,11 +19,11 @@ from mpc_gms.files.importers.rts_gmlc import is_rts_gmlc, read_rts_gmlc
 from mpc_gms.files.located import Entries, Items
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.plant_file import FORMAT
-from mpc_gms.files.records import listed
 from mpc_gms.files.tables import quoted, read_bytes, read_tables
 from mpc_gms.files.validation import validated
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import MOST_UNITS, Plant
+from mpc_gms.model.suggestions import in_brief
 
 # Up to so many MW, so many weeks of maintenance a year.
 _WEEKS_BY_SIZE = ((50, 2), (150, 3), (400, 4), (math.inf, 6))
@@ -48,7 +48,7 @@ def convert(path: Path, name: str | None = None, decimal: DecimalMark | None = N
         reasons = "".join(f" ({reason})" for reason in draft.left_out)
         raise InputError(f"{draft.source} has no unit to plan{reasons}; give one that has capacity")
     for reason, names in draft.left_out.items():
-        draft.assume(f"Left out {len(names)} ({listed([quoted(n) for n in names])}): {reason}.")
+        draft.assume(f"Left out {len(names)} ({in_brief(map(quoted, names), 12)}): {reason}.")
     document = Entries(draft.source, 1)
     document.update(format=FORMAT, name=name or path.stem, timezone="UTC", currency=draft.currency)
     document.update(objective=_objective(draft), reserve={"share_of_peak": _reserve_share(draft)})

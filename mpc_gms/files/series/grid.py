@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from mpc_gms.files.numbers import is_missing
 from mpc_gms.files.tables import Cell, Column, Table, quoted
 from mpc_gms.model.base import InputError
-from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.model.suggestions import did_you_mean, in_brief
 
 _SAMPLE_SIZE = 200
-_MOST_LISTED = 30
 Item = TypeVar("Item")
 
 
@@ -67,7 +66,7 @@ class Grid:
                     return found[0]
                 if wanted and found:
                     raise InputError(
-                        f"{self.table.name}: {quoted(name)} could be any of {listed(found)}; "
+                        f"{self.table.name}: {quoted(name)} could be any of {in_brief(found)}; "
                         "give one name in full",
                         field=field,
                     )
@@ -75,7 +74,7 @@ class Grid:
         raise InputError(
             f"{self.table.name} has no column {quoted(name)}; "
             + (f"{hint} It has" if hint else "name one of")
-            + f" {listed(self.headings)}",
+            + f" {in_brief(self.headings)}",
             field=field,
         )
 
@@ -103,9 +102,3 @@ def spread(items: Sequence[Item]) -> list[Item]:
 
 def mostly(test: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
-
-
-def listed(items: Iterable[object]) -> str:
-    texts = [str(item) for item in items]
-    more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
-    return ", ".join(texts[:_MOST_LISTED]) + more

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from mpc_gms.files.dates import is_date
 from mpc_gms.files.numbers import is_missing, is_number
-from mpc_gms.files.series.grid import Grid, Heading, listed, mostly, spread
+from mpc_gms.files.series.grid import Grid, Heading, mostly, spread
 from mpc_gms.files.series.ranges import is_date_range
 from mpc_gms.files.series.units import is_unit_label
 from mpc_gms.files.tables import Cell, Row, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 _MOST_TITLE_ROWS = 500
 _SUMMARY = re.compile(
@@ -40,7 +41,7 @@ def find_grid(table: Table, notes: list[str]) -> Grid:
         headings = _headings(table, header, start)
         _refuse_extra_cells(table, rows, len(headings), width)
     if skipped:
-        lines = listed(table.lines[index] for index in skipped)
+        lines = in_brief(table.lines[index] for index in skipped)
         notes.append(f"skipped, as they hold no time: {table.line_word} {lines}")
     above = table.rows[: start if header is None else header]
     title = "\n".join(" ".join(map(cell_text, row)) for row in above)

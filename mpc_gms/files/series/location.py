@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mpc_gms.files.dates import has_time_of_day
 from mpc_gms.files.series.day_rows import dated_from_subtitles, hour_columns, one_row_an_interval
-from mpc_gms.files.series.grid import Grid, Heading, listed
+from mpc_gms.files.series.grid import Grid, Heading
 from mpc_gms.files.series.layout import find_grid
 from mpc_gms.files.series.options import ForecastOptions
 from mpc_gms.files.series.roles import Role, find_roles
@@ -13,6 +13,7 @@ from mpc_gms.files.series.time_columns import TimeColumns, choose_time_columns
 from mpc_gms.files.series.times import Integers
 from mpc_gms.files.tables import Table, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 # A sheet of notes may hold a few dates and numbers too.
 _MAIN_SHEET_RATIO = 10
@@ -46,7 +47,7 @@ def locate_series(tables: list[Table], options: ForecastOptions, timezone: str |
     if not found:
         raise next((error for error in errors if error.field == "column"), errors[0])
     if len(found) > 1:
-        names = listed(quoted(series.grid.table.sheet or "") for series in found)
+        names = in_brief(quoted(series.grid.table.sheet or "") for series in found)
         raise InputError(
             f"{tables[0].source} has a series in each of the sheets {names}; name one with --sheet",
             field="sheet",
@@ -77,7 +78,7 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
         want_offsets=bool(timezone),
         want_ends=options.stamps == "ending",
     )
-    notes.append(f"time: {listed(time.headings)}")
+    notes.append(f"time: {in_brief(time.headings)}")
     values = values or [only_numeric_column(grid, [h for h in spare if h not in time.headings])]
     return Located(grid, roles, time, values, parts, notes)
 

@@ -5,11 +5,12 @@ import numpy as np
 from mpc_gms.files.clocks import DAY, HOUR
 from mpc_gms.files.dates import as_datetime, read_stamps
 from mpc_gms.files.numbers import is_number
-from mpc_gms.files.series.grid import Grid, Heading, listed, mostly
+from mpc_gms.files.series.grid import Grid, Heading, mostly
 from mpc_gms.files.series.roles import Role
 from mpc_gms.files.series.times import Floats, Integers, Mask, Times
 from mpc_gms.files.tables import cell_text, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 # Clocks go back in these months, north or south: on a weekend's night, or at Thursday's midnight.
 _AUTUMN_MONTHS = (3, 4, 9, 10, 11)
@@ -43,7 +44,7 @@ class Repeats:
         return rows, self._keys[rows] + second_pass
 
     def notes(self) -> list[str]:
-        days = listed(as_datetime(day * DAY).date() for day in sorted(self._long_days))
+        days = in_brief(as_datetime(day * DAY).date() for day in sorted(self._long_days))
         notes = {
             f"the hour when clocks go back counts twice: {days}": days,
             f"{self._copies:,} rows repeat another exactly, and count once": self._copies,
@@ -103,7 +104,7 @@ class Repeats:
             names = dict.fromkeys(map(cell_text, grid.column(heading).cells))
             if 10 * len(names) <= len(grid.rows):
                 return InputError(
-                    f"{fault}: the column {heading} holds {listed(map(quoted, names))}; choose "
+                    f"{fault}: the column {heading} holds {in_brief(map(quoted, names))}; choose "
                     f"with --where {quoted(f'{heading.name}={cell_text(pair[0])}')}, "
                     f"or sum them all with --where {quoted(f'{heading.name}=*')}",
                     field="where",

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from mpc_gms.files.numbers import is_number
-from mpc_gms.files.series.grid import Grid, Heading, listed, mostly
+from mpc_gms.files.series.grid import Grid, Heading, mostly
 from mpc_gms.files.series.times import Integers
 from mpc_gms.files.tables import cell_text, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 EVERY = "*"
 _LABEL_WORDS = {"id", "index", "code", "version", "flag", "geoid"}
@@ -32,11 +33,11 @@ def only_numeric_column(grid: Grid, spare: list[Heading]) -> Heading:
     if not candidates:
         raise InputError(
             f"{grid.table.name} has no column of numbers beside its time; "
-            f"it has {listed(grid.headings)}; name the values with --column",
+            f"it has {in_brief(grid.headings)}; name the values with --column",
             field="column",
         )
     raise InputError(
-        f"{grid.table.name} has several columns of numbers: {listed(candidates)}; "
+        f"{grid.table.name} has several columns of numbers: {in_brief(candidates)}; "
         "name one with --column, or several to sum them",
         field="column",
     )
@@ -64,7 +65,7 @@ def choose_rows(grid: Grid, where: tuple[str, ...], notes: list[str]) -> tuple[G
     numbers: dict[tuple[str, ...], int] = {}
     series = [numbers.setdefault(key, len(numbers)) for key in zip(*columns, strict=True)]
     summed = f", summing {len(numbers):,} series" if len(numbers) > 1 else ""
-    notes.append(f"{len(grid.rows):,} rows match {listed(map(quoted, where))}{summed}")
+    notes.append(f"{len(grid.rows):,} rows match {in_brief(map(quoted, where))}{summed}")
     return grid, np.array(series, dtype=np.int64)
 
 
@@ -77,7 +78,7 @@ def _matching(grid: Grid, heading: Heading, values: list[str]) -> Grid:
         if value.casefold() not in present.values():
             raise InputError(
                 f"{grid.table.name}: no row has {quoted(value)} in the column {heading}; "
-                f"choose from {listed(map(quoted, present))}",
+                f"choose from {in_brief(map(quoted, present))}",
                 field="where",
             )
     asked = {value.casefold() for value in values}

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 from mpc_gms.files.clocks import read_offset
 from mpc_gms.files.dates import has_offset, has_time_of_day
-from mpc_gms.files.series.grid import Grid, Heading, listed, mostly
+from mpc_gms.files.series.grid import Grid, Heading, mostly
 from mpc_gms.files.series.ranges import is_date_range
 from mpc_gms.files.series.roles import BEGINNING, ENDING, Role
 from mpc_gms.files.tables import cell_text
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 _PERIODS_IN_A_DAY = (24, 25, 48, 50, 96, 100, 288, 300)
 
@@ -54,7 +55,7 @@ def choose_time_columns(
     choices = _choices(grid, roles, spare)
     if not choices:
         raise InputError(
-            f"{grid.table.name}: none of {listed(grid.headings)} gives a date or a week; "
+            f"{grid.table.name}: none of {in_brief(grid.headings)} gives a date or a week; "
             "write dates like 2027-02-01 13:00, or name the column with --time-column",
             field="time_column",
         )

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import filterfalse
 from typing import Literal
 
-from mpc_gms.files.series.grid import Grid, Heading, listed
+from mpc_gms.files.series.grid import Grid, Heading
 from mpc_gms.files.tables import Cell, cell_text
 from mpc_gms.model.base import InputError
+from mpc_gms.model.suggestions import in_brief
 
 Quantity = Literal["power", "energy", "speed", "price", "share"]
 
@@ -96,7 +97,7 @@ def stated_measure(grid: Grid, heading: Heading) -> tuple[Measure, str] | None:
             if len(measures) > 1:
                 raise InputError(
                     f"{grid.table.name}: the column {other} mixes the units "
-                    f"{listed(sorted(m.name for m in measures))}; choose rows with --where",
+                    f"{in_brief(sorted(m.name for m in measures))}; choose rows with --where",
                     field="where",
                 )
             if measures:
