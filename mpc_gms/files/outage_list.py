@@ -12,12 +12,12 @@ from mpc_gms.files.fleet.headers import UNIT
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.outages.periods import lists_intervals, read_periods
-from mpc_gms.files.outages.weekly_losses import LONGEST_WEEKS, Loss, weekly_outages
+from mpc_gms.files.outages.weekly_losses import Loss, weekly_outages
 from mpc_gms.files.record_cells import read_megawatts
 from mpc_gms.files.records import Records, Spellings, find_records, has_fields, match_names
 from mpc_gms.files.tables import quoted, read_tables
 from mpc_gms.model.base import Frozen, InputError
-from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage
 from mpc_gms.model.plant import Plant, Unit
 from mpc_gms.model.suggestions import did_you_mean, in_brief
 from mpc_gms.model.weeks import LATEST_YEAR, Week
@@ -176,10 +176,11 @@ def _losses(
             harmless += 1
             continue
         loss = Loss(*period, mw, reason)
-        if len(loss.weeks) > LONGEST_WEEKS or loss.weeks[-1] > _LAST_WEEK.ordinal:
+        if len(loss.weeks) > LONGEST_FORCED_WEEKS or loss.weeks[-1] > _LAST_WEEK.ordinal:
             place = records.place(position)
             raise InputError(
-                f"{place}: it lasts over {LONGEST_WEEKS} weeks, or past {_LAST_WEEK}; check its end"
+                f"{place}: it lasts over {LONGEST_FORCED_WEEKS} weeks, or past {_LAST_WEEK}; "
+                "check its end"
             )
         if mw > _WRONG_UNIT_RATIO * unit.max_mw > 0:
             raise InputError(

@@ -10,6 +10,8 @@ from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, Week
 
+LONGEST_FORCED_WEEKS = 520
+
 
 def _storable(text: str) -> str:
     if any(not (letter.isprintable() or letter.isspace()) for letter in text):
@@ -26,7 +28,7 @@ class ForcedOutage(Sent):
     id: int | None = None
     unit: Name
     start: Week
-    weeks: Annotated[int, Field(ge=1, le=520)]
+    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)]
     derate_mw: Positive | None = None
     reason: Remark = ""
 

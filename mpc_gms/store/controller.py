@@ -7,10 +7,9 @@ from typing import Self
 from sqlmodel import Session
 
 from mpc_gms.control.overrides import admit, admit_outage, describe
-from mpc_gms.files.outages.weekly_losses import LONGEST_WEEKS
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
-from mpc_gms.model.events import ForcedOutage, Override
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State, Step
@@ -162,9 +161,9 @@ class Controller:
 
     def change_outage(self, outage_id: int, *, weeks: int, by: Caller = PYTHON) -> ForcedOutage:
         """Extend or close it: it lasts `weeks` in all."""
-        if not 1 <= weeks <= LONGEST_WEEKS:
+        if not 1 <= weeks <= LONGEST_FORCED_WEEKS:
             raise InputError(
-                f"an outage lasts 1 to {LONGEST_WEEKS} weeks, not {weeks}", field="weeks"
+                f"an outage lasts 1 to {LONGEST_FORCED_WEEKS} weeks, not {weeks}", field="weeks"
             )
         with self._journal.entry(Act(by, "outage.change", [outage_id, weeks])) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)

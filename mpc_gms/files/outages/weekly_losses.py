@@ -10,11 +10,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mpc_gms.files.clocks import DAY
-from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage
 from mpc_gms.model.plant import Unit
 from mpc_gms.model.weeks import Week
 
-LONGEST_WEEKS = 520
 _LONGEST_REASON = 200
 _ROUNDING_MW = 1e-3
 
@@ -73,7 +72,7 @@ def _summed(losses: list[Loss]) -> Iterator[tuple[float, float, float]]:
 def _runs(worst: dict[int, float]) -> list[list[int]]:
     runs: list[list[int]] = []
     for week in sorted(worst):
-        if worst.get(week - 1) == worst[week] and len(runs[-1]) < LONGEST_WEEKS:
+        if worst.get(week - 1) == worst[week] and len(runs[-1]) < LONGEST_FORCED_WEEKS:
             runs[-1].append(week)
         else:
             runs.append([week])

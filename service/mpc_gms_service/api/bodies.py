@@ -12,7 +12,7 @@ from pydantic.json_schema import SkipJsonSchema
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.outage_list import OutageOptions
 from mpc_gms.model.base import Frozen
-from mpc_gms.model.events import ForcedOutage, Override, Remark
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override, Remark
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.sent import Sent
@@ -74,7 +74,9 @@ class OutageChange(Sent):
     """Extends or closes an outage. Give one of the two."""
 
     model_config = _BUILT_NOW
-    weeks: Annotated[int, Field(ge=1, le=520)] | None = Field(None, description="In all.")
+    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] | None = Field(
+        None, description="In all."
+    )
     end: Week | None = Field(None, description="The last week out.")
 
     @model_validator(mode="after")

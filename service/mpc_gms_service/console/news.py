@@ -12,7 +12,7 @@ from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.series.options import Kind, Stamping, UnitName
 from mpc_gms.model.base import InputError
-from mpc_gms.model.events import Defer, ForcedOutage, Pin
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, Defer, ForcedOutage, Pin
 from mpc_gms.model.plan import Outage
 from mpc_gms.store.journal import printable
 from mpc_gms.store.records import Caller, Scenario
@@ -74,7 +74,7 @@ def revise_outage(
     visitor: Operator,
     runner: Runner,
     outage_id: int,
-    weeks: Annotated[int, Form(ge=1, le=520)] = 1,
+    weeks: Annotated[int, Form(ge=1, le=LONGEST_FORCED_WEEKS)] = 1,
     withdraw: Annotated[bool, Form()] = False,
 ) -> Response:
     by = Caller(visitor.identity.name)
