@@ -22,4 +22,5 @@ pins:
 .venv/installed: pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	$(BIN)/python -m compileall -q mpc_gms service
 	touch $@

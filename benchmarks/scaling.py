@@ -75,11 +75,15 @@ def print_threads(plants: list[Plant], seeds: range) -> None:
 
 
 def print_warm_starts(plants: list[Plant], seeds: range) -> None:
-    """The second week's problem after the largest unit trips, with moves free of charge."""
+    """A week's problem after the largest unit trips, with moves free of charge.
+
+    It is the third week, since in the second all of next year's work enters the horizon.
+    """
     print_head("Plant", "Seconds, cold", "Warm", "Ratio", "Warm value over cold")
     for plant in plants:
-        state, week = State(plant=plant), START + 1
-        state = step(state, START, Search()).after(state)
+        state, week = State(plant=plant), START + 2
+        for earlier in START.through(week - 1):
+            state = step(state, earlier, Search()).after(state)
         trip = ForcedOutage(unit=max(plant.units, key=lambda u: u.max_mw).id, start=week, weeks=2)
         state = state.model_copy(update={"forced_outages": (trip,)})
         horizon = build_horizon(state, week)

@@ -201,7 +201,7 @@ def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative
     allowed = [one for one in alternatives if one.extra_value is not None and not one.chosen]
     if not allowed:
         return "With the other outages where they are, every other start breaks a rule."
-    if baseline.problem.objective != "cost":  # there, less shortfall ranks before the value
+    if baseline.problem.objective == "reserve":  # there, less shortfall ranks before the value
         allowed = [one for one in allowed if (one.extra_shortfall_mw_weeks or 0) <= 0]
         if not allowed:
             return "Every other start breaks a rule or leaves the reserve shorter."

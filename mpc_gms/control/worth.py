@@ -119,5 +119,5 @@ def _with_people(problem: Problem, r: int, extra: Floats, near: Solution) -> Pro
 
 
 def _rank(problem: Problem, solution: Solution) -> tuple[float, ...]:
-    shortfall_mw = 0 if problem.objective == "cost" else solution.shortfall_mw
+    shortfall_mw = solution.shortfall_mw if problem.objective == "reserve" else 0
     return round(solution.violation, 6), round(shortfall_mw, 6), solution.value

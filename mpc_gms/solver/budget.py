@@ -11,8 +11,8 @@ from mpc_gms.solver.search import Search
 # A solve that starts from the published plan needs this much of a first one's work.
 WARM_SHARE, WARM_HEAT = 0.06, 0.5
 SMALL, LARGE = 150, 600  # choices
-PRICING_STEPS = {"cost": 600, "reserve": 200, "risk": 100}
-TIMED_PRICING_MULTIPLE = 3
+PRICING_STEPS = {"cost": 400, "reserve": 120, "risk": 100}
+TIMED_PRICING_MULTIPLE = 4
 
 
 @dataclass(frozen=True)

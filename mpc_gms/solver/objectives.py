@@ -16,6 +16,7 @@ from mpc_gms.solver.problem import Floats, Ints, Problem, ShadowPrices, Work
 from mpc_gms.solver.relaxation import Relaxed
 
 MOST_PARTNERS = 128
+FEW_UNITS = 10
 
 
 class Levelling(Landscape):
@@ -23,8 +24,8 @@ class Levelling(Landscape):
 
     habits = Habits(
         move_work=4,
-        sweeps=200,
-        walks=384,
+        sweeps=350,
+        walks=256,
         particles=16,
         acceptance=0.2,
         cooling=100,
@@ -69,7 +70,7 @@ class Costing(Landscape):
     habits = Habits(
         move_work=8,
         sweeps=250,
-        walks=64,
+        walks=48,
         particles=8,
         acceptance=0.045,
         cooling=20,
@@ -87,6 +88,9 @@ class Costing(Landscape):
         if not switches:
             # With every unit running, plans differ by little, and the last digits need the cold.
             self.habits = self.habits._replace(acceptance=0.1, cooling=300, walks=96)
+        elif len(problem.fleet.min_mw) < FEW_UNITS:
+            # Three units at a time are recommitted exactly, which is much of such a fleet.
+            self.habits = self.habits._replace(sweeps=120)
         self._switching = Switching(marginal, switches / (self.choices or 1))
 
     def new_state(self) -> tuple[Any, ...]:

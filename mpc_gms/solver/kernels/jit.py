@@ -85,11 +85,6 @@ def kernel(function: Function) -> Function:
     return _compiled(function, cached=True, _nrt=False)
 
 
-def allocating_kernel(function: Function) -> Function:
-    """A kernel that makes arrays. Keep these out of inner loops."""
-    return _compiled(function, cached=True)
-
-
 def inner(function: Function) -> Function:
     """Callable from kernels only, and inlined into them."""
     return _compiled(function, cached=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
