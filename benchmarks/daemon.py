@@ -18,6 +18,7 @@ from tests.store.plants import FIRST
 CASE = "nigeria49-wind"
 ROUTES = f"/api/v1/plants/{CASE}/"
 READ_PAUSE_SECONDS = 0.01
+MOST_READS = 2000
 DECADE_EFFORT = 0.1
 
 
@@ -38,12 +39,13 @@ def read_plan(http: httpx.Client) -> tuple[dict, float]:
 def read_until(http: httpx.Client, *, tripped: bool) -> list[float]:
     """The time of each read, until the plan has a forced outage, or has none."""
     reads = []
-    while True:
+    while len(reads) < MOST_READS:
         plan, seconds = read_plan(http)
         reads.append(seconds)
-        if (plan["weeks"][0]["forced_out_mw"] > 0) == tripped:
+        if any(week["forced_out_mw"] for week in plan["weeks"]) == tripped:
             assert plan["fallback"] is None, plan["fallback"]
             return reads
+    raise TimeoutError("the plan did not change")
 
 
 def under_load(folder: Path, trips: int) -> None:
@@ -55,7 +57,8 @@ def under_load(folder: Path, trips: int) -> None:
         idle = [read_plan(http)[1] for _ in range(25 * trips)]
         solving, delays = [], []
         for number in range(trips):
-            trip, began = trip_of(number, FIRST), time.perf_counter()
+            # Longer than any planned outage, behind which it would not show.
+            trip, began = trip_of(number, FIRST) | {"weeks": 8}, time.perf_counter()
             outage = http.post("outages", json=trip).raise_for_status().json()
             solving += read_until(http, tripped=True)
             delays.append(time.perf_counter() - began)
