@@ -79,13 +79,18 @@ def _year_meant(ledger: Ledger, override: events.OccurrenceOverride, week: Week)
             message = f"no outage may last more than {LONGEST_OUTAGE_WEEKS} weeks"
             raise InputError(message, field="weeks")
     elif isinstance(override, events.Pin | events.Window):
-        start = override.start
-        meant = [*sorted(owed, key=lambda work: max(work.opens - start, start - work.closes, 0))]
+        meant = [*sorted(owed, key=lambda work: _distance(work, override.start))]
         if owed and owed[0].last_start < week:
             meant = [owed[0]]  # overdue work comes before next year's
     if not meant:
         raise InputError(f"{which} has begun, is done or is cancelled", field="task")
     return meant[0].year
+
+
+def _distance(work: Occurrence, start: Week) -> tuple[bool, bool, int]:
+    """A start outside every window means that year's work, and failing that the nearest."""
+    weeks = max(work.opens - start, start - work.closes, 0)
+    return weeks > 0, work.year != start.year, weeks
 
 
 def matters_until(state: State, override: Override) -> Week | None:

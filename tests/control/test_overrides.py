@@ -32,6 +32,11 @@ def test_a_pin_pushes_other_work_aside(loop):
     )
 
 
+def test_a_pin_outside_every_window_means_that_years_outage():
+    loop = Loop(station([{"unit": "A", "weeks": 2, "window": [5, 17]}]))
+    assert admit(loop.state, events.Pin(task="A", start=W("2027-W48")), loop.week).year == 2027
+
+
 def test_two_pins_that_share_the_crew_conflict(loop):
     before = loop.override(events.Pin(task="A", start=W("2027-W20"))).replan().plan
     after = loop.override(events.Pin(task="B", start=W("2027-W21"))).replan().plan
