@@ -16,6 +16,8 @@ from mpc_gms.solver.exact.program import Program
 from mpc_gms.solver.problem import Floats, Ints
 
 POLL_SECONDS = 0.05
+# Short tries, each with another random seed, before the long one.
+TRIES, TRY_STEPS, SMALL_TERMS = 6, 50, 20_000
 
 
 class HighsFailed(RuntimeError):
@@ -58,9 +60,25 @@ class Highs:
         """A lower bound. `ones` are the binaries that are set in a solution to begin from."""
         arrays, bound = program.arrays(), -np.inf
         terms = max(len(arrays["factor"]), 1)
-        jobs = cast(IO[bytes], self._process.stdin)
+        # With like units, a small program is proved at once or hardly ever, as chance has it.
+        is_small = terms <= SMALL_TERMS and self.work_left >= 3 * TRIES * TRY_STEPS * terms
+        for seed in range(TRIES * is_small, -1, -1):
+            most_steps = TRY_STEPS if seed else self.work_left / terms
+            options = {**self._options, "random_seed": seed}
+            found, steps = self._run((arrays, options, ones, most_steps), on_solution)
+            bound = max(bound, found)
+            self.work_left -= steps * terms
+            if steps < most_steps or self._must_stop():
+                break
+        return bound
+
+    def _run(
+        self, job: tuple[object, ...], on_solution: Callable[[Floats], None]
+    ) -> tuple[float, int]:
+        """The bound and the steps taken; none if it was stopped."""
+        bound, jobs = -np.inf, cast(IO[bytes], self._process.stdin)
         with suppress(BrokenPipeError):  # the listener tells of it
-            pickle.dump((arrays, self._options, ones, self.work_left / terms), jobs)
+            pickle.dump(job, jobs)
             jobs.flush()
         while not self._must_stop():
             try:
@@ -72,11 +90,10 @@ class Highs:
             elif kind == "bound":
                 bound = content
             elif kind == "steps":
-                self.work_left -= max(content, 1) * terms
-                break
+                return bound, max(content, 1)
             else:
                 raise HighsFailed(content)
-        return bound
+        return bound, 0
 
     def _listen(self) -> None:
         with suppress(EOFError, pickle.UnpicklingError):
