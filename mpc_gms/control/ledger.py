@@ -74,7 +74,10 @@ class Ledger:
         for name in self._overrides.keys() & self.tasks.keys():
             task = self.tasks[name]
             for year in self._years(task):
-                if not self._cancelled(task, year) or self._window(task, year)[1] >= self._start:
+                if (
+                    not self._cancelled(task, year)
+                    or span_in_year(task.window, year)[1] >= self._start
+                ):
                     break
                 past[name] = year
         return past
@@ -103,10 +106,7 @@ class Ledger:
         yield from count(year, task.every_years)
 
     def _missed(self, task: Task, year: int) -> bool:
-        return self._window(task, year)[1] - (task.weeks - 1) < self._start
-
-    def _window(self, task: Task, year: int) -> tuple[Week, Week]:
-        return span_in_year(task.window, year)
+        return span_in_year(task.window, year)[1] - (task.weeks - 1) < self._start
 
     def _about(self, task: str, year: int) -> list[events.Override]:
         return [o for o in self._overrides.get(task, ()) if getattr(o, "year", year) == year]
@@ -115,7 +115,7 @@ class Ledger:
         return any(isinstance(override, events.Cancel) for override in self._about(task.id, year))
 
     def _occurrence(self, task: Task, year: int) -> Occurrence:
-        work = Occurrence(task, year, *self._window(task, year), weeks=task.weeks)
+        work = Occurrence(task, year, *span_in_year(task.window, year), weeks=task.weeks)
         for override in self._about(task.id, year):
             match override:
                 case events.Pin():
