@@ -25,9 +25,9 @@ def schedules() -> dict[str, Plan]:
         "Levelled reserve": plan(plant, START),
     }
     for path in sorted(PUBLISHED.glob("rts32-samuel.*.csv")):
-        starts = read_schedule(path.read_bytes(), path.name, plant).starts
+        schedule = read_schedule(path.read_bytes(), path.name, plant).schedule
         name = f"Printed, {path.suffixes[0][1:].upper()}"
-        found[name] = check(State(plant=plant), starts, START, Search())
+        found[name] = check(State(plant=plant), schedule, START, Search())
     return found
 
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from benchmarks.fleets import fleet
 from benchmarks.runs import START, percent_above, print_head, print_row, problem_of, timed, warm_up
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.control.problem import compile_problem
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.control.replanning import warm_problem
 from mpc_gms.control.step import step
 from mpc_gms.files.plant_file import load_plant

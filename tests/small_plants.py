@@ -118,8 +118,8 @@ def _least_cost(horizon, outages, known_weeks):
     best = {tuple(unit.id in horizon.running for unit in units): 0.0}
     maintenance = 0
     for week in horizon.weeks:
-        current = [o for o in (*horizon.begun, *outages) if o.start <= week.week <= o.end]
-        maintenance += sum(horizon.tasks[outage.task].cost_per_week for outage in current)
+        current = [o for o in (*horizon.fixed, *outages) if o.start <= week.week <= o.end]
+        maintenance += sum(horizon.work[outage.order].task.cost_per_week for outage in current)
         sizes = []
         for unit in units:
             left = unit.max_mw - week.lost_mw.get(unit.id, 0)

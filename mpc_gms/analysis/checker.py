@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpc_gms.analysis.risk import Floats, with_risk
-from mpc_gms.analysis.rules import TOLERANCE, need, under_way, violations
+from mpc_gms.analysis.rules import TOLERANCE, fullest_day, need, under_way, violations
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Outage, Plan, PlannedWeek, Risk
 from mpc_gms.model.plant import CREW
@@ -36,7 +36,7 @@ def score(
 ) -> Plan:
     """The plan that these outages and, for each listed week, these running units make."""
     plant, weeks = horizon.plant, horizon.weeks[: horizon.listed]
-    current = [outage for outage in horizon.begun if outage.end >= horizon.start]
+    current = [outage for outage in horizon.fixed if outage.end >= horizon.start]
     weekly = under_way(horizon, [*current, *outages])[: horizon.listed]
     capacity = _capacity(horizon, weekly)
     running, output = _as_arrays(horizon, output_mw)
@@ -56,7 +56,7 @@ def score(
         surplus = _significant(output.sum(axis=0) - mean)
     shortfall = _significant(net_peak + reserve - ready)
     planned = tuple(
-        PlannedWeek.model_construct(
+        PlannedWeek(
             week=week.week,
             output_mw=dict(output_mw[t]),
             reserve_shortfall_mw=float(shortfall[t]),
@@ -71,7 +71,7 @@ def score(
             ready_mw=float(ready[t]),
             maintenance_mw=float(capacity.maintenance_mw[:, t].sum()),
             forced_out_mw=float(capacity.forced_mw[:, t].sum()),
-            crew=fsum(need(horizon, outage, CREW, week.week) for outage in weekly[t]),
+            crew=fullest_day(weekly[t], week.week, lambda o, w: need(horizon, o, CREW, w))[0],
             crew_limit=week.resources.get(CREW),
             co2_t=float(co2_t[t]),
         )
@@ -79,7 +79,10 @@ def score(
     )
     plan_risk = Risk()
     if risk or plant.objective == "risk":
-        nameplate = _capacity(horizon, weekly, nameplate=True).available_mw
+        is_derated = plant.derate_by_forced_outage_rate
+        nameplate = (
+            _capacity(horizon, weekly, nameplate=True) if is_derated else capacity
+        ).available_mw
         rates = _column(horizon, "forced_outage_rate")[:, 0]
         planned, plan_risk = with_risk(planned, nameplate, rates)
     if plant.commits_output:
@@ -93,9 +96,8 @@ def score(
     else:
         parts = {"expected_shortfall": np.array([week.expected_shortfall_mw for week in planned])}
     values = np.sum(list(parts.values()), axis=0).tolist()
-    lookahead = {work.key for work in horizon.occurrences if work.lookahead}
-    listed = [_with_status(horizon, outage) for outage in outages if outage.key not in lookahead]
-    listed += [outage.model_copy(update={"status": "in_progress"}) for outage in current]
+    listed = [o for o in (*current, *outages) if not horizon.work[o.order].lookahead]
+    listed = [_with_status(horizon, outage) for outage in listed]
     return Plan(
         plant=plant.name,
         start=horizon.start,
@@ -107,7 +109,7 @@ def score(
         co2_t=fsum(co2_t),
         risk=plan_risk,
         terms=horizon.terms,
-        outages=tuple(sorted(listed, key=lambda outage: (outage.start.ordinal, outage.key))),
+        outages=tuple(sorted(listed, key=lambda outage: (outage.first_day, outage.key))),
         weeks=tuple(
             week.model_copy(update={"value": value})
             for week, value in zip(planned, values, strict=True)
@@ -129,6 +131,9 @@ def _with_status(horizon: Horizon, outage: Outage) -> Outage:
     due_soon = outage.start - horizon.start < horizon.terms.notice_weeks
     if outage.status == "advisory" and due_soon:
         return outage.model_copy(update={"status": "notice"})
+    begins_later = outage.start == horizon.start and outage.first_day.weekday()
+    if outage.status == "in_progress" and begins_later:
+        return outage.model_copy(update={"status": "pinned"})
     return outage
 
 
@@ -150,7 +155,8 @@ def _capacity(horizon: Horizon, weekly: list[list[Outage]], nameplate: bool = Fa
     planned, forced = np.zeros((2, len(row), len(weekly)))
     for t, outages in enumerate(weekly):
         for outage in outages:
-            planned[row[outage.unit], t] += outage.derate_mw or inf
+            if outage.unit in row:  # booked work outlives its unit's place in the plant file
+                planned[row[outage.unit], t] += outage.derate_mw or inf
         for name, mw in horizon.weeks[t].lost_mw.items():
             if name in row:
                 forced[row[name], t] = mw
@@ -209,7 +215,7 @@ def _costs(
     ran_before = np.array([unit.id in horizon.running for unit in plant.units])[:, None]
     started = running & ~np.hstack([ran_before, running[:, :-1]])
     fields = "no_load_cost", "marginal_cost", "quadratic_cost"
-    rates = {name: task.cost_per_week for name, task in horizon.tasks.items()}
+    rates = {order: work.task.cost_per_week for order, work in horizon.work.items()}
     fixed = fsum(unit.fixed_om_cost * unit.max_mw for unit in plant.units)
     wind = np.array([week.wind_mw for week in weeks])
     above = wind - (1 - plant.wind.unavailability) * plant.wind.reference_mw
@@ -217,7 +223,7 @@ def _costs(
     parts = {
         "fuel": _weekly_total(np.array([_column(horizon, f) for f in fields]), running, output),
         "start_up": (started * _column(horizon, "start_cost")).sum(axis=0),
-        "maintenance": np.array([fsum(rates.get(o.task, 0) for o in out) for out in weekly]),
+        "maintenance": np.array([fsum(rates[o.order] for o in out) for out in weekly]),
         "fixed_om": np.full(len(weeks), HOURS_PER_WEEK * fixed),
         "wind_charges": HOURS_PER_WEEK * charges,
     }

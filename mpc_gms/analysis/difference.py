@@ -1,12 +1,13 @@
 """How one plan differs from another."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from math import fsum
 
 from pydantic import Field
 
 from mpc_gms.model.base import Frozen
-from mpc_gms.model.plan import Move, OccurrenceKey, Outage, Plan
+from mpc_gms.model.plan import Move, Outage, Plan
 
 
 class Difference(Frozen):
@@ -24,11 +25,11 @@ class Difference(Frozen):
 
 def compare(before: Plan, after: Plan, recorded: Iterable[Move]) -> Difference:
     """`recorded` are the moves made on the way from one to the other, which give the causes."""
-    causes: dict[OccurrenceKey, dict[str, None]] = {}
+    causes: dict[str, dict[str, None]] = {}
     for move in recorded:
-        causes.setdefault((move.task, move.year), {})[move.cause] = None
-    old = {outage.key: outage for outage in before.outages}
-    new = {outage.key: outage for outage in after.outages}
+        causes.setdefault(move.order, {})[move.cause] = None
+    old = {outage.order: outage for outage in before.outages}
+    new = {outage.order: outage for outage in after.outages}
     kept = [(old[key], outage) for key, outage in new.items() if key in old]
     old_weeks = {week.week: week for week in before.weeks}
     shared = [(old_weeks[week.week], week) for week in after.weeks if week.week in old_weeks]
@@ -47,12 +48,17 @@ def compare(before: Plan, after: Plan, recorded: Iterable[Move]) -> Difference:
                 year=now.year,
                 before=was.start,
                 after=now.start,
-                cause="; then ".join(causes.get(now.key, ["the plan's inputs changed"])),
+                order=now.order,
+                cause="; then ".join(causes.get(now.order, ["the plan's inputs changed"])),
             )
             for was, now in kept
             if was.start != now.start
         ),
         added=tuple(outage for key, outage in new.items() if key not in old),
         removed=tuple(was for key, was in old.items() if key not in new and was.end >= after.start),
-        resized=tuple(now for was, now in kept if was.weeks != now.weeks),
+        resized=tuple(now for was, now in kept if _length(was) != _length(now)),
     )
+
+
+def _length(outage: Outage) -> timedelta:
+    return outage.last_day - outage.first_day

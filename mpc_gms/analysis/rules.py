@@ -2,42 +2,70 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from itertools import combinations
 from math import fsum
 
+from mpc_gms.analysis.overrides import broken_constraints, broken_settings
+from mpc_gms.model.days import describe_span
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
-from mpc_gms.model.plan import Outage, Rule, Violation
+from mpc_gms.model.plan import Outage, Violation
 from mpc_gms.model.plant import CREW, Limit
 from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week, describe_weeks, span_holds
 
 TOLERANCE = 1e-7
 MOST_TASKS_NAMED = 10
+Use = Callable[[Outage, Week], float]
 
 
 def violations(horizon: Horizon, outages: Sequence[Outage]) -> tuple[Violation, ...]:
-    """`outages` place the horizon's occurrences; work that has begun is taken from the horizon."""
-    placed = {outage.key: outage for outage in outages}
-    every = {**{outage.key: outage for outage in horizon.begun}, **placed}
+    """`outages` place the horizon's occurrences; fixed work is taken from the horizon.
+
+    Outages clash only where they share a day.
+    """
+    every = {outage.order: outage for outage in (*horizon.fixed, *outages)}
+    ahead = {order for order, outage in every.items() if outage.start >= horizon.start}
     weekly = under_way(horizon, list(every.values()))
     found: list[Violation] = []
-    for work in horizon.occurrences:
-        if outage := placed.get(work.key):
+    for work in horizon.work.values():
+        outage = every.get(work.id)
+        if outage and work.id in ahead:
             found += _window(work, outage, horizon.start)
-            found += _overrides(work, outage)
-        elif not work.lookahead:
-            message = f"{work.task.id} is not scheduled; it is due by {work.closes}"
-            found.append(Violation(rule="window", message=message, tasks=work.key[:1], amount=1))
+        elif not outage and work.order.is_open and not work.lookahead:
+            message = f"{work.order.task} is not scheduled; it is due by {work.closes}"
+            found.append(
+                Violation(rule="window", message=message, tasks=(work.order.task,), amount=1)
+            )
+        is_over = outage and outage.status == "finished" and outage.end < horizon.start
+        if work.constraints and not is_over:
+            found += broken_constraints(work, outage)
     for link in horizon.links:
-        if link.first in every and link.then in every and {link.first, link.then} & placed.keys():
+        if link.first in every and link.then in every and {link.first, link.then} & ahead:
             found += _link(link, every[link.first], every[link.then])
     found += _overlaps(list(every.values()), horizon.start)
     for name in dict.fromkeys(name for week in horizon.weeks for name in week.resources):
         found += _resource(horizon, weekly, name)
     for limit in horizon.plant.limits:
         found += _limit(horizon, weekly, limit)
-    found += _forced_on(horizon, weekly)
-    return tuple(found)
+    return (*found, *broken_settings(horizon, weekly))
+
+
+def new_violations(
+    before: Sequence[Violation], after: Sequence[Violation]
+) -> tuple[Violation, ...]:
+    """Those of `after` that `before` did not have, or had less of."""
+
+    def covers(old: Violation, new: Violation) -> bool:
+        if (old.rule, old.name) != (new.rule, new.name) or old.amount < new.amount:
+            return False
+        if new.rule == "override" and old.overrides != new.overrides:
+            return False
+        if new.rule in ("crew", "resource", "limit") or not new.tasks:
+            return set(new.weeks) <= set(old.weeks)
+        return set(new.tasks) <= set(old.tasks)
+
+    return tuple(new for new in after if not any(covers(old, new) for old in before))
 
 
 def under_way(horizon: Horizon, outages: Sequence[Outage]) -> list[list[Outage]]:
@@ -51,22 +79,33 @@ def under_way(horizon: Horizon, outages: Sequence[Outage]) -> list[list[Outage]]
 
 
 def need(horizon: Horizon, outage: Outage, resource: str, week: Week) -> float:
-    task = horizon.tasks.get(outage.task)  # work goes on even if its task has been removed
-    return task.need(resource, week - outage.start) if task else 0
+    return horizon.work[outage.order].task.need(resource, week - outage.start)
+
+
+def fullest_day(outages: Sequence[Outage], week: Week, use: Use) -> tuple[float, list[Outage]]:
+    """The most that the week's outages use on any one day, and those that use it."""
+    using = [(outage, amount) for outage in outages if (amount := use(outage, week))]
+    monday = week.monday
+    if all(outage.first_day <= monday for outage, _ in using):
+        return fsum(amount for _, amount in using), [outage for outage, _ in using]
+
+    def on(day: date) -> tuple[float, list[Outage]]:
+        there = [pair for pair in using if pair[0].first_day <= day <= pair[0].last_day]
+        return fsum(amount for _, amount in there), [outage for outage, _ in there]
+
+    days = sorted({max(outage.first_day, monday) for outage, _ in using})  # use rises only then
+    return max(map(on, days), key=lambda found: found[0], default=(0, []))
 
 
 def _weeks(count: int) -> str:
     return "1 week" if count == 1 else f"{count} weeks"
 
 
-def _about(outage: Outage, rule: Rule, message: str, by: int, name: str | None = None) -> Violation:
-    weeks = tuple(outage.start.through(outage.end))
-    return Violation(
-        rule=rule, message=message, tasks=(outage.task,), weeks=weeks, amount=by, name=name
-    )
-
-
 def _window(work: Occurrence, outage: Outage, start: Week) -> Iterator[Violation]:
+    if work.window is None or any(rule.kind == "window" for rule in work.constraints):
+        return
+    if work.opens <= outage.start and outage.end <= work.closes:
+        return
     early, late = max(work.opens - outage.start, 0), max(outage.end - work.closes, 0)
     window = f"its window, {work.opens} to {work.closes}"
     if work.last_start < work.opens:
@@ -75,28 +114,19 @@ def _window(work: Occurrence, outage: Outage, start: Week) -> Iterator[Violation
         fault = f"is overdue: it ends in {outage.end}, {_weeks(late)} after {window}"
     elif late:
         fault = f"ends in {outage.end}, {_weeks(late)} after {window}"
-    elif early:
-        fault = f"starts in {outage.start}, {_weeks(early)} before {window}"
     else:
-        return
-    yield _about(outage, "window", f"{outage.task} {fault}", early + late)
-
-
-def _overrides(work: Occurrence, outage: Outage) -> Iterator[Violation]:
-    starts = f"{outage.task} starts in {outage.start}"
-    if work.pin and (off := abs(outage.start - work.pin)):
-        yield _about(outage, "override", f"{starts}, but is pinned to {work.pin}", off, "pin")
-    if work.not_before and (early := work.not_before - outage.start) > 0:
-        message = f"{starts}, but is deferred to {work.not_before}"
-        yield _about(outage, "override", message, early, "defer")
-    for first, last in work.banned:
-        if banned := max(first, outage.start).through(min(last, outage.end)):
-            message = f"{outage.task} is under way in {describe_weeks(banned)}, which is banned"
-            yield _about(outage, "override", message, len(banned), "ban")
+        fault = f"starts in {outage.start}, {_weeks(early)} before {window}"
+    yield Violation(
+        rule="window",
+        message=f"{outage.task} {fault}",
+        tasks=(outage.task,),
+        weeks=tuple(outage.start.through(outage.end)),
+        amount=early + late,
+    )
 
 
 def _link(link: Link, first: Outage, then: Outage) -> Iterator[Violation]:
-    between = then.start - first.end - 1
+    between = ((then.first_day - first.last_day).days - 1) // 7
     short = link.least - between
     over = 0 if link.most is None else between - link.most
     if max(short, over) <= 0:
@@ -124,11 +154,13 @@ def _overlaps(outages: Sequence[Outage], start: Week) -> Iterator[Violation]:
         by_unit[outage.unit].append(outage)
     for unit, own in by_unit.items():
         for one, other in combinations(own, 2):
-            if shared := max(one.start, other.start, start).through(min(one.end, other.end)):
+            first_day = max(one.first_day, other.first_day, start.monday)
+            if first_day <= (last_day := min(one.last_day, other.last_day)):
+                shared = Week.containing(first_day).through(Week.containing(last_day))
                 yield Violation(
                     rule="overlap",
                     message=f"{one.task} and {other.task} both hold {unit} "
-                    f"in {describe_weeks(shared)}",
+                    f"in {describe_span(first_day, last_day)}",
                     tasks=(one.task, other.task),
                     weeks=tuple(shared),
                     amount=len(shared),
@@ -139,17 +171,20 @@ def _excesses(
     horizon: Horizon,
     weekly: list[list[Outage]],
     allowed: Sequence[float | None],
-    use: Callable[[Outage, Week], float],
+    use: Use,
 ) -> Iterator[tuple[tuple[Week, ...], tuple[str, ...], float, float]]:
     """Each run of weeks over a limit: its weeks, its tasks, and use and limit at its worst."""
     runs: list[list[tuple[Week, list[str], float, float]]] = []
     for conditions, outages, most in zip(horizon.weeks, weekly, allowed, strict=True):
         week = conditions.week
-        if most is None or (used := fsum(use(o, week) for o in outages)) <= most + TOLERANCE:
+        if most is None or fsum(use(o, week) for o in outages) <= most + TOLERANCE:
+            continue
+        used, users = fullest_day(outages, week, use)
+        if used <= most + TOLERANCE:
             continue
         if not runs or runs[-1][-1][0] + 1 != week:
             runs.append([])
-        runs[-1].append((week, [o.task for o in outages if use(o, week)], used, most))
+        runs[-1].append((week, [outage.task for outage in users], used, most))
     for run in runs:
         *_, used, most = max(run, key=lambda entry: entry[2] - entry[3])
         tasks = sorted({task for _, names, _, _ in run for task in names})
@@ -169,6 +204,12 @@ def _resource(horizon: Horizon, weekly: list[list[Outage]], name: str) -> Iterat
             tasks=tasks,
             weeks=weeks,
             amount=used - most,
+            overrides=tuple(
+                setting.override
+                for setting in horizon.settings
+                if (setting.subject, setting.name) == ("resource", name) and setting.override
+                if setting.start <= weeks[-1] and weeks[0] <= setting.end
+            ),
         )
 
 
@@ -176,16 +217,20 @@ def _limit(horizon: Horizon, weekly: list[list[Outage]], limit: Limit) -> Iterat
     if limit.units is not None:
         members = set(limit.units)
         weekly = [[outage for outage in outages if outage.unit in members] for outages in weekly]
+    if limit.at_most_mw is None and max(map(len, weekly)) <= (limit.at_most or 0):
+        return
     applies = [
         limit.weeks is None or any(span_holds(span, week.week) for span in limit.weeks)
         for week in horizon.weeks
     ]
-    measures: list[tuple[float, str, Callable[[Outage, Week], float]]] = []
+    measures: list[tuple[float, str, Use]] = []
     if limit.at_most is not None:
         measures.append((limit.at_most, "in maintenance", lambda outage, week: 1))
     if limit.at_most_mw is not None:
         size = {unit.id: unit.max_mw for unit in horizon.plant.units}
-        measures.append((limit.at_most_mw, "MW out", lambda o, week: o.derate_mw or size[o.unit]))
+        measures.append(
+            (limit.at_most_mw, "MW out", lambda o, _: o.derate_mw or size.get(o.unit, 0))
+        )
     for cap, measure, use in measures:
         allowed = [cap if holds else None for holds in applies]
         for weeks, tasks, used, most in _excesses(horizon, weekly, allowed, use):
@@ -197,27 +242,4 @@ def _limit(horizon: Horizon, weekly: list[list[Outage]], limit: Limit) -> Iterat
                 tasks=tasks,
                 weeks=weeks,
                 amount=used - most,
-            )
-
-
-def _forced_on(horizon: Horizon, weekly: list[list[Outage]]) -> Iterator[Violation]:
-    forced = {name for week in horizon.weeks for name in week.forced_on}
-    for unit in (unit for unit in horizon.plant.units if unit.id in forced):
-        weeks, tasks = [], set()
-        for conditions, outages in zip(horizon.weeks, weekly, strict=True):
-            own = [outage for outage in outages if outage.unit == unit.id]
-            left_mw = horizon.plant.rating_mw(unit) - conditions.lost_mw.get(unit.id, 0)
-            left_mw -= sum(outage.derate_mw or unit.max_mw for outage in own)
-            stopped = left_mw <= TOLERANCE or left_mw < horizon.plant.least_mw(unit) - TOLERANCE
-            if stopped and unit.id in conditions.forced_on:
-                weeks.append(conditions.week)
-                tasks |= {outage.task for outage in own}
-        if weeks:
-            yield Violation(
-                rule="override",
-                name="force_on",
-                message=f"{unit.id} is forced on, but is out in {describe_weeks(weeks)}",
-                tasks=tuple(sorted(tasks)),
-                weeks=tuple(weeks),
-                amount=len(weeks),
             )

@@ -1,8 +1,8 @@
 """Solving so that published outages move as little as they can.
 
 With no news they stay. Otherwise a move costs `move_cost`, and those within the notice weeks are
-first held where they are. Only if that leaves harm are they released, and each of their moves is
-kept only if undoing it brings harm back.
+first held where they are. Only if that leaves a rule broken or does harm are they released. The
+ranking chooses among the answers.
 """
 
 from dataclasses import replace
@@ -10,137 +10,230 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpc_gms.analysis.rules import violations
-from mpc_gms.control.overrides import new_violations
-from mpc_gms.control.problem import outages_of
-from mpc_gms.control.terms import derived_move_cost
-from mpc_gms.control.work import in_solver_order
+from mpc_gms.analysis.rules import new_violations, violations
+from mpc_gms.control.compile.problem import outages_of
+from mpc_gms.control.compile.terms import derived_move_cost
+from mpc_gms.control.compile.work import OVERDUE_WEIGHT
+from mpc_gms.control.ranking import Rank, Ranking, over_weeks
 from mpc_gms.model.horizon import Horizon
-from mpc_gms.model.plan import Plan, PlannedWeek
+from mpc_gms.model.plan import Plan
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import (
     beginning_from,
-    capacity_with,
     fixed_at,
-    overlaps,
     restricted,
     violation_of,
+    without_overlaps,
 )
 from mpc_gms.solver.search import Search
+from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.solve import solve
 
 # Among plans that avoid the same harm, prefer to move what is not yet due.
 NOTICE_MOVE_MULTIPLE = 3
+# Work that has to be placed anew avoids the notice weeks, but not at the price of any rule.
+NOTICE_WEIGHT = OVERDUE_WEIGHT / 4
 NOTICEABLE_MW = 1e-4
 
 
-class Harm(NamedTuple):
-    """What alone justifies a move at short notice, worst first."""
-
-    violation: float
-    unserved_mw: float
-    new_shortfall_mw: float
+class Answer(NamedTuple):
+    rank: Rank
+    solution: Solution
+    moves: int
 
 
 class CalmSearch:
-    def __init__(self, horizon: Horizon, problem: Problem, published: Plan, search: Search) -> None:
+    def __init__(
+        self, horizon: Horizon, problem: Problem, ranking: Ranking, search: Search
+    ) -> None:
         self._horizon, self._problem = horizon, problem
-        self._published, self._search = published, search
+        self._ranking, self._search = ranking, search
+        self._everyone = np.arange(len(problem.starts))
+        self._stays = ranking.placed & problem.published  # where it can
         self._compile_seconds = 0.0
-        keys = {outage.key for outage in published.outages}
-        listed = np.array([work.key in keys for work in in_solver_order(horizon)], bool)
-        self._booked = problem.published & listed
-        self._due = self._booked & (problem.starts < horizon.terms.notice_weeks)
-        self._elsewhere = np.arange(problem.week_count) != problem.starts[:, None]
-        soon = np.arange(problem.week_count) < horizon.terms.notice_weeks
-        self._moves = self._booked[:, None] & self._elsewhere
-        self._notice_moves = self._moves & (self._due[:, None] | soon)
-        was = {week.week: week for week in published.weeks}
-        self._before = [was.get(week.week) for week in horizon.weeks]
-        self._was_enough = np.array([bool(w and not w.reserve_shortfall_mw) for w in self._before])
+
+    def first(self) -> Solution:
+        """A first plan. The papers' methods and the exact solver answer for themselves."""
+        best = self._solve(self._avoiding_notice(self._ranking.new))
+        if self._search.solver == "swarm" and best.solution.violation:
+            best = self._settled(best, self._mended(best.solution, harm=False))
+        return best.solution
 
     def held(self) -> Solution:
         """The best plan in which no published outage moves."""
-        return self._solve(restricted(self._problem, self._moves))
+        return self._held(at_length=True).solution
 
-    def run(self, has_news: bool) -> Solution:
+    def run(self, published: Plan, has_news: bool) -> Solution:
+        """With no news, only new work or a failed search can have left a need to move."""
         # Settling the running units first leaves a move no saving to claim but its own.
-        held = self._solve(restricted(self._problem, self._moves), at_length=not has_news)
-        if not has_news and not self._breaks_more(held):
-            return held
-        problem, terms = self._problem, self._horizon.terms
+        is_settled = (
+            has_news and self._problem.objective == "reserve" and self._problem.published.all()
+        )
+        held = self._unchanged() if is_settled else self._held(at_length=not has_news)
+        if not (has_news or published.fallback or self._breaks_more(published, held)):
+            return held.solution
+        problem, ranking, terms = self._problem, self._ranking, self._horizon.terms
         # An outage that its own window or override has displaced has to move in any case.
-        displaced = problem.work.start_breach[np.arange(len(problem.starts)), problem.starts] > 0
-        forbidden = self._notice_moves & ~displaced[:, None]
-        move_cost = terms.move_cost * self._moves
-        problem = beginning_from(problem, held)
-        solution = self._solve(restricted(problem, forbidden, move_cost))
-        if not forbidden.any() or not (self._breaks_more(solution) or self._is_short(solution)):
-            return solution
-        dearer = NOTICE_MOVE_MULTIPLE * max(terms.move_cost, derived_move_cost(self._horizon.plant))
-        priced = restricted(problem, np.zeros_like(forbidden), move_cost + dearer * forbidden)
-        freer = self._solve(beginning_from(priced, solution))
-        starts = self._without_needless_moves(freer.starts, forbidden)
-        if not self._harm(starts) < self._harm(solution.starts):
-            return solution
-        if (starts != freer.starts).any():
-            settled = self._solve(fixed_at(priced, starts, freer))
-            return replace(settled, bound=freer.bound, listed_bound=freer.listed_bound)
-        return freer
+        stays = self._stays & (problem.work.start_breach[self._everyone, problem.starts] == 0)
+        sudden = (ranking.short_notice > 0) & ranking.moves
+        move_cost = terms.move_cost * ranking.moves
+        calm = restricted(self._avoiding_notice(~stays), sudden & stays[:, None], move_cost)
+        searched = self._solve(beginning_from(calm, held.solution))
+        answers = [self._spared(searched, has_news), _with_bounds(held, searched)]
+        best = min(answers, key=_by_rank)
+        if sudden.any() and (best.rank.broken or self._does_more_harm(published, best)):
+            dearer = NOTICE_MOVE_MULTIPLE * max(
+                terms.move_cost, derived_move_cost(self._horizon.plant)
+            )
+            costs = move_cost + dearer * ranking.short_notice * ranking.moves
+            free = restricted(self._avoiding_notice(ranking.new), np.zeros_like(sudden), costs)
+            answers.append(self._spared(self._solve(beginning_from(free, best.solution)), has_news))
+        best = min(answers, key=_by_rank if has_news else _by_need_alone)
+        starts = self._mended(best.solution, harm=has_news or bool(published.fallback))
+        best = self._spared(self._settled(best, starts), has_news)
+        return replace(best.solution, compile_seconds=self._compile_seconds)
 
-    def reason_to_move(self, solution: Solution) -> str:
-        unmoved = np.where(self._problem.published, self._problem.starts, solution.starts)
-        if overlaps(self._problem.work, unmoved):
-            return "to make room for other work"
-        before, after = self._harm(unmoved), self._harm(solution.starts)
-        reasons = "to keep the rules", "to avoid unserved energy", "to avoid a reserve shortfall"
-        eased = (why for why, old, new in zip(reasons, before, after, strict=True) if new < old)
-        return next(eased, "to save more than the move costs")
+    def _unchanged(self) -> Answer:
+        """A level reserve has no running units to choose, and is quick to score."""
+        solution = replace(
+            solution_at(self._problem, self._problem.starts), prices=self._problem.prices
+        )
+        return Answer(self._ranking.of(solution.starts, solution.value), solution, 0)
 
-    def _solve(self, problem: Problem, at_length: bool = True) -> Solution:
+    def _held(self, at_length: bool) -> Answer:
+        problem = self._avoiding_notice(~self._stays)
+        return self._solve(
+            restricted(problem, self._ranking.moves & self._stays[:, None]), at_length
+        )
+
+    def _avoiding_notice(self, which: Flags) -> Problem:
+        """The problem in which these outages begin in the notice weeks only to keep a rule."""
+        problem, ranking = self._problem, self._ranking
+        enters = which[:, None] & ranking.soon & (ranking.short_notice > 0)
+        if not (enters & (problem.work.start_breach < np.inf)).any():
+            return problem
+        breach = problem.work.start_breach + NOTICE_WEIGHT * enters
+        breach -= breach.min(axis=1, keepdims=True)
+        problem = replace(problem, work=problem.work._replace(start_breach=breach))
+        problem = restricted(problem, np.zeros_like(enters))
+        wanted = np.where(problem.published, problem.starts, -1)
+        return replace(problem, starts=without_overlaps(problem.work, wanted))
+
+    def _solve(self, problem: Problem, at_length: bool = True) -> Answer:
         search = self._search if at_length else replace(self._search, time_limit=None)
         solution = solve(problem, search)
         self._compile_seconds += solution.compile_seconds
-        return replace(solution, compile_seconds=self._compile_seconds)
+        chosen = self._everyone, solution.starts
+        added = problem.work.start_cost[chosen] - self._problem.work.start_cost[chosen]
+        rank = self._ranking.of(solution.starts, solution.value - float(added.sum()))
+        moves = int(self._ranking.moves[chosen].sum())
+        return Answer(rank, replace(solution, compile_seconds=self._compile_seconds), moves)
 
-    def _breaks_more(self, solution: Solution) -> bool:
-        if not solution.violation:
+    def _settled(self, answer: Answer, starts: Ints) -> Answer:
+        """The answer with other starts, and the running units chosen anew."""
+        was = answer.solution
+        if (starts == was.starts).all():
+            return answer
+        return _with_bounds(self._solve(fixed_at(self._problem, starts, was)), answer)
+
+    def _breaks_more(self, published: Plan, held: Answer) -> bool:
+        if not held.rank.broken or (self._stays.all() or not self._ranking.placed.any()):
             return False
-        found = violations(self._horizon, outages_of(self._horizon, solution))
-        return bool(new_violations(self._published.violations, found))
+        found = violations(self._horizon, outages_of(self._horizon, held.solution.starts))
+        return bool(new_violations(published.violations, found))
 
-    def _lacking_mw(self, starts: Ints) -> tuple[Floats, Floats]:
-        """By week, the unserved demand and the new shortfall if all that is available ran."""
-        demand = self._problem.demand
-        available_mw = capacity_with(self._problem, starts).sum(axis=0)
+    def _does_more_harm(self, published: Plan, answer: Answer) -> bool:
+        """Harm that the published plan had too is left to single moves, which cost no search."""
+        unserved, shortfall = self._ranking.lacking_mw(answer.solution.starts)
         commits = self._problem.objective == "cost"
-        load_mw = demand.mean_mw - demand.wind_mw if commits else demand.net_peak_mw
-        unserved = np.maximum(load_mw - available_mw, 0)
-        return unserved, np.maximum(demand.required_mw - available_mw, 0) * self._was_enough
+        return any(
+            (shortfall[t] > NOTICEABLE_MW and not was.reserve_shortfall_mw)
+            or unserved[t] - NOTICEABLE_MW
+            > (was.unserved_mw if commits else max(was.net_peak_mw - was.available_mw, 0))
+            for was in published.weeks
+            if 0 <= (t := was.week - self._horizon.start) < len(unserved)
+        )
 
-    def _is_short(self, solution: Solution) -> bool:
-        """Whether it is short where the published plan was not, or leaves more unserved."""
-        unserved, shortfall = self._lacking_mw(solution.starts)
-        known = [self._unserved_before(week) for week in self._before]
-        return bool((shortfall > NOTICEABLE_MW).any() or (unserved - NOTICEABLE_MW > known).any())
+    def _spared(self, answer: Answer, may_save: bool) -> Answer:
+        """Without the moves that meet no need, except those that rightly save money."""
+        ranking, work = self._ranking, self._problem.work
+        starts, is_changed = answer.solution.starts.copy(), True
+        while is_changed:
+            is_changed = False
+            for o in np.flatnonzero(self._stays & (starts != ranking.before)):
+                undone = np.where(self._everyone == o, ranking.before, starts)
+                # The search counts whole weeks, so it also moves for clashes that no day has.
+                for_a_rule = violation_of(work, undone) > violation_of(work, starts)
+                if may_save and not (for_a_rule or ranking.short_notice[o, starts[o]]):
+                    continue
+                need = ranking.by_start(starts, int(o))[:3]
+                if tuple(need[:, undone[o]]) <= tuple(need[:, starts[o]]):
+                    starts, is_changed = undone, True
+        return self._settled(answer, starts)
 
-    def _unserved_before(self, week: PlannedWeek | None) -> float:
-        if week is None:
-            return np.inf
-        if self._problem.objective == "cost":
-            return week.unserved_mw
-        return max(week.net_peak_mw - week.available_mw, 0)
+    def _mended(self, solution: Solution, *, harm: bool) -> Ints:
+        """The starts after each single move that breaks less, or that does its harm nowhere."""
+        starts = solution.starts.copy()
+        while True:
+            moves = [
+                (move, o)
+                for o in self._suspects(starts, harm)
+                if (move := self._best_move(solution, starts, o, harm))
+            ]
+            if not moves:
+                return starts
+            for _, o in sorted(moves):
+                if move := self._best_move(solution, starts, o, harm):
+                    starts[o] = move[1]
 
-    def _harm(self, starts: Ints) -> Harm:
-        unserved, shortfall = self._lacking_mw(starts)
-        violation = violation_of(self._problem.work, starts)
-        return Harm(round(violation, 6), round(unserved.sum(), 4), round(shortfall.sum(), 4))
+    def _suspects(self, starts: Ints, harm: bool) -> list[int]:
+        if self._ranking.of(starts).broken:
+            return list(range(len(starts)))
+        lacks = self._ranking.lacking_mw(starts) > NOTICEABLE_MW
+        # Where every week is short, a move can only shift the harm, and its price decides.
+        weeks = np.r_[0, (lacks & ~lacks.all(axis=1, keepdims=True)).any(axis=0).cumsum()]
+        touches = weeks[starts + self._problem.work.weeks] > weeks[starts]
+        return np.flatnonzero(touches & harm).tolist()
 
-    def _without_needless_moves(self, starts: Ints, at_short_notice: Flags) -> Ints:
-        harm = self._harm(starts)
-        for o in np.flatnonzero(at_short_notice[np.arange(len(starts)), starts]):
-            undone = starts.copy()
-            undone[o] = self._problem.starts[o]
-            if not overlaps(self._problem.work, undone) and (less := self._harm(undone)) <= harm:
-                starts, harm = undone, less
-        return starts
+    def _best_move(
+        self, solution: Solution, starts: Ints, o: int, harm: bool
+    ) -> tuple[tuple[float, ...], int] | None:
+        """What it changes in the rank, and the start."""
+        ranking = self._ranking
+        added = ranking.by_start(starts, o)
+        change = added - added[:, starts[o], None]
+        broken, unserved, shortfall, sudden = change
+        spares = (unserved < -NOTICEABLE_MW) & (added[1] == 0)
+        spares |= (unserved <= 0) & (shortfall < -NOTICEABLE_MW) & (added[2] == 0)
+        spares &= harm and ~(ranking.new[o] & (sudden > 0))
+        if not len(better := np.flatnonzero((broken < 0) | ((broken == 0) & spares))):
+            return None
+        worth = over_weeks(
+            ranking.lost_mw[o] * self._price(solution), int(self._problem.work.weeks[o])
+        )
+        moved = 1.0 * ranking.moves[o] - ranking.moves[o, starts[o]]
+        table = np.vstack([change, moved, worth - worth[starts[o]]])
+        return min((tuple(table[:, t].tolist()), int(t)) for t in better)
+
+    def _price(self, solution: Solution) -> Floats:
+        """Roughly, what a MW out costs in each week."""
+        if self._problem.objective == "cost" and solution.prices is not None:
+            return solution.prices.energy + solution.prices.capacity
+        return self._problem.demand.net_peak_mw
+
+
+def _by_rank(answer: Answer) -> Rank:
+    return answer.rank
+
+
+def _by_need_alone(answer: Answer) -> tuple[float, ...]:
+    return *answer.rank.need, answer.rank.short_notice, answer.moves
+
+
+def _with_bounds(answer: Answer, other: Answer) -> Answer:
+    """Those of the search whose plans include this one."""
+    bounds = other.solution
+    solution = replace(
+        answer.solution, bound=bounds.bound, listed_bound=bounds.listed_bound, prices=bounds.prices
+    )
+    return answer._replace(solution=solution)

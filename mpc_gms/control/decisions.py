@@ -1,16 +1,20 @@
-"""The decisions that a step appends, and what it remembers of them."""
+"""The decisions that a step appends: a week's commit, its amendments, and missed weeks."""
 
 import logging
 from dataclasses import replace
 
-from mpc_gms.analysis.checker import lost_mw, score
+from mpc_gms.analysis.checker import BrokenPlan, lost_mw, score
+from mpc_gms.analysis.overrides import weeks_against
+from mpc_gms.control.compile.conditions import Outlook
+from mpc_gms.control.compile.horizon import occurrences, of_weeks
+from mpc_gms.control.compile.problem import compile_problem, outputs_of
 from mpc_gms.control.fallback import carried_forward, fallback_reason
-from mpc_gms.control.horizon import build_horizon, with_fixed
-from mpc_gms.control.ledger import Ledger
-from mpc_gms.control.problem import compile_problem, outputs_of
+from mpc_gms.control.news import new_overrides
+from mpc_gms.control.orders import states
+from mpc_gms.control.orders.reconcile import OrderBook
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Decision, Outage, Plan, PlannedWeek
-from mpc_gms.model.state import Memory, State
+from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
@@ -20,85 +24,130 @@ log = logging.getLogger(__name__)
 
 def commit(horizon: Horizon, plan: Plan) -> Decision:
     """The plan's first week."""
-    decision = _decision(plan, plan.weeks[0])
-    return decision.model_copy(update={"lost_mw": lost_mw(horizon, decision.outages)})
+    return _decision(horizon, plan.outages, plan.weeks[0], plan.fallback)
 
 
-def fill_missed(state: State, week: Week) -> list[Decision]:
-    """The weeks since the last decision, as the plan that was published then had them."""
-    plan, latest = state.published, state.memory.decision
-    if plan is None or latest is None:
-        return []
-    listed = {planned.week: planned for planned in plan.weeks}
-    missed = (latest.week + 1).through(week - 1)
-    decisions = (_decision(plan, listed.get(gone) or PlannedWeek(week=gone)) for gone in missed)
-    return [decision.model_copy(update={"kind": "missed"}) for decision in decisions]
-
-
-def amendment(state: State, search: Search) -> list[Decision]:
-    """A new dispatch for the committed week, if its units are no longer as they were."""
-    committed = state.memory.decision
-    assert committed is not None
-    horizon = with_fixed(build_horizon(state, committed.week, weeks=1), ())
-    week = horizon.weeks[0]
-    lost = lost_mw(horizon, [o for o in horizon.begun if o.start <= week.week <= o.end])
-    ratings = {unit.id: state.plant.rating_mw(unit) for unit in state.plant.units}
-    able = {name for name, rating in ratings.items() if lost.get(name, 0) < rating}
-    idle = (week.forced_on & able) - committed.output_mw.keys()
-    if lost == committed.lost_mw and not (idle and state.plant.commits_output):
-        return []
-    # One week alone cannot see what a restart would cost, so running units keep running.
-    kept_on = replace(week, forced_on=week.forced_on | committed.output_mw.keys())
-    problem = compile_problem(replace(horizon, weeks=(kept_on,)), None, [committed.output_mw])
-    try:
-        solution = solve(problem, replace(search, solver="swarm", time_limit=None))
-        plan = score(horizon, (), outputs_of(horizon, solution), risk=False)
-    except Exception as error:
-        log.exception("The search failed; the week is dispatched in merit order")
-        plan = score(horizon, (), outputs_of(horizon, carried_forward(problem)), risk=False)
-        plan = plan.model_copy(update={"fallback": fallback_reason(error)})
-    return [commit(horizon, plan).model_copy(update={"kind": "amendment"})]
-
-
-def remembered(state: State, decision: Decision) -> Memory:
-    """The memory once this decision is appended."""
-    memory, ledger = state.memory, Ledger(state, decision.week)
-    standing = {outage.key: outage for outage in ledger.begun}
-    begun = {}
-    for outage in memory.begun:
-        actual = standing.get(outage.key, outage)
-        # For a week after its end, an overrun may still be reported.
-        is_over = actual.end < decision.week - 1
-        begun[outage.key] = actual.model_copy(update={"status": "finished"}) if is_over else outage
-    for outage in decision.outages:
-        if outage.key not in standing:
-            weeks = ledger.tasks[outage.task].weeks if outage.task in ledger.tasks else outage.weeks
-            begun[outage.key] = outage.model_copy(update={"end": outage.start + (weeks - 1)})
-    latest_year = dict(sorted(begun))
-    kept = tuple(
-        outage
-        for outage in begun.values()
-        if outage.status != "finished"
-        or (outage.year == latest_year[outage.task] and outage.task in ledger.tasks)
-    )
-    before = memory.output_before_mw
+def appended(state: State, decision: Decision) -> State:
+    memory, before = state.memory, state.memory.output_before_mw
     if memory.decision and memory.decision.week < decision.week:
         before = memory.decision.output_mw
-    update = {"begun": kept, "decision": decision, "output_before_mw": before}
-    return memory.model_copy(update=update)
+    update = {"decision": decision, "output_before_mw": before}
+    return state.updated(memory=memory.model_copy(update=update))
 
 
-def _decision(plan: Plan, week: PlannedWeek) -> Decision:
+def missed(state: State, week: Week) -> State:
+    """The state after a week in which the service was down, and the published plan was followed.
+
+    What operators had said by then holds too: no work begins against it, and no unit that is out
+    runs.
+    """
+    plan = state.published
+    assert plan is not None
+    orders = OrderBook(state, week, week).orders
+    published = {outage.order for outage in plan.outages}
+    unanswered = state.updated(overrides=tuple(new_overrides(state)))
+    starting = [
+        o
+        for o in orders.values()
+        if o.state == "proposed" and o.is_placed and o.start == week and o.id in published
+    ]
+    for work in occurrences(unanswered, starting).values():
+        if not any(weeks_against(constraint, work.fixed()) for constraint in work.constraints):
+            orders[work.id] = states.begun(work.order, week)
+    state = state.updated(orders=tuple(orders.values()))
+    horizon = week_horizon(state, week)
+    planned = next((one for one in plan.weeks if one.week == week), PlannedWeek(week=week))
+    decision = _decision(horizon, horizon.fixed, planned, plan.fallback)
+    if not _can_run(horizon, decision):
+        decision = _dispatched(horizon, planned.output_mw, None)
+    return appended(state, decision.model_copy(update={"kind": "missed"}))
+
+
+def amendment(
+    state: State, horizon: Horizon, running: dict[str, float], search: Search
+) -> Decision | None:
+    """A new dispatch for the committed week, if its units are no longer as they were.
+
+    `running` is the committed output under the units' present names.
+    """
+    committed, plant = state.memory.decision, state.plant
+    assert committed is not None
+    lost = lost_mw(horizon, horizon.fixed)
+    out = {(outage.order, outage.unit) for outage in horizon.fixed}
+    able = {unit.id for unit in plant.units if lost.get(unit.id, 0) < plant.rating_mw(unit)}
+    idle = (horizon.weeks[0].forced_on & able) - running.keys() if plant.commits_output else ()
+    is_same = lost == committed.lost_mw and out == {(o.order, o.unit) for o in committed.outages}
+    if is_same and not idle and _can_run(horizon, committed) and not _is_resized(state):
+        return None
+    amended = _dispatched(horizon, running, search).model_copy(update={"kind": "amendment"})
+    return None if is_same and amended.output_mw == committed.output_mw else amended
+
+
+def week_horizon(state: State, week: Week) -> Horizon:
+    """One week, with the work that is under way in it."""
+    begun = [
+        order for order in state.orders if order.has_begun and order.start <= week <= order.end
+    ]
+    work = occurrences(
+        state, sorted(begun, key=lambda order: (order.span[0], order.task, order.id))
+    )
+    horizon = of_weeks(state, Outlook(state), week, week, work)
+    return replace(horizon, fixed=tuple(one.fixed() for one in work.values()))
+
+
+def _is_resized(state: State) -> bool:
+    plants = state.plant, state.answered.plant if state.answered else state.plant
+    now, was = (
+        {
+            unit.id: (plant.least_mw(unit), plant.rating_mw(unit), unit.must_run)
+            for unit in plant.units
+        }
+        for plant in plants
+    )
+    return now != was
+
+
+def _can_run(horizon: Horizon, decision: Decision) -> bool:
+    """Whether the units, as they are now, can give this output."""
+    if not decision.output_mw:
+        return True
+    if not decision.output_mw.keys() <= {unit.id for unit in horizon.plant.units}:
+        return False
+    try:
+        score(replace(horizon, output_mw={}), (), [decision.output_mw], risk=False)
+    except BrokenPlan:
+        return False
+    return True
+
+
+def _dispatched(horizon: Horizon, running: dict[str, float], search: Search | None) -> Decision:
+    """With no search, or after one that fails, in merit order."""
+    # One week alone cannot see what a restart would cost, so running units keep running.
+    kept_on = replace(horizon.weeks[0], forced_on=horizon.weeks[0].forced_on | running.keys())
+    problem, fallback = compile_problem(replace(horizon, weeks=(kept_on,)), None, [running]), None
+    if search:
+        try:
+            solution = solve(problem, replace(search, solver="swarm", time_limit=None))
+            return commit(horizon, score(horizon, (), outputs_of(horizon, solution), risk=False))
+        except Exception as error:
+            log.exception("The search failed; the week is dispatched in merit order")
+            fallback = fallback_reason(error)
+    plan = score(horizon, (), outputs_of(horizon, carried_forward(problem)), risk=False)
+    return commit(horizon, plan.model_copy(update={"fallback": fallback}))
+
+
+def _decision(
+    horizon: Horizon, outages: tuple[Outage, ...], week: PlannedWeek, fallback: str | None
+) -> Decision:
+    begun = {"status": "in_progress", "approved": True}
+    under_way = [o.model_copy(update=begun) for o in outages if o.start <= week.week <= o.end]
     return Decision(
         week=week.week,
-        outages=tuple(_in_progress(o) for o in plan.outages if o.start <= week.week <= o.end),
+        outages=tuple(under_way),
         output_mw=week.output_mw,
+        lost_mw=lost_mw(horizon, under_way),
         reserve_shortfall_mw=week.reserve_shortfall_mw,
         unserved_mw=week.unserved_mw,
         value=week.value,
-        fallback=plan.fallback,
+        fallback=fallback,
     )
-
-
-def _in_progress(outage: Outage) -> Outage:
-    return outage.model_copy(update={"status": "in_progress"})

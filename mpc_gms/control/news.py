@@ -1,75 +1,174 @@
-"""What has changed since the published plan, in words that can stand as a move's cause."""
+"""News: what differs between the state that the published plan answered and the present one."""
 
-from hashlib import sha256
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeVar
 
-from pydantic import BaseModel
-
-from mpc_gms.control.overrides import describe, matters_until
-from mpc_gms.model.state import Fact, State
+from mpc_gms.control.compile.conditions import Outlook
+from mpc_gms.control.orders.states import order_named
+from mpc_gms.control.overrides import lapsed
+from mpc_gms.model.base import Frozen
+from mpc_gms.model.days import describe_span
+from mpc_gms.model.events import Override
+from mpc_gms.model.forecast import ForecastRow
+from mpc_gms.model.horizon import Horizon
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.state import Known, State
 from mpc_gms.model.weeks import Week
 
-PLANT, FORECAST = "the plant file changed", "a new forecast"
-MOST_CAUSES_NAMED = 3
+Item = TypeVar("Item", bound=Frozen)
+# These keys of a plant change no plan, or are news of another kind.
+_NO_EDIT = {"currency", "losses", "timezone", "forecast", "schedule", "readings"}
+_REMARKS = {"id", "author", "reason", "order"}
 
 
-class News(NamedTuple):
+@dataclass(frozen=True)
+class News:
+    """One change. It concerns its `tasks` and its `weeks`; an edit with neither concerns all."""
+
+    kind: Literal["override", "outage", "order", "readings", "forecast", "plant"]
     text: str
-    task: str | None = None
+    tasks: frozenset[str] = frozenset()
+    weeks: frozenset[Week] = frozenset()
+    override: Override | None = None  # if it is a new one
 
 
-def facts_of(state: State, week: Week) -> dict[str, Fact]:
-    facts = {
-        PLANT: Fact(digest=_digest(state.plant)),
-        FORECAST: Fact(digest=_digest(state.forecast)),
-    }
-    for outage in state.forced_outages:
-        if outage.end >= week:
-            how = f"derated by {outage.derate_mw:g} MW" if outage.derate_mw else "forced out"
-            text = f"{outage.unit} is {how} from {outage.start} to {outage.end}"
-            _add(facts, text, Fact(until=outage.end))
-    for override in state.overrides:
-        fact = Fact(
-            digest=_digest(override),
-            until=matters_until(state, override),
-            task=getattr(override, "task", None),
-        )
-        if fact.until is None or fact.until >= week:
-            _add(facts, describe(override), fact)
-    return facts
-
-
-def news_of(before: dict[str, Fact], now: dict[str, Fact], week: Week) -> list[News]:
-    """The most specific comes first."""
-    fresh = [
-        News(text, fact.task)
-        for text, fact in reversed(now.items())
-        if text not in before or before[text].digest != fact.digest
+def news_of(state: State, horizon: Horizon) -> list[News]:
+    """The most specific comes first. What has only run its course is no news."""
+    news = list(_orders(state, horizon))
+    if (before := state.answered) is None:
+        return news
+    return [
+        *_overrides(state, before, horizon),
+        *_outages(state, before, horizon.start),
+        *news,
+        *_readings(state, before, horizon),
+        *_forecast(state, before, horizon),
+        *_edits(before.plant, state.plant),
     ]
+
+
+def new_overrides(state: State) -> list[Override]:
+    return _missing(state.overrides, state.answered.overrides if state.answered else ())
+
+
+def _missing(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
+    """Those that `others` lacks, whatever their ids and reasons."""
+
+    def terms(item: Item) -> str:
+        return item.model_dump_json(exclude=_REMARKS)
+
+    items, others = tuple(items), tuple(others)
+    if items == others:
+        return []
+    left, missing = Counter(map(terms, others)), []
+    for item in items:
+        left[key := terms(item)] -= 1
+        if left[key] < 0:
+            missing.append(item)
+    return missing
+
+
+def _overrides(state: State, before: Known, horizon: Horizon) -> Iterator[News]:
+    fresh = [(one, one.in_words(), one) for one in reversed(new_overrides(state))]
     gone = [
-        News(f"it no longer holds that {text}", fact.task)
-        for text, fact in before.items()
-        if text not in now and (fact.until is None or fact.until >= week)
+        (one, f"it no longer holds that {one.in_words()}", None)
+        for one in _missing(before.overrides, state.overrides)
+        if not lapsed(state, one)
     ]
-    return fresh + gone
+    starts = {outage.order: outage for outage in state.published.outages} if state.published else {}
+    for override, text, new in (*fresh, *gone):
+        setting, task = override.setting(), getattr(override, "task", None)
+        weeks = setting.start.through(setting.end) if setting else []
+        named = order_named(state.plant.name, override) or ""
+        if outage := starts.get(named):
+            weeks += outage.start.through(outage.end)
+        if (work := horizon.work.get(named)) and work.order.is_placed:
+            weeks += work.order.start.through(work.order.end)
+        yield News("override", text, frozenset([task] if task else []), frozenset(weeks), new)
 
 
-def cause_of_move(task: str, news: list[News], reason: str) -> str:
-    """The news about the task itself, or else why it moves and the news that led to that."""
-    if own := [item.text for item in news if item.task == task]:
-        return "; ".join(own[:MOST_CAUSES_NAMED])
-    texts = [item.text for item in news[:MOST_CAUSES_NAMED]]
-    if len(news) > MOST_CAUSES_NAMED:
-        texts.append(f"{len(news) - MOST_CAUSES_NAMED} more changes")
-    return f"{reason}: {'; '.join(texts) or 'more work came into the horizon'}"
+def _outages(state: State, before: Known, start: Week) -> Iterator[News]:
+    now, was = ([o for o in one.forced_outages if o.end >= start - 1] for one in (state, before))
+    fresh = [(one, one.in_words()) for one in reversed(_missing(now, was))]
+    decision = state.memory.decision
+    gone = [
+        (one, f"it no longer holds that {one.in_words()}")
+        for one in _missing(was, now)
+        if not (decision and one.end < decision.week)
+    ]
+    for outage, text in (*fresh, *gone):
+        yield News("outage", text, weeks=frozenset(outage.start.through(outage.end)))
 
 
-def _add(facts: dict[str, Fact], text: str, fact: Fact) -> None:
-    while text in facts:
-        text += ", again"
-    facts[text] = fact
+def _orders(state: State, horizon: Horizon) -> Iterator[News]:
+    """Work that people have booked, changed or cancelled since the plan was published."""
+    if state.published is None:
+        return
+    published = {outage.order: outage for outage in state.published.outages}
+    orders = {order.id: order for order in state.orders}
+    for name in dict.fromkeys((*published, *horizon.work)):
+        was, work = published.get(name), horizon.work.get(name)
+        order = work.order if work else orders.get(name)
+        if order is None or order.state == "proposed" or not (was or order.is_placed):
+            continue
+        weeks = set(was.start.through(was.end) if was else ())
+        if order.state == "cancelled":
+            text = f"{order.task} is cancelled: {order.history[-1].reason}" if was else ""
+        elif was and (was.first_day, was.last_day, was.derate_mw) == (*order.span, order.derate_mw):
+            text = ""
+        elif was or order.end >= state.published.start:
+            text = f"{order.task} is out for {describe_span(*order.span)}"
+            weeks.update(order.start.through(order.end))
+        else:
+            text = ""
+        if text:
+            yield News("order", text, frozenset([order.task]), frozenset(weeks))
 
 
-def _digest(value: BaseModel) -> str:
-    # Without defaults, so that a release that adds a key makes no news.
-    return sha256(value.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
+def _readings(state: State, before: Known, horizon: Horizon) -> Iterator[News]:
+    if (state.readings, state.plant.readings) == (before.readings, before.plant.readings):
+        return
+    windows = {o.order: o.window for o in state.published.outages} if state.published else {}
+    by_use = (work for work in horizon.work.values() if work.task.due_after and work.order.is_open)
+    if tasks := {w.order.task for w in by_use if windows.get(w.id, w.window) != w.window}:
+        yield News("readings", "new meter readings", frozenset(tasks))
+
+
+def _forecast(state: State, before: Known, horizon: Horizon) -> Iterator[News]:
+    pairs = (state.forecast, before.forecast), (state.plant.forecast, before.plant.forecast)
+    # A row also stands in for its week of other years, and week 52 for week 53.
+    numbers = {
+        row.week if isinstance(row.week, int) else row.week.number
+        for now, was in pairs
+        if now is not was
+        for row in _differing(now.rows, was.rows)
+    }
+    weeks = [w.week for w in horizon.weeks if {w.week.number, min(w.week.number, 52)} & numbers]
+    if weeks:
+        was, now = Outlook(before), Outlook(state)
+        if changed := [week for week in weeks if was.forecast_for(week) != now.forecast_for(week)]:
+            yield News("forecast", "a new forecast", weeks=frozenset(changed))
+
+
+def _differing(rows: Iterable[ForecastRow], others: Iterable[ForecastRow]) -> list[ForecastRow]:
+    left = {row.week: row for row in others}
+    fresh = [row for row in rows if (was := left.pop(row.week, None)) is not row and was != row]
+    return [*fresh, *left.values()]
+
+
+def _edits(old: Plant, new: Plant) -> Iterator[News]:
+    if old is new:
+        return
+    was, now = (
+        {task.id: task.model_copy(update={"last_finished_day": None}) for task in plant.maintenance}
+        for plant in (old, new)
+    )
+    tasks = {name for name in was.keys() | now.keys() if was.get(name) != now.get(name)}
+    if tasks:
+        yield News("plant", "the plant file changed", frozenset(tasks))
+    units = [{unit.id: unit for unit in plant.units} for plant in (old, new)]
+    keys = Plant.model_fields.keys() - _NO_EDIT - {"units", "maintenance"}
+    if units[0] != units[1] or any(getattr(old, key) != getattr(new, key) for key in keys):
+        yield News("plant", "the plant file changed")

@@ -1,22 +1,23 @@
 """Plans made once, outside the weekly loop."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from time import perf_counter
 
 from mpc_gms.analysis.checker import score
-from mpc_gms.control.horizon import build_horizon, with_fixed
-from mpc_gms.control.ledger import window_year
-from mpc_gms.control.problem import compile_problem, outputs_of
+from mpc_gms.control.compile.horizon import build_horizon, horizon_of, with_fixed
+from mpc_gms.control.compile.problem import compile_problem, outputs_of
+from mpc_gms.control.orders.reconcile import reconcile
 from mpc_gms.control.replanning import replan
+from mpc_gms.control.step import remembered
 from mpc_gms.model.base import InputError
-from mpc_gms.model.horizon import Occurrence
-from mpc_gms.model.plan import Plan
-from mpc_gms.model.plant import Plant, Task, require_known
-from mpc_gms.model.state import Memory, State
-from mpc_gms.model.weeks import Week, span_in_year
+from mpc_gms.model.horizon import Horizon, Occurrence
+from mpc_gms.model.plan import Outage, Plan
+from mpc_gms.model.plant import Plant
+from mpc_gms.model.schedule import Schedule
+from mpc_gms.model.state import State
+from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 
@@ -44,46 +45,39 @@ def plan(
 
 
 def first_plan(state: State, start: Week, search: Search) -> Plan:
-    return replan(state, build_horizon(state, start), search, news=[]).plan
+    return replan(state, build_horizon(state, start), search).plan
 
 
-def check(
-    state: State, starts: Sequence[tuple[str, Week]], start: Week | None, search: Search
-) -> Plan:
-    """Score a planner's own starts, with the best running units found for them.
+def planned_once(state: State, start: Week, search: Search) -> State:
+    """The state with a first plan published and no week committed."""
+    book = reconcile(state, start, start)
+    result = replan(state, horizon_of(state, book, start), search)
+    return remembered(state, book, result, result.plan, start).after(state)
 
-    The plan begins in `start`, by default week 1 of the first outage's year.
+
+def check(state: State, schedule: Schedule, start: Week | None, search: Search) -> Plan:
+    """Score a planner's own schedule, with the best running units found for it.
+
+    The plan begins in `start`; by default where an export's did, or in week 1 of the first
+    outage's year.
     """
-    began, tasks = perf_counter(), {task.id: task for task in state.plant.maintenance}
-    for name, _ in starts:
-        require_known("task", name, tasks, "task")
-    if start is None:
-        today = Week.at(datetime.now(UTC), state.plant.timezone)
-        start = Week.of(min((week for _, week in starts), default=today).year, 1)
-    rows: dict[str, list[Week]] = defaultdict(list)
-    known_since: dict[str, Week] = {}
-    begun = []
-    for name, week in sorted(starts):
-        task = tasks[name]
-        year = _nearest_year(task, week)
-        opens, closes = span_in_year(task.window, year)
-        if week < start:
-            work = Occurrence(task, year, opens, closes, task.weeks)
-            begun.append(work.placed(week).model_copy(update={"status": "finished"}))
-        else:
-            rows[name].append(week)
-            # To list work is to say that it is owed, though its window opened earlier.
-            known_since.setdefault(name, min(opens, start))
-    memory = Memory(first_week=start, known_since=known_since, begun=tuple(begun))
-    horizon = build_horizon(state.model_copy(update={"memory": memory}), start)
-    owed = defaultdict(list)
-    for work in horizon.occurrences:
-        owed[work.task.id].append(work)
+    began, today = perf_counter(), Week.at(datetime.now(UTC), state.plant.timezone)
+    first = min((row.weeks[0] for row in schedule.bookings), default=today)
+    start = start or schedule.plan_start or Week.of(first.year, 1)
+    # As in an export, a window that opened earlier and has no row counts as done.
+    listed = schedule.model_copy(update={"plan_start": start})
+    plant = state.plant.model_copy(update={"schedule": listed})
+    horizon = build_horizon(state.updated(plant=plant), start)
+    ahead = [outage for outage in horizon.fixed if outage.start >= start]
+    _refuse_extra_work(horizon, ahead if schedule.plan_start is None else [])
+    proposed = {"state": "proposed"}
     outages = [
-        work.placed(week)
-        for name, weeks in rows.items()
-        for work, week in _paired(tasks[name], owed[name], weeks, horizon.weeks[-1].week)
+        Occurrence(horizon.work[o.order].order.model_copy(update=proposed), o.window).placed(
+            o.start
+        )
+        for o in ahead
     ]
+    horizon = replace(horizon, fixed=tuple(o for o in horizon.fixed if o.start < start))
     fixed = with_fixed(horizon, outages)
     solution = solve(compile_problem(fixed), search)
     seconds = perf_counter() - began - solution.compile_seconds
@@ -91,26 +85,13 @@ def check(
     return scored.model_copy(update={"solve_seconds": seconds, "seed": search.seed})
 
 
-def _nearest_year(task: Task, week: Week) -> int:
-    year = window_year(task, week)
-    late = week - span_in_year(task.window, year)[1]
-    early = span_in_year(task.window, year + 1)[0] - week
-    return year + (task.recurs and early < late)
-
-
-def _paired(
-    task: Task, owed: list[Occurrence], weeks: list[Week], last: Week
-) -> list[tuple[Occurrence, Week]]:
-    """Each start with the occurrence that it stands for. Years beyond the plan are left out."""
-    if len(owed) == len(weeks):
-        return list(zip(owed, weeks, strict=True))
-    by_year, pairs = {work.year: work for work in owed}, []
-    for week in weeks:
-        if work := by_year.pop(_nearest_year(task, week), None):
-            pairs.append((work, week))
-        elif week <= last:
+def _refuse_extra_work(horizon: Horizon, outages: list[Outage]) -> None:
+    cycles = set()
+    for outage in sorted(outages, key=lambda outage: outage.start):
+        order = horizon.work[outage.order].order
+        if order.origin == "task" and (order.task, order.cycle) in cycles:
             raise InputError(
-                f"{task.id} is listed in {week}, but no further outage of it is due then; "
-                "remove the row, or give the extra work a task of its own"
+                f"{order.task} is listed in {outage.start}, but no further outage of it is due "
+                "then; remove the row, or give the extra work a task of its own"
             )
-    return pairs
+        cycles.add((order.task, order.cycle))

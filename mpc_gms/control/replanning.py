@@ -1,7 +1,6 @@
 """Making one checked plan from the state, or carrying the published one forward."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from time import perf_counter
 
@@ -9,19 +8,21 @@ import numpy as np
 
 from mpc_gms.analysis.checker import BrokenPlan, score
 from mpc_gms.control.calm import CalmSearch
+from mpc_gms.control.changes import moves
+from mpc_gms.control.compile.horizon import with_fixed
+from mpc_gms.control.compile.problem import compile_problem, outages_of, outputs_of
 from mpc_gms.control.fallback import carried_forward, fallback_reason
-from mpc_gms.control.horizon import with_fixed
-from mpc_gms.control.news import News, cause_of_move
-from mpc_gms.control.problem import compile_problem, outages_of, outputs_of
+from mpc_gms.control.news import news_of
+from mpc_gms.control.ranking import Ranking
 from mpc_gms.model.base import InputError
 from mpc_gms.model.horizon import Horizon
-from mpc_gms.model.plan import Move, Outage, Plan
+from mpc_gms.model.plan import Outage, Plan
 from mpc_gms.model.state import State
+from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.problem import Floats, Problem, ShadowPrices, Solution
 from mpc_gms.solver.schedules import overlaps
 from mpc_gms.solver.search import Search
-from mpc_gms.solver.solve import solve
 
 log = logging.getLogger(__name__)
 Prices = dict[str, dict[Week, float]]
@@ -34,33 +35,53 @@ class Replanned:
     prices: Prices
 
 
-def replan(
-    state: State, horizon: Horizon, search: Search, news: list[News], hold: bool = False
-) -> Replanned:
+def replan(state: State, horizon: Horizon, search: Search, hold: bool = False) -> Replanned:
     began, published = perf_counter(), state.published
     problem = warm_problem(state, horizon)
+    # People are booked on a schedule that is taken over, as they are on a published plan.
+    takes_over = state.plant.schedule is not None or any(order.listed for order in state.orders)
+    ranking = Ranking(horizon, problem, calm=bool(published or takes_over))
+    calm = CalmSearch(horizon, problem, ranking, search)
     if published is None:
-        return _checked(horizon, problem, solve(problem, search), search, began)
-    calm = CalmSearch(horizon, problem, published, search)
+        return _checked(horizon, problem, calm.first(), search, began)
+    news = news_of(state, horizon)
     try:
-        solution = calm.held() if hold else calm.run(has_news=bool(news))
+        solution = calm.held() if hold else calm.run(published, has_news=bool(news))
         result = _checked(horizon, problem, solution, search, began)
     except InputError:
         raise
     except Exception as error:
         log.exception("The search failed; the published plan is carried forward")
         solution = carried_forward(problem)
-        plan = _carried_forward(state, horizon, outages_of(horizon, solution), error)
+        plan = _carried_forward(state, horizon, outages_of(horizon, solution.starts), error)
         result = Replanned(plan, state.memory.lookahead, state.memory.prices)
-    moves = _moves(published, result.plan, news, lambda: calm.reason_to_move(solution))
-    return replace(result, plan=result.plan.model_copy(update={"changes": moves}))
+    told = {
+        "changes": moves(published, result.plan, horizon, ranking, solution.starts, news),
+        "notes": (*result.plan.notes, *_dropped(published, horizon)),
+    }
+    return replace(result, plan=result.plan.model_copy(update=told))
+
+
+def _dropped(published: Plan, horizon: Horizon) -> list[str]:
+    """Published work that no operator cancelled never goes without a word."""
+    orders = (horizon.work[o.order].order for o in published.outages if o.order in horizon.work)
+    gone = [order.task for order in orders if order.state == "cancelled" and not order.skipped]
+    return (
+        [f"Cancelled, as no longer asked for: {in_brief(dict.fromkeys(gone), 8)}."] if gone else []
+    )
 
 
 def warm_problem(state: State, horizon: Horizon) -> Problem:
     """The horizon's problem, set to begin from the published plan."""
     if state.published is None:
         return compile_problem(horizon)
-    starts = {o.key: o.start for o in (*state.memory.lookahead, *state.published.outages)}
+    # Work that was only given room has no id until it is raised.
+    room = {outage.key: outage.start for outage in state.memory.lookahead}
+    starts = {
+        order.id: order.start if order.is_placed else room[order.task, order.year]
+        for order in (work.order for work in horizon.occurrences)
+        if order.is_placed or (order.task, order.year) in room
+    }
     outputs = [week.output_mw for week in state.published.weeks if week.week >= horizon.start]
     same_goal = state.published.objective == state.plant.objective
     problem = compile_problem(horizon, starts, outputs[: len(horizon.weeks)] if same_goal else ())
@@ -84,7 +105,7 @@ def _checked(
     horizon: Horizon, problem: Problem, solution: Solution, search: Search, began: float
 ) -> Replanned:
     seconds = perf_counter() - began - solution.compile_seconds
-    outages = outages_of(horizon, solution)
+    outages = outages_of(horizon, solution.starts)
     plan = score(horizon, outages, outputs_of(horizon, solution))
     if overlaps(problem.work, solution.starts):
         raise BrokenPlan("two outages of one unit overlap")
@@ -98,8 +119,7 @@ def _checked(
         "solver": search.solver,
         "seed": search.seed,
     }
-    ahead = {work.key for work in horizon.occurrences if work.lookahead}
-    lookahead = tuple(outage for outage in outages if outage.key in ahead)
+    lookahead = tuple(outage for outage in outages if horizon.work[outage.order].lookahead)
     return Replanned(plan.model_copy(update=found), lookahead, _prices(horizon, problem, solution))
 
 
@@ -118,28 +138,7 @@ def _carried_forward(
     state: State, horizon: Horizon, outages: list[Outage], error: Exception
 ) -> Plan:
     """Work that was never published waits for a search that succeeds, and is reported missing."""
-    booked = {outage.key for outage in state.published.outages} if state.published else set()
-    outages = [outage for outage in outages if outage.key in booked]
+    outages = [outage for outage in outages if horizon.work[outage.order].order.is_placed]
     fixed = with_fixed(horizon, outages)
     plan = score(horizon, outages, outputs_of(fixed, carried_forward(warm_problem(state, fixed))))
     return plan.model_copy(update={"fallback": fallback_reason(error)})
-
-
-def _moves(
-    before: Plan, after: Plan, news: list[News], reason: Callable[[], str]
-) -> tuple[Move, ...]:
-    was = {outage.key: outage.start for outage in before.outages}
-    moved = [
-        outage for outage in after.outages if was.get(outage.key, outage.start) != outage.start
-    ]
-    why = reason() if moved else ""
-    return tuple(
-        Move(
-            task=outage.task,
-            year=outage.year,
-            before=was[outage.key],
-            after=outage.start,
-            cause=cause_of_move(outage.task, news, why),
-        )
-        for outage in moved
-    )

@@ -1,14 +1,21 @@
 """The weekly step. The timer, a restart, the API and the simulator all go through it."""
 
-from mpc_gms.control.decisions import amendment, commit, fill_missed, remembered
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.control.ledger import Ledger
-from mpc_gms.control.news import facts_of, news_of
-from mpc_gms.control.replanning import replan
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from mpc_gms.analysis.rules import violations
+from mpc_gms.control import decisions
+from mpc_gms.control.compile.horizon import horizon_of
+from mpc_gms.control.orders import states
+from mpc_gms.control.orders.edits import with_renamed_output
+from mpc_gms.control.orders.reconcile import OrderBook, reconcile
+from mpc_gms.control.replanning import Replanned, replan
 from mpc_gms.model.base import InputError
-from mpc_gms.model.plan import Decision
-from mpc_gms.model.state import State, Step
+from mpc_gms.model.horizon import Horizon, Occurrence
+from mpc_gms.model.plan import Decision, Outage, Plan
+from mpc_gms.model.state import Memory, State, Step
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import WorkOrder, in_sequence, with_old_ones_archived
 from mpc_gms.solver.search import Search
 
 
@@ -21,30 +28,85 @@ def step(state: State, week: Week, search: Search, *, hold: bool = False) -> Ste
     if latest and week < latest.week:
         raise InputError(f"{latest.week} is already committed, so {week} is past", field="week")
     is_new_week = latest is None or week > latest.week
-    decisions = fill_missed(state, week) if is_new_week else amendment(state, search)
-    for decision in decisions:
-        state = _after(state, decision)
+    start, made = week if is_new_week else week + 1, list[Decision]()
+    as_committed, state = state, with_renamed_output(state)
+    for gone in (latest.week + 1).through(week - 1) if latest else ():
+        state = decisions.missed(state, gone)
+        made += filter(None, [state.memory.decision])
 
-    horizon = build_horizon(state, week if is_new_week else week + 1)
-    facts = facts_of(state, week)
-    result = replan(state, horizon, search, news_of(state.memory.facts, facts, week), hold)
+    book = reconcile(state, week, start)
+    state = state.updated(orders=tuple(book.orders.values()))
+    if not is_new_week:
+        this_week = decisions.week_horizon(state, week)
+        running = state.memory.decision.output_mw if state.memory.decision else {}
+        if amended := decisions.amendment(as_committed, this_week, running, search):
+            made.append(amended)
+            state = decisions.appended(state, amended)
 
-    since = state.memory.known_since
-    learnt = {
+    horizon = horizon_of(state, book, start)
+    result = replan(state, horizon, search, hold)
+    plan = result.plan if is_new_week else _naming_overrides(result.plan, this_week)
+    if is_new_week:
+        made.append(decisions.commit(horizon, plan))
+        state = decisions.appended(state, made[-1])
+    return remembered(state, book, result, plan, week, tuple(made))
+
+
+def remembered(
+    state: State,
+    book: OrderBook,
+    result: Replanned,
+    plan: Plan,
+    week: Week,
+    made: tuple[Decision, ...] = (),
+) -> Step:
+    """The orders on their published days, and all else that the next step needs."""
+    orders, causes = dict(book.orders), {move.order: move.cause for move in plan.changes}
+    for outage in plan.outages:
+        if (order := orders[outage.order]).state != "proposed":
+            continue
+        if order.first_day != outage.first_day:
+            order = order.moved_to(outage.first_day, week, causes.get(order.id, "it was planned"))
+        orders[order.id] = states.begun(order, week) if made and order.start == week else order
+    since, before_mw = state.memory.known_since, state.memory.output_before_mw
+    learnt: dict[str, Any] = {
         "first_week": state.memory.first_week or week,
-        "known_since": {task: since.get(task, horizon.start) for task in horizon.tasks},
-        "skipped": Ledger(state, horizon.start).skipped(),
+        "known_since": {
+            task.id: since.get(task.id, plan.start) for task in state.plant.maintenance
+        },
+        "begun": tuple(_latest_begun(orders, state.memory.begun)),
         "lookahead": result.lookahead,
         "prices": result.prices,
-        # News that a failed search never answered is still news for the next one.
-        "facts": state.memory.facts if result.plan.fallback else facts,
     }
-    if is_new_week:
-        decisions.append(commit(horizon, result.plan))
-        state = _after(state, decisions[-1])
-    memory = state.memory.model_copy(update=learnt)
-    return Step(plan=result.plan, decisions=tuple(decisions), memory=memory)
+    memory = Memory(decision=state.memory.decision, output_before_mw=before_mw, **learnt)
+    # News that a failed search never answered is still news for the next one.
+    answered = state.answered if plan.fallback else state.known
+    return Step(
+        plan=plan,
+        decisions=made,
+        memory=memory,
+        orders=with_old_ones_archived(orders.values(), week),
+        answered=answered,
+    )
 
 
-def _after(state: State, decision: Decision) -> State:
-    return state.model_copy(update={"memory": remembered(state, decision)})
+def _latest_begun(orders: dict[str, WorkOrder], before: Iterable[Outage]) -> Iterator[Outage]:
+    begun = sorted((order for order in orders.values() if order.has_begun), key=in_sequence)
+    latest = {order.rule.id: order for order in begun}
+    done = {
+        (outage.order, outage.last_day): outage for outage in before if outage.status == "finished"
+    }
+    for order in (order for order in begun if order.is_open or latest[order.rule.id] is order):
+        yield done.get((order.id, order.span[1])) or Occurrence(order, order.window).fixed()
+
+
+def _naming_overrides(plan: Plan, this_week: Horizon) -> Plan:
+    """A plan from next week does not see an override that is broken in this one alone."""
+    named = {(violation.name, violation.overrides) for violation in plan.violations}
+    broken = tuple(
+        violation
+        for violation in (violations(this_week, ()) if this_week.settings else ())
+        if violation.overrides or violation.rule == "override"
+        if (violation.name, violation.overrides) not in named
+    )
+    return plan.model_copy(update={"violations": plan.violations + broken}) if broken else plan

@@ -11,8 +11,8 @@ from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.fleet.headers import UNIT
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.outages.daily_losses import Loss, daily_outages
 from mpc_gms.files.outages.periods import lists_intervals, read_periods
-from mpc_gms.files.outages.weekly_losses import Loss, weekly_outages
 from mpc_gms.files.record_cells import read_megawatts
 from mpc_gms.files.records import Records, Spellings, find_records, has_fields, match_names
 from mpc_gms.files.tables import quoted, read_tables
@@ -119,9 +119,9 @@ def read_outages(
     outages = [
         outage
         for name, lost in losses.items()
-        for outage in weekly_outages(units[name], lost, add_up=add_up)
+        for outage in daily_outages(units[name], lost, add_up=add_up)
     ]
-    outages.sort(key=lambda outage: (outage.start, outage.unit))
+    outages.sort(key=lambda outage: (outage.first_day, outage.unit))
     return OutageList(tuple(outages), tuple(unknown), tuple(notes))
 
 

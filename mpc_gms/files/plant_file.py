@@ -13,6 +13,7 @@ from mpc_gms.files.fleet.references import (
     CREW_BY_WEEK,
     ForecastFile,
     TableFile,
+    TableOptions,
     existing,
     is_there,
     nearest_file,
@@ -21,6 +22,8 @@ from mpc_gms.files.fleet.references import (
 )
 from mpc_gms.files.forecast_file import read_forecast
 from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.readings_file import readings_table
+from mpc_gms.files.schedule_file import read_schedule
 from mpc_gms.files.series.fleet_size import check_fleet_size
 from mpc_gms.files.tables import read_bytes, read_tables
 from mpc_gms.files.validation import validated
@@ -31,6 +34,7 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 
 FORMAT = 1
+_NAMING_FILES = ("units", "maintenance", "forecast", "schedule", "readings")
 _NOT_A_PLANT = "`mpc-gms init` writes a plant file, and `mpc-gms import` converts other formats"
 
 log = logging.getLogger(__name__)
@@ -42,13 +46,35 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     document = read_yaml(path, _NOT_A_PLANT)
     _check_format(document)
     forecasts = references(document, "forecast")
+    schedules = _schedule_named(document)
     for key in Plant.model_fields:
-        if key == "forecast" or document.get(key) is None:
+        if key in ("forecast", "schedule") or document.get(key) is None:
             document.pop(key, None)
     _split_crews(document.get("maintenance"))
     _read_tables(path, document)
     plant = validated(Plant, document)
-    return plant.model_copy(update={"forecast": _read_forecasts(path, forecasts, plant)})
+    plant = plant.model_copy(update={"forecast": _read_forecasts(path, forecasts, plant)})
+    for reference in schedules:
+        options = validated(TableFile, reference)
+        plant = with_schedule(plant, existing(path, reference), options)
+    return plant
+
+
+def with_schedule(
+    plant: Plant, path: Path, options: TableOptions | None = None, year: int | None = None
+) -> Plant:
+    """The plant with this schedule in place of its own. A week number is that week of `year`."""
+    reading = read_schedule(read_bytes(path), str(path), plant, options, year=year)
+    for note in reading.notes:
+        log.warning("%s: %s", path, note)
+    return plant.model_copy(update={"schedule": reading.schedule})
+
+
+def _schedule_named(document: Entries) -> list[Entries]:
+    if isinstance(document.get("schedule"), list):
+        place = place_of(document, ["schedule"])
+        raise InputError(f"{place}: schedule names a CSV file or a sheet; move its rows to one")
+    return references(document, "schedule")
 
 
 def find_plant(name_or_path: str | os.PathLike[str]) -> Path:
@@ -74,7 +100,7 @@ def plant_files(path: Path) -> list[Path]:
         document = read_yaml(path)
     except InputError:
         return [path]
-    named = (r for key in ("units", "maintenance", "forecast") for r in references(document, key))
+    named = (r for key in _NAMING_FILES for r in references(document, key))
     files = (resolve(path, r["file"]) for r in named if isinstance(r.get("file"), str))
     return list(dict.fromkeys([path, *files]))
 
@@ -104,12 +130,14 @@ def _read_tables(plant_path: Path, document: Entries) -> None:
     """Put the rows of each table in the place of its name."""
     sheets = cache(lambda path, sheet: read_tables(read_bytes(path), str(path), sheet=sheet))
     read: list[FleetTable] = []
-    for key in ("units", "maintenance"):
+    for key in ("units", "maintenance", "readings"):
         for reference in references(document, key):
             options = validated(TableFile, reference)
             tables = sheets(existing(plant_path, reference), options.sheet)
             if key == "units":
                 read.append(read_units(tables, options))
+            elif key == "readings":
+                read.append(readings_table(tables, options, _names_in(document)[0]))
             else:
                 read.append(read_maintenance(tables, options, *_names_in(document)))
             document[key] = read[-1].rows

@@ -1,38 +1,59 @@
-"""A planner's own schedule: rows of task and start, or one of our exports after editing."""
+"""A planner's own schedule: rows of task, start and end, or one of our exports after editing."""
 
-from collections import Counter
+import re
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
-from mpc_gms.files.dates import DateOrder
-from mpc_gms.files.fleet.headers import UNIT
-from mpc_gms.files.record_cells import read_weeks
-from mpc_gms.files.records import Records, Spellings, find_records, match_names
-from mpc_gms.files.tables import quoted, read_tables
+from pydantic import ValidationError
+
+from mpc_gms.files.fleet.headers import MAINTENANCE, UNIT
+from mpc_gms.files.fleet.references import TableOptions
+from mpc_gms.files.formats.table import refuse_past
+from mpc_gms.files.record_cells import read_amounts, read_megawatts, read_weeks
+from mpc_gms.files.records import Records, Spellings, find_records, has_fields, match_names
+from mpc_gms.files.schedule_days import days_of, read_written
+from mpc_gms.files.tables import Table, quoted, read_tables
 from mpc_gms.model.base import InputError
-from mpc_gms.model.plant import Plant
+from mpc_gms.model.plant import Plant, Task
+from mpc_gms.model.schedule import MOST_BOOKINGS, Booking, Schedule
 from mpc_gms.model.suggestions import did_you_mean, in_brief
 from mpc_gms.model.weeks import Week
 
+_OF = "(planned|scheduled|outage|maintenance)?"
 _SPELLINGS: Spellings = {
-    "task": ("task", "(task|job)(id|name)?", *UNIT, "id|name"),
+    "order": ("(work)?order(id)?",),
+    "task": ("task", "(task|job)(id|name)?", "work|activity"),
+    "unit": UNIT,
+    "name": ("id|name",),
+    "plan_start": ("planstart",),
     "start": (
         "start",
-        "(planned|outage|maintenance)?(start|begin)(s|ing)?week",
-        "(planned|outage|maintenance)?(start|begin)(s|ing)?(date|time)?|from|week",
-        "firstday",
+        f"{_OF}(start|begin)(s|ing)?week",
+        f"{_OF}(start|begin)(s|n|ing)?(date|day|time)?|from|(date|out)from|week|von",
     ),
-    "end": ("end",),
+    "end": (
+        "end",
+        f"{_OF}(end|finish)(s|ing)?week",
+        f"{_OF}(end|finish)(s|e|ing)?(date|day|time)?|to|(date|out)to|until|through|bis",
+    ),
     "first_day": ("firstday",),
-    "plan_start": ("planstart",),
+    "last_day": ("lastday",),
+    "length": ("weeks|days", "(outage)?(duration|length)(in)?(weeks|days)?"),
+    "derate_mw": ("derat(e|ing)|reduction|mw(lost|out)|(lost|outage)(mw)?",),
+    "crew": MAINTENANCE["crew"],
+    "status": ("status|state",),
 }
+_SHAPES = [(key, start) for key in ("task", "unit", "name") for start in ("start", "first_day")]
+_CALLED_OFF = re.compile(r"cancel|withdrawn|rejected|declined", re.IGNORECASE)
+MOST_ROWS_NAMED = 20
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """`plan_start` is the first week of the plan that it was exported from, if it says."""
-
-    starts: tuple[tuple[str, Week], ...]
-    plan_start: Week | None
+class ScheduleReading:
+    schedule: Schedule
     notes: tuple[str, ...]
 
 
@@ -40,78 +61,156 @@ def read_schedule(
     data: bytes,
     source: str,
     plant: Plant,
+    options: TableOptions | None = None,
     *,
     year: int | None = None,
-    date_order: DateOrder | None = None,
-) -> Schedule:
-    """A date stands for the week that holds it, and a week number for that week of `year`."""
-    names = _task_by_name(plant)
-    records = find_records(read_tables(data, source), _SPELLINGS, ("task", "start"), names)
-    written = records.texts("task")
-    known = match_names(written, names)
-    weeks = read_weeks(records.column("start"), date_order, "--date-order")
-    starts: dict[tuple[str, Week], None] = {}
-    for position, (name, week) in enumerate(zip(written, weeks, strict=True)):
-        place = records.place(position)
-        if name not in known:
-            hint = did_you_mean(name[:200], names, f"the tasks are {in_brief(names, 12)}")
-            raise InputError(f"{place}: unknown task {quoted(name)}; {hint}")
-        start = names[known[name]], _dated(week, year, place)
-        if start in starts:
-            raise InputError(f"{place}: {quoted(name)} starts twice in {start[1]}; keep one row")
-        starts[start] = None
-    notes = (*records.notes, *_other_edits(records, list(starts), plant))
-    return Schedule(tuple(starts), _plan_start(records, date_order), notes)
+    published: Mapping[str, date] | None = None,
+    by_start: bool = False,
+) -> ScheduleReading:
+    """All rows, or an error that names each one that cannot be taken.
+
+    A week number is that week of `year`. `published` has each order's first day, which tells
+    whether the weeks or the days of an export were edited. With `by_start`, a row that gives no
+    last day is its task's length from the week of its start.
+    """
+    options = options or TableOptions()
+    names = _Names(plant)
+    records = _find_rows(read_tables(data, source, sheet=options.sheet), names)
+    refuse_past(MOST_BOOKINGS, len(records.rows), "rows", records.table.name)
+    written = read_written(records, plant.timezone, options.date_order, options.decimal)
+    columns = zip(
+        names.of(records),
+        written,
+        _figures(records, options),
+        records.texts("order"),
+        records.texts("status"),
+        strict=True,
+    )
+    bookings: dict[tuple[str, str, date], Booking] = {}
+    faults, unfit = [], []
+    for position, ((task, unit), row, figures, order, status) in enumerate(columns):
+        try:
+            name, unit_id, own = names.meant(task, unit)
+            days, fits = days_of(row, own, year, (published or {}).get(order), by_start)
+            called_off = bool(_CALLED_OFF.search(status))
+            booking = _booking(
+                name, unit_id, days, order=order or None, cancelled=called_off, **figures
+            )
+            names.check(booking)
+            # A row that was called off may stand beside the one that replaced it.
+            twin = bookings.get(key := (name, unit_id, days[0]))
+            if twin and not (twin.cancelled or called_off):
+                raise InputError(f"{quoted(name)} starts twice on {days[0]}; keep one row")
+            bookings[key] = twin if twin and called_off else booking
+            unfit += [name] * (not fits)
+        except InputError as error:
+            faults.append(f"{records.place(position)}: {error}")
+    if faults:
+        more = f"\nand {len(faults) - MOST_ROWS_NAMED:,} more" * (len(faults) > MOST_ROWS_NAMED)
+        raise InputError("\n".join(faults[:MOST_ROWS_NAMED]) + more, field="schedule")
+    schedule = Schedule(bookings=tuple(bookings.values()), plan_start=_plan_start(records, options))
+    return ScheduleReading(schedule, (*records.notes, *_notes(records, schedule, plant, unfit)))
 
 
-def _plan_start(records: Records, date_order: DateOrder | None) -> Week | None:
+def _find_rows(tables: list[Table], names: "_Names") -> Records:
+    """The row's name comes from a column that is filled throughout."""
+    shapes = [shape for shape in _SHAPES if has_fields(tables, _SPELLINGS, shape)] or _SHAPES[:1]
+    errors = []
+    for shape in shapes:
+        try:
+            return find_records(tables, _SPELLINGS, shape, names.known)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+class _Names:
+    """Which task and unit a row means."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._tasks = {task.id: task for task in plant.maintenance}
+        self._sizes = {unit.id: unit.max_mw for unit in plant.units}
+        self._of_unit: dict[str, list[Task]] = defaultdict(list)
+        for task in plant.maintenance:
+            self._of_unit[task.unit].append(task)
+        self.known = self._tasks.keys() | self._sizes.keys()
+
+    def of(self, records: Records) -> list[tuple[str, str]]:
+        """Each row's task and unit, spelt as the plant spells them where it has them."""
+        units = records.texts("unit")
+        tasks = records.texts("task" if "task" in records or "unit" in records else "name")
+        as_unit = match_names([*units, *tasks], self._sizes)
+        as_task = as_unit | match_names(tasks, self._tasks)
+        return [(as_task.get(t, t), as_unit.get(u, u)) for t, u in zip(tasks, units, strict=True)]
+
+    def meant(self, name: str, unit: str) -> tuple[str, str, Task | None]:
+        """A unit with a single task may stand for it. Any other name is a one-off job."""
+        task = self._tasks.get(name)
+        if task and not unit:
+            return name, task.unit, task
+        if not unit and name not in self._sizes:
+            hint = did_you_mean(
+                name[:200], self.known, f"the tasks are {in_brief(self._tasks, 12)}"
+            )
+            raise InputError(
+                f"unknown task {quoted(name)}; {hint} (for a one-off job, give its unit)"
+            )
+        if unit and unit not in self._sizes:
+            hint = did_you_mean(unit[:200], self._sizes, "name a unit that the plant has")
+            raise InputError(f"unknown unit {quoted(unit)}; {hint}")
+        if task and task.unit != unit:
+            raise InputError(f"{name} is a task of {task.unit}, not of {unit}; correct one of them")
+        if task or (unit and name not in ("", unit)):
+            return name, unit, task
+        own = self._of_unit[unit := unit or name]
+        if len(own) > 1:
+            tasks = in_brief((task.id for task in own), 12)
+            raise InputError(f"{unit} has the tasks {tasks}; say which in a column task")
+        return (own[0].id, unit, own[0]) if own else (unit, unit, None)
+
+    def check(self, booking: Booking) -> None:
+        if (booking.derate_mw or 0) > self._sizes[booking.unit]:
+            raise InputError(
+                f"the derate is more than {booking.unit} has; leave it out if all is lost"
+            )
+
+
+def _booking(task: str, unit: str, days: tuple[date, date], **fields: Any) -> Booking:
+    try:
+        return Booking(task=task, unit=unit, first_day=days[0], last_day=days[1], **fields)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = fault.get("ctx", {}).get("error") or fault["msg"].lower()
+        raise InputError(": ".join(map(str, (*fault["loc"], cause)))) from None
+
+
+def _figures(records: Records, options: TableOptions) -> list[dict[str, float]]:
+    """Each row's derate and crew, where it gives them. A crew by week is the task's to give."""
+    rows: list[dict[str, float]] = [{} for _ in records.rows]
+    for key, read in (("derate_mw", read_megawatts), ("crew", read_amounts)):
+        if key in records and not (
+            key == "crew" and re.search("[^0-9., ]", "".join(records.texts(key)))
+        ):
+            for row, value in zip(
+                rows, read(records.column(key), options.decimal, "--decimal"), strict=True
+            ):
+                row.update({key: value} if value else {})
+    return rows
+
+
+def _plan_start(records: Records, options: TableOptions) -> Week | None:
     if "plan_start" not in records:
         return None
-    weeks = read_weeks(records.column("plan_start"), date_order, "--date-order")
+    weeks = read_weeks(records.column("plan_start"), options.date_order, "--date-order")
     return min((week for week in weeks if isinstance(week, Week)), default=None)
 
 
-def _task_by_name(plant: Plant) -> dict[str, str]:
-    """A unit with a single task may stand for it."""
-    counts = Counter(task.unit for task in plant.maintenance)
-    by_unit = {task.unit: task.id for task in plant.maintenance if counts[task.unit] == 1}
-    return by_unit | {task.id: task.id for task in plant.maintenance}
-
-
-def _dated(week: int | Week | None, year: int | None, place: str) -> Week:
-    if isinstance(week, Week):
-        return week
-    if week is None:
-        raise InputError(f"{place}: the start is empty; write it like 2027-W05, or remove the row")
-    if year is None:
-        raise InputError(
-            f"{place}: week {week} has no year; write it like 2027-W05, or give --start"
-        )
-    try:
-        return Week.of(year, week)
-    except InputError as error:
-        raise InputError(f"{place}: {error}; give another week") from None
-
-
-def _other_edits(records: Records, starts: list[tuple[str, Week]], plant: Plant) -> list[str]:
-    """Someone who changed an end or a date, and not the start, should hear that it did nothing."""
-    lengths = {task.id: task.weeks for task in plant.maintenance}
-    expected = {
-        "end": [start + (lengths[task] - 1) for task, start in starts],
-        "first_day": [start for _, start in starts],
+def _notes(records: Records, schedule: Schedule, plant: Plant, unfit: list[str]) -> list[str]:
+    tasks = {task.id for task in plant.maintenance}
+    jobs = [f"{row.task} on {row.unit}" for row in schedule.bookings if row.task not in tasks]
+    lists = {
+        "took as one-off jobs, since the plant has no such tasks: {}": jobs,
+        "only the start is read; the other dates of {} do not fit it": list(dict.fromkeys(unfit)),
+        "ignored the columns {}": list(map(quoted, records.unread)),
     }
-    differing: dict[str, None] = {}
-    for key in sorted(expected.keys() & records.at.keys()):
-        for (task, _), text, week in zip(starts, records.texts(key), expected[key], strict=True):
-            if _is_another_week(text, week):
-                differing[task] = None
-    if not differing:
-        return []
-    return [f"only the start is read; the other dates of {in_brief(differing, 12)} do not fit it"]
-
-
-def _is_another_week(text: str, week: Week) -> bool:
-    try:
-        return Week.parse(text) != week
-    except InputError:
-        return False
+    return [text.format(in_brief(names, 12)) for text, names in lists.items() if names]

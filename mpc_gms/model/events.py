@@ -1,16 +1,34 @@
-"""News from the plant: forced outages, and what operators decide."""
+"""News from the plant: forced outages, and what operators decide.
 
-from typing import Annotated, Literal, Self
+An override is one class, which says in words what it asks and gives it as a constraint on an
+outage or as a setting for some weeks.
+"""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from mpc_gms.model.base import Amount, Frozen, Name, Positive
-from mpc_gms.model.plant import CREW, Duration, Task
+from mpc_gms.model.base import Amount, Frozen, InputError, Name, Positive
+from mpc_gms.model.constraints import Constraint, Setting
+from mpc_gms.model.days import (
+    WEEKDAYS,
+    Day,
+    count_days,
+    day_in,
+    describe_days,
+    describe_span,
+    given_day,
+    is_whole_weeks,
+)
+from mpc_gms.model.schedule import check_days
 from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
-from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, Week
+from mpc_gms.model.task import CREW, DERIVED, Duration, Task, Work, with_weeks
+from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, LONGEST_OUTAGE_WEEKS, Week
 
 LONGEST_FORCED_WEEKS = 520
+_ALWAYS = Week.of(EARLIEST_YEAR, 1), Week.of(LATEST_YEAR, 52)
 
 
 def _storable(text: str) -> str:
@@ -23,18 +41,71 @@ Remark = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
 
 
 class ForcedOutage(Sent):
-    """A unit that is out, or short by `derate_mw`, for a reason that no plan chose."""
+    """A unit that is out, or short by `derate_mw`, for a reason that no plan chose.
+
+    Give `start` and `weeks`, or `first_day` and `last_day`; the other pair follows.
+    """
 
     id: int | None = None
     unit: Name
-    start: Week
-    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)]
+    start: Week = DERIVED
+    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] = DERIVED
     derate_mw: Positive | None = None
     reason: Remark = ""
+    first_day: Day = DERIVED
+    last_day: Day = DERIVED
+
+    @model_validator(mode="before")
+    @classmethod
+    def _weeks_from_days(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        first = given_day(given, "first_day") or day_in(given.get("start"))
+        last = given_day(given, "last_day")
+        if first and given.get("start") is None:
+            given = {**given, "start": first}
+        if last and given.get("weeks") is None and (start := _week_in(given.get("start"))):
+            check_days(first or start.monday, last, LONGEST_FORCED_WEEKS)
+            given = {**given, "weeks": Week.containing(last) - start + 1}
+        return {**given, "first_day": first} if first else given
+
+    @model_validator(mode="after")
+    def _days_from_weeks(self) -> Self:
+        for name, other in (("start", "first_day"), ("weeks", "last_day")):
+            if getattr(self, name) is None:
+                raise Mistake(f"{name} is missing; give it, or {other}", name)
+        first, last = self.first_day or self.start.monday, self.last_day or self.end.sunday
+        if (Week.containing(first), Week.containing(last)) != (self.start, self.end):
+            # A program that changes only the weeks of an outage sends its old days along.
+            if not is_whole_weeks(first, last):
+                mend = "give start and weeks, or first_day and last_day"
+                raise Mistake(f"{first} to {last} are not the days of these weeks; {mend}", "weeks")
+            first, last = self.start.monday, self.end.sunday
+        check_days(first, last, LONGEST_FORCED_WEEKS)
+        self.__dict__.update(first_day=first, last_day=last)
+        return self
 
     @property
     def end(self) -> Week:
         return self.start + (self.weeks - 1)
+
+    def until(self, last_day: date) -> "ForcedOutage":
+        """The same outage with another last day."""
+        check_days(self.first_day, last_day, LONGEST_FORCED_WEEKS)
+        kept = {name: getattr(self, name) for name in ForcedOutage.model_fields if name != "weeks"}
+        return ForcedOutage(**kept | {"last_day": last_day})
+
+    def in_words(self) -> str:
+        how = f"derated by {self.derate_mw:g} MW" if self.derate_mw else "forced out"
+        span = describe_span(self.first_day, self.last_day)
+        return f"{self.unit} is {how} {'from' if ' to ' in span else 'for'} {span}"
+
+
+def _week_in(value: object) -> Week | None:
+    try:
+        return Week.parse(value)
+    except InputError:
+        return None
 
 
 class _Override(Sent):
@@ -42,12 +113,44 @@ class _Override(Sent):
     author: Remark = ""
     reason: Remark = ""
 
+    @property
+    def subject(self) -> str:
+        """What it is about, as the start of a sentence."""
+        raise NotImplementedError
 
-class OccurrenceOverride(_Override):
+    @property
+    def demand(self) -> str:
+        """The rest of that sentence."""
+        raise NotImplementedError
+
+    def in_words(self) -> str:
+        text = f"{self.subject} {self.demand}"
+        return f"{text} ({self.reason})" if self.reason else text
+
+    def constraint(self) -> Constraint | None:
+        """Where it lets its task's outage lie."""
+        return None
+
+    def setting(self) -> Setting | None:
+        return None
+
+
+class _OfTask(_Override):
     task: Name
+
+    @property
+    def subject(self) -> str:
+        return self.task
+
+    def _lying(self, **where: Any) -> Constraint:
+        return Constraint(self.id, getattr(self, "kind"), self.demand, **where)  # noqa: B009
+
+
+class OccurrenceOverride(_OfTask):
     year: Annotated[int, Field(ge=EARLIEST_YEAR, le=LATEST_YEAR)] | None = Field(
         None, description="The year in which the occurrence's window opens; found if left out."
     )
+    order: Name | None = Field(None, description="The work order's id; found if left out.")
 
 
 class _Weeks(Frozen):
@@ -58,12 +161,22 @@ class _Weeks(Frozen):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.end < self.start:
+        if self.start and self.end and self.end < self.start:
             raise Mistake(f"{self.end} is before the start, {self.start}", "end")
         return self
 
     def holds(self, week: Week) -> bool:
         return self.start <= week <= self.end
+
+    @property
+    def _span(self) -> str:
+        return f"from {self.start} to {self.end}"
+
+
+class _OfWeeks(_Override, _Weeks):
+    def _set(self, subject: Any, name: str, value: float) -> Setting:
+        kind, words = getattr(self, "kind"), f"{self.subject} {self.demand}"  # noqa: B009
+        return Setting(self.id, kind, words, subject, name, value, self.start, self.end)
 
 
 class Pin(OccurrenceOverride):
@@ -72,18 +185,38 @@ class Pin(OccurrenceOverride):
     kind: Literal["pin"] = "pin"
     start: Week
 
+    @property
+    def demand(self) -> str:
+        return f"is pinned to {self.start}"
 
-class Ban(_Override, _Weeks):
+    def constraint(self) -> Constraint:
+        return self._lying(starts_from=self.start, starts_by=self.start)
+
+
+class Ban(_OfTask, _Weeks):
     """Keep every outage of the task out of these weeks."""
 
     kind: Literal["ban"] = "ban"
-    task: Name
+
+    @property
+    def demand(self) -> str:
+        return f"is banned {self._span}"
+
+    def constraint(self) -> Constraint:
+        return self._lying(keeps_out=(self.start, self.end))
 
 
 class Window(OccurrenceOverride, _Weeks):
     """Give the occurrence this window in place of its own."""
 
     kind: Literal["window"] = "window"
+
+    @property
+    def demand(self) -> str:
+        return f"has the window {self._span}"
+
+    def constraint(self) -> Constraint:
+        return self._lying(starts_from=self.start, ends_by=self.end)
 
 
 class Extend(OccurrenceOverride):
@@ -92,12 +225,23 @@ class Extend(OccurrenceOverride):
     kind: Literal["extend"] = "extend"
     weeks: Duration
 
+    @property
+    def demand(self) -> str:
+        return f"takes {self.weeks} more week{'s' * (self.weeks > 1)}"
+
 
 class Finish(OccurrenceOverride):
     """The work in progress ends early; `end` is its last week."""
 
     kind: Literal["finish"] = "finish"
     end: Week
+
+    @property
+    def demand(self) -> str:
+        return f"finishes in {self.end}"
+
+    def constraint(self) -> Constraint:
+        return self._lying(ends_by=self.end)
 
 
 class Defer(OccurrenceOverride):
@@ -106,69 +250,147 @@ class Defer(OccurrenceOverride):
     kind: Literal["defer"] = "defer"
     start: Week
 
+    @property
+    def demand(self) -> str:
+        return f"is deferred to {self.start}"
+
+    def constraint(self) -> Constraint:
+        return self._lying(starts_from=self.start)
+
 
 class Cancel(OccurrenceOverride):
     """Skip the occurrence."""
 
     kind: Literal["cancel"] = "cancel"
 
+    @property
+    def demand(self) -> str:
+        return f"is cancelled for {self.year}"
 
-class Job(_Override, _Weeks):
-    """A one-off job named `task`, to be done between `start` and `end`."""
+    def constraint(self) -> Constraint:
+        return self._lying(keeps_out=_ALWAYS)
+
+
+class Job(_OfTask, _Weeks, Work):
+    """A one-off job named `task`: between `start` and `end`, or on `first_day` to `last_day`."""
 
     kind: Literal["job"] = "job"
-    task: Name
     unit: Name
-    weeks: Duration
-    crew: Amount | tuple[Amount, ...] = 0
-    cost_per_week: Amount = 0
-    derate_mw: Positive | None = None
+    start: Week = DERIVED
+    end: Week = DERIVED
+    first_day: Day | None = None
+    last_day: Day | None = None
+    order: Name | None = Field(None, description="The id of its work order, once it is stored.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _weeks_from_days(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        first, last = given_day(given, "first_day"), given_day(given, "last_day")
+        if bool(first) != bool(last):
+            raise Mistake("give both first_day and last_day", "last_day" if first else "first_day")
+        if first and last:
+            check_days(first, last, LONGEST_OUTAGE_WEEKS)
+            days = {"days": count_days(first, last), "starts_on": WEEKDAYS[first.weekday()]}
+            given = {**given, **days, "start": first, "end": last}
+        given, (start, end) = with_weeks(given, given.get("start"), given.get("end"))
+        return {**given, "start": start, "end": end} if start and end else given
 
     @model_validator(mode="after")
-    def _crew_fits(self) -> Self:
+    def _consistent(self) -> Self:
+        for name in ("start", "end"):
+            if getattr(self, name) is None:
+                raise Mistake(f"{name} is missing; give it, or first_day and last_day", name)
+        self._check_length()
         if isinstance(self.crew, tuple) and len(self.crew) != self.weeks:
             raise Mistake("give one figure for the crew, or one for each week", "crew")
         return self
 
+    @property
+    def subject(self) -> str:
+        return f"the job {self.task}"
+
+    @property
+    def demand(self) -> str:
+        if self.first_day and self.last_day:
+            return f"is booked on {self.unit} for {describe_days(self.first_day, self.last_day)}"
+        return f"is due on {self.unit} {self._span}"
+
     def as_task(self) -> Task:
-        return Task(
-            id=self.task,
-            unit=self.unit,
-            weeks=self.weeks,
-            window=(self.start, self.end),
-            crew=self.crew,
-            cost_per_week=self.cost_per_week,
-            derate_mw=self.derate_mw,
-        )
+        work = {name: getattr(self, name) for name in Work.model_fields}
+        return Task(id=self.task, unit=self.unit, window=(self.start, self.end), **work)
 
 
-class ForceOn(_Override, _Weeks):
+class _OfUnit(_OfWeeks):
+    unit: Name
+
+    @property
+    def subject(self) -> str:
+        return self.unit
+
+
+class ForceOn(_OfUnit):
     """The unit runs in these weeks, so it has no full outage in them."""
 
     kind: Literal["force_on"] = "force_on"
-    unit: Name
+
+    @property
+    def demand(self) -> str:
+        return f"is forced on {self._span}"
+
+    def setting(self) -> Setting:
+        return self._set("running", self.unit, 1)
 
 
-class ForceOff(_Override, _Weeks):
+class ForceOff(_OfUnit):
     """The unit neither runs nor counts as reserve in these weeks."""
 
     kind: Literal["force_off"] = "force_off"
-    unit: Name
+
+    @property
+    def demand(self) -> str:
+        return f"is forced off {self._span}"
+
+    def setting(self) -> Setting:
+        return self._set("running", self.unit, 0)
 
 
-class CrewChange(_Override, _Weeks):
+class CrewChange(_OfWeeks):
     """This much crew, or of another resource, is available in these weeks."""
 
     kind: Literal["crew"] = "crew"
     crew: Amount
     resource: Name = CREW
 
+    @property
+    def subject(self) -> str:
+        return self.resource
 
-class ReserveChange(_Override, _Weeks):
+    @property
+    def demand(self) -> str:
+        return f"is {self.crew:g} {self._span}"
+
+    def setting(self) -> Setting:
+        return self._set("resource", self.resource, self.crew)
+
+
+class ReserveChange(_OfWeeks):
     """This much reserve is required in these weeks."""
 
     kind: Literal["reserve"] = "reserve"
     reserve_mw: Amount
+
+    @property
+    def subject(self) -> str:
+        return "the reserve"
+
+    @property
+    def demand(self) -> str:
+        return f"is {self.reserve_mw:g} MW {self._span}"
+
+    def setting(self) -> Setting:
+        return self._set("reserve", "", self.reserve_mw)
 
 
 Override = Annotated[

@@ -1,57 +1,81 @@
 """One planning problem in the planner's terms, with forecasts and overrides already applied."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from datetime import date
+from typing import Any, Literal
 
-from mpc_gms.model.plan import OccurrenceKey, Outage, Terms
+from mpc_gms.model.constraints import Constraint, Setting
+from mpc_gms.model.days import last_of, weeks_touched
+from mpc_gms.model.plan import Outage, Terms
 from mpc_gms.model.plant import Plant, Task
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import WorkOrder
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Occurrence:
-    """Work that is owed and has not begun."""
+    """A work order with what its overrides ask of it."""
 
-    task: Task
-    year: int
-    opens: Week
-    closes: Week
-    weeks: int
-    pin: Week | None = None
-    not_before: Week | None = None
-    banned: tuple[tuple[Week, Week], ...] = ()
+    order: WorkOrder
+    window: tuple[Week, Week] | None
+    constraints: tuple[Constraint, ...] = ()
     # Its window opens in the tail. It is placed so that room is left for it, but not published.
     lookahead: bool = False
+    id: str = field(init=False)
+    task: Task = field(init=False)
+    weekday: int = field(init=False)
+    weeks: int = field(init=False)
+    opens: Week = field(init=False)
+    closes: Week = field(init=False)
+    last_start: Week = field(init=False)  # that keeps the whole outage in its window
 
-    @property
-    def key(self) -> OccurrenceKey:
-        return self.task.id, self.year
-
-    @property
-    def last_start(self) -> Week:
-        """The last that keeps the whole outage in its window."""
-        return self.closes - (self.weeks - 1)
+    def __post_init__(self) -> None:
+        order = self.order
+        self.id, self.task = order.id, order.rule
+        self.weekday = order.first_day.weekday() if order.first_day else order.rule.weekday
+        self.weeks = weeks_touched(self.weekday, order.days)
+        self.opens, self.closes = self.window or (order.start, order.end)
+        self.last_start = self.closes - (self.weeks - 1)
 
     def placed(self, start: Week) -> Outage:
-        return Outage(
-            task=self.task.id,
-            unit=self.task.unit,
-            year=self.year,
-            start=start,
-            end=start + (self.weeks - 1),
-            derate_mw=self.task.derate_mw,
-            window=(self.opens, self.closes),
-            status="pinned" if start == self.pin else "advisory",
-        )
+        """The outage that a search proposes."""
+        first_day = start.day(self.weekday)
+        status = "pinned" if start == self.order.pin else "advisory"
+        days = first_day, last_of(first_day, self.order.days)
+        return _outage(self.order, *days, self.window, status)
+
+    def fixed(self) -> Outage:
+        """The outage on the order's own days."""
+        status = self.order.state if self.order.has_begun else "pinned"
+        return _outage(self.order, *self.order.span, self.window, status)
+
+
+def _outage(
+    order: WorkOrder, first_day: date, last_day: date, window: tuple[Week, Week] | None, status: Any
+) -> Outage:
+    return Outage(
+        task=order.task,
+        unit=order.unit,
+        year=order.year,
+        start=Week.containing(first_day),
+        end=Week.containing(last_day),
+        derate_mw=order.derate_mw,
+        window=window,
+        status=status,
+        order=order.id,
+        first_day=first_day,
+        last_day=last_day,
+        approved=order.state != "proposed",
+    )
 
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """From `least` to `most` weeks pass between the end of one occurrence and another's start."""
+    """From `least` to `most` whole weeks pass between the end of one order and another's start."""
 
     rule: Literal["gap", "precedence"]
-    first: OccurrenceKey
-    then: OccurrenceKey
+    first: str
+    then: str
     least: int = 0
     most: int | None = None
 
@@ -81,9 +105,10 @@ class Horizon:
     terms: Terms
     weeks: tuple[Conditions, ...]
     listed: int
-    tasks: dict[str, Task]  # the plant's, and one-off jobs
-    occurrences: tuple[Occurrence, ...]
-    begun: tuple[Outage, ...]  # finished or in progress, and beyond any plan's reach
+    work: dict[str, Occurrence]  # by order: the two below, and any that no plan can place
+    occurrences: tuple[Occurrence, ...]  # the search's to place
+    fixed: tuple[Outage, ...]  # approved, in progress or finished: beyond any search's reach
+    settings: tuple[Setting, ...]
     links: tuple[Link, ...]
     running: frozenset[str]  # in the week before
     output_mw: dict[str, float]  # in the week before, where known

@@ -1,12 +1,14 @@
 """What the service answers: plans, and the decisions committed from them."""
 
-from typing import Literal
+from datetime import date
+from typing import Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.plant import Objective
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import order_id
 
 # A task's id, and the ISO year in which that occurrence's window opens.
 OccurrenceKey = tuple[str, int]
@@ -14,7 +16,7 @@ Rule = Literal["window", "gap", "crew", "resource", "limit", "precedence", "over
 
 
 class Outage(Frozen):
-    """One occurrence of a task, placed. `end` is its last week."""
+    """A work order, placed. `start` and `end` are the first and last week that it touches."""
 
     task: str
     unit: str
@@ -24,10 +26,22 @@ class Outage(Frozen):
     derate_mw: float | None = None
     window: tuple[Week, Week] | None = None
     status: Literal["finished", "in_progress", "pinned", "notice", "advisory"] = "advisory"
+    order: str = Field("", description="The work order's id.")
+    first_day: date = Field(default_factory=lambda given: given["start"].monday)
+    last_day: date = Field(default_factory=lambda given: given["end"].sunday)
+    approved: bool = Field(
+        default_factory=lambda given: given["status"] in ("finished", "in_progress"),
+        description="Approved work never moves by itself.",
+    )
 
     @property
     def key(self) -> OccurrenceKey:
         return self.task, self.year
+
+    @property
+    def standing(self) -> str:
+        """The status as people are told it, where `pinned` covers approved work too."""
+        return "approved" if self.approved and self.status == "pinned" else self.status
 
     @property
     def weeks(self) -> int:
@@ -43,6 +57,7 @@ class Violation(Frozen):
     weeks: tuple[Week, ...] = ()
     amount: float
     name: str | None = Field(None, description="The resource, limit or kind of override.")
+    overrides: tuple[int, ...] = Field((), description="The ids of the overrides that it breaks.")
 
 
 class Move(Frozen):
@@ -53,6 +68,18 @@ class Move(Frozen):
     before: Week
     after: Week
     cause: str
+    order: str = ""
+
+
+OfOrder = TypeVar("OfOrder", Outage, Move)
+
+
+def with_orders(plant: str, items: tuple[OfOrder, ...]) -> tuple[OfOrder, ...]:
+    """Stores of format 1 hold no ids. Their work takes the one that its calendar event has."""
+    return tuple(
+        one if one.order else one.model_copy(update={"order": order_id(plant, one.task, one.year)})
+        for one in items
+    )
 
 
 class PlannedWeek(Frozen):
@@ -129,6 +156,11 @@ class Plan(Frozen):
     changes: tuple[Move, ...] = Field((), description="Moves since the plan before.")
     filled_weeks: tuple[Week, ...] = Field((), description="Weeks with no dated forecast.")
     notes: tuple[str, ...] = ()
+
+    @field_validator("outages", "changes")
+    @classmethod
+    def _named(cls, items: tuple[OfOrder, ...], info: ValidationInfo) -> tuple[OfOrder, ...]:
+        return with_orders(info.data.get("plant", ""), items)
 
 
 class Decision(Frozen):

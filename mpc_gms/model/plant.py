@@ -12,19 +12,18 @@ from pydantic import Field, field_validator, model_validator
 from mpc_gms.model.base import Amount, Frozen, Name, Number, Positive, Share
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.hourly_traits import Losses, ValvePoint, Zones, check_zones
+from mpc_gms.model.readings import MOST_READINGS, Reading, impossible_reading, merged
+from mpc_gms.model.schedule import Schedule
 from mpc_gms.model.suggestions import Mistake, did_you_mean
+from mpc_gms.model.task import CREW as CREW
+from mpc_gms.model.task import Task as Task
+from mpc_gms.model.weeks import LONGEST_OUTAGE_WEEKS as LONGEST_OUTAGE_WEEKS
 from mpc_gms.model.weeks import NumberOrWeek, Span, Week
 
 MOST_UNITS = 10_000
 MOST_TASKS = 30_000
-LONGEST_OUTAGE_WEEKS = 156
-CREW = "crew"
 
 Objective = Literal["cost", "reserve", "risk", "profit"]
-Duration = Annotated[int, Field(ge=1, le=LONGEST_OUTAGE_WEEKS)]
-WeekCount = Annotated[int, Field(ge=0, le=5200)]
-# One figure for the whole outage, or one for each week of the work.
-Need = Amount | tuple[Amount, ...]
 # One figure, a list from week 1 on, or figures by week. Each holds until the next one given.
 Profile = (
     Amount
@@ -78,55 +77,6 @@ class Unit(Frozen):
             )
         check_zones(self.prohibited_zones_mw, self.min_mw, self.max_mw)
         return self
-
-
-class Task(Frozen):
-    """Work on one unit. Each time that it falls due is an occurrence; once placed, an outage."""
-
-    unit: Name
-    id: Name = Field("", description="The unit's id, unless given.")
-    weeks: Duration
-    window: Span = (1, 52)
-    crew: Need = 0
-    resources: dict[Name, Need] = {}
-    cost_per_week: Amount = 0
-    gap_weeks: tuple[WeekCount, WeekCount] | None = None
-    derate_mw: Positive | None = None
-    every_years: Annotated[int, Field(ge=1, le=100)] = 1
-    last_finished: Week | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _id_from_unit(cls, given: Any) -> Any:
-        if isinstance(given, dict) and given.get("id") is None and "unit" in given:
-            return {**given, "id": given["unit"]}
-        return given
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for name, need in self.needs.items():
-            if isinstance(need, tuple) and len(need) != self.weeks:
-                raise Mistake(
-                    f"{name} lists {len(need)} weeks but the work takes {self.weeks}; "
-                    "give one figure, or one for each week",
-                    *((CREW,) if name == CREW else ("resources", name)),
-                )
-        if self.gap_weeks and self.gap_weeks[0] > self.gap_weeks[1]:
-            raise Mistake("gap_weeks is [least, most]; put the smaller first", "gap_weeks")
-        return self
-
-    @property
-    def recurs(self) -> bool:
-        return isinstance(self.window[0], int)
-
-    @property
-    def needs(self) -> dict[str, Need]:
-        return {**self.resources, CREW: self.crew}
-
-    def need(self, resource: str, stage: int) -> float:
-        """What the work uses in its week `stage`, from 0. An overrun goes on as the last week."""
-        need = self.crew if resource == CREW else self.resources.get(resource, 0)
-        return need[min(stage, len(need) - 1)] if isinstance(need, tuple) else need
 
 
 class Limit(Frozen):
@@ -203,6 +153,8 @@ class Plant(Frozen):
     limits: tuple[Limit, ...] = ()
     precedence: tuple[Precedence, ...] = ()
     losses: Losses | None = None
+    schedule: Schedule | None = None
+    readings: Annotated[tuple[Reading, ...], Field(max_length=MOST_READINGS)] = ()
 
     @property
     def commits_output(self) -> bool:
@@ -240,6 +192,11 @@ class Plant(Frozen):
         for index, limit in enumerate(self.limits):
             for place, name in enumerate(limit.units or ()):
                 require_known("unit", name, units, "limits", index, "units", place)
+        for index, reading in enumerate(self.readings):
+            require_known("unit", reading.unit, units, "readings", index, "unit")
+        if fault := impossible_reading(merged(self.readings)):
+            days = [(reading.unit, reading.day) for reading in self.readings]
+            raise Mistake(fault[1], "readings", days.index((fault[0].unit, fault[0].day)))
         require_convex_costs(self.units, self.prices.co2)
         self._check_precedence(set(tasks))
         if self.losses:

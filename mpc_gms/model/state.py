@@ -1,5 +1,7 @@
 """All that the weekly step knows, and all that it answers."""
 
+from typing import Self
+
 from pydantic import Field
 
 from mpc_gms.model.base import Frozen
@@ -7,11 +9,13 @@ from mpc_gms.model.events import ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Decision, Outage, Plan
 from mpc_gms.model.plant import Plant
+from mpc_gms.model.readings import Reading
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import WorkOrder
 
 
 class Fact(Frozen):
-    """One input that a plan was made from. A fact that comes, changes or goes early is news."""
+    """How stores of format 1 remember an input of a plan."""
 
     digest: str = ""
     until: Week | None = None
@@ -19,30 +23,43 @@ class Fact(Frozen):
 
 
 class Memory(Frozen):
-    """What one step hands to the next. Its size does not grow with the years."""
+    """What one step hands to the next, beside the orders. It does not grow with the years."""
 
     first_week: Week | None = None
     known_since: dict[str, Week] = Field({}, description="When each task was first planned.")
-    begun: tuple[Outage, ...] = Field(
-        (), description="Each task's latest. Until finished, without overrides of their length."
-    )
-    skipped: dict[str, int] = Field({}, description="Each task's last cancelled year, once past.")
+    begun: tuple[Outage, ...] = Field((), description="Work under way, and each task's latest.")
     decision: Decision | None = Field(None, description="The latest, amendments included.")
     output_before_mw: dict[str, float] | None = Field(None, description="In the week before it.")
     lookahead: tuple[Outage, ...] = ()
     prices: dict[str, dict[Week, float]] = Field({}, description="The search's, to start from.")
-    facts: dict[str, Fact] = Field({}, description="By their description.")
+    skipped: dict[str, int] = Field({}, description="Format 1: each task's last cancelled year.")
+    facts: dict[str, Fact] = Field({}, description="Format 1.")
 
 
-class State(Frozen):
-    """The fresh initial condition. `State(plant=plant)` is a first start."""
+class Known(Frozen):
+    """What the controller has been told. News is the difference between two of these."""
 
     plant: Plant
     forecast: Forecast = Field(Forecast(), description="What arrived later than the plant's own.")
     forced_outages: tuple[ForcedOutage, ...] = ()
     overrides: tuple[Override, ...] = Field((), description="Those in force, oldest first.")
+    readings: tuple[Reading, ...] = Field((), description="Those sent later than the plant's own.")
+
+
+class State(Known):
+    """The fresh initial condition. `State(plant=plant)` is a first start."""
+
     published: Plan | None = None
     memory: Memory = Memory()
+    orders: tuple[WorkOrder, ...] = Field((), description="Those that are not archived.")
+    answered: Known | None = Field(None, description="At the last search that succeeded.")
+
+    @property
+    def known(self) -> Known:
+        return Known.model_construct(**{name: getattr(self, name) for name in Known.model_fields})
+
+    def updated(self, **fields: object) -> Self:
+        return self.model_copy(update=fields)
 
 
 class Step(Frozen):
@@ -51,6 +68,11 @@ class Step(Frozen):
     plan: Plan
     decisions: tuple[Decision, ...]
     memory: Memory
+    orders: tuple[WorkOrder, ...] = ()
+    answered: Known | None = None
 
     def after(self, state: State) -> State:
-        return state.model_copy(update={"published": self.plan, "memory": self.memory})
+        orders = tuple(order for order in self.orders if not order.archived)
+        return state.updated(
+            published=self.plan, memory=self.memory, orders=orders, answered=self.answered
+        )

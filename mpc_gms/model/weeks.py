@@ -15,6 +15,7 @@ from pydantic_core import core_schema
 from mpc_gms.model.base import InputError
 
 HOURS_PER_WEEK = 168
+LONGEST_OUTAGE_WEEKS = 156
 EARLIEST_YEAR, LATEST_YEAR = 1900, 2999
 _WRITTEN = re.compile(r"([0-9]{4})-?W([0-9]{1,2})", re.IGNORECASE)
 _WEEK_SCHEMA = {"type": "string", "pattern": r"^[0-9]{4}-W[0-9]{2}$", "examples": ["2027-W05"]}
@@ -24,7 +25,7 @@ def weeks_in_year(year: int) -> int:
     return date(year, 12, 28).isocalendar().week
 
 
-@dataclass(frozen=True, order=True, slots=True)
+@dataclass(frozen=True, slots=True)
 class Week:
     """One ISO week. Adding an integer moves it; subtracting a week counts the weeks between."""
 
@@ -51,7 +52,7 @@ class Week:
 
     @classmethod
     def containing(cls, day: date) -> Week:
-        return cls((day.toordinal() - 1) // 7)
+        return _week((day.toordinal() - 1) // 7)
 
     @classmethod
     def at(cls, moment: datetime, timezone: str) -> Week:
@@ -66,18 +67,45 @@ class Week:
         return date.fromordinal(self.ordinal * 7 + 1)
 
     @property
+    def sunday(self) -> date:
+        return self.day(6)
+
+    def day(self, weekday: int) -> date:
+        """Monday is 0."""
+        return date.fromordinal(self.ordinal * 7 + 1 + weekday)
+
+    @property
     def year(self) -> int:
-        return self.monday.isocalendar().year
+        return _year_and_number(self.ordinal)[0]
 
     @property
     def number(self) -> int:
-        return self.monday.isocalendar().week
+        return _year_and_number(self.ordinal)[1]
 
     def through(self, last: Week) -> list[Week]:
-        return [Week(ordinal) for ordinal in range(self.ordinal, last.ordinal + 1)]
+        return list(map(_week, range(self.ordinal, last.ordinal + 1)))
+
+    # Written out, since a step compares thousands of weeks and a dataclass would build tuples.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Week) and self.ordinal == other.ordinal
+
+    def __hash__(self) -> int:
+        return self.ordinal
+
+    def __lt__(self, other: Week) -> bool:
+        return self.ordinal < other.ordinal if isinstance(other, Week) else NotImplemented
+
+    def __le__(self, other: Week) -> bool:
+        return self.ordinal <= other.ordinal if isinstance(other, Week) else NotImplemented
+
+    def __gt__(self, other: Week) -> bool:
+        return self.ordinal > other.ordinal if isinstance(other, Week) else NotImplemented
+
+    def __ge__(self, other: Week) -> bool:
+        return self.ordinal >= other.ordinal if isinstance(other, Week) else NotImplemented
 
     def __add__(self, weeks: int) -> Week:
-        return Week(self.ordinal + weeks)
+        return _week(self.ordinal + weeks)
 
     @overload
     def __sub__(self, other: Week) -> int: ...
@@ -86,11 +114,10 @@ class Week:
     def __sub__(self, other: Week | int) -> Week | int:
         if isinstance(other, Week):
             return self.ordinal - other.ordinal
-        return Week(self.ordinal - other)
+        return _week(self.ordinal - other)
 
     def __str__(self) -> str:
-        year, number, _ = self.monday.isocalendar()
-        return f"{year}-W{number:02d}"
+        return _text(self.ordinal)
 
     def __repr__(self) -> str:
         return f"Week('{self}')"
@@ -106,6 +133,19 @@ class Week:
     @classmethod
     def __get_pydantic_json_schema__(cls, *_: Any) -> dict[str, Any]:
         return dict(_WEEK_SCHEMA)
+
+
+_week = lru_cache(maxsize=4096)(Week)
+
+
+@lru_cache(maxsize=4096)
+def _year_and_number(ordinal: int) -> tuple[int, int]:
+    return Week(ordinal).monday.isocalendar()[:2]
+
+
+@lru_cache(maxsize=4096)
+def _text(ordinal: int) -> str:
+    return "{}-W{:02d}".format(*_year_and_number(ordinal))
 
 
 @lru_cache(maxsize=4096)

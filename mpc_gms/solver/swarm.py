@@ -31,7 +31,8 @@ GENERATIONS_AFTER_MENDING = 6
 class Swarm:
     def __init__(self, land: Landscape, budget: Budget, pace: Pace) -> None:
         self._land, self._budget, self._pace = land, budget, pace
-        self._particles = [Particle(land, pace, index) for index in range(budget.particles)]
+        particles = budget.particles if land.choices else 1
+        self._particles = [Particle(land, pace, index) for index in range(particles)]
         self._moves, self._generations = budget.moves, budget.generations
         self._hot = self._cold = 1.0
         self._best: Candidate

@@ -8,6 +8,7 @@ from mpc_gms.control.overrides import lapsed
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
+from mpc_gms.store import orders
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.records import PlanSummary
@@ -41,7 +42,7 @@ def release() -> str:
 
 
 def commit(database: Database, states: States, read: Reading, inputs: Inputs, step: Step) -> bool:
-    """False, with nothing stored, if another plan was published since the state was read.
+    """False, with nothing stored, if a plan was published or an order changed since the reading.
 
     The plan is marked with the news that it knew, so what arrived during the solve stays due.
     """
@@ -50,8 +51,10 @@ def commit(database: Database, states: States, read: Reading, inputs: Inputs, st
     after = step.after(read.state)
     over = [override.id for override in after.overrides if lapsed(after, override)]
     with database.writing() as session:
-        if read_head(session, plant).plan_id != read.head.plan_id:
+        head = read_head(session, plant)
+        if (head.plan_id, head.plant.orders) != (read.head.plan_id, read.head.plant.orders):
             return False
+        orders.save(session, head.plant, read.state.orders, step.orders)
         row = PlanRow(
             plant=plant,
             week=str(inputs.week),
@@ -78,4 +81,5 @@ def commit(database: Database, states: States, read: Reading, inputs: Inputs, st
                 override.status = "lapsed"
     states.plans.keep(plan.digest, step.plan)
     states.memories.keep(memory.digest, step.memory)
+    states.inputs.keep(given.digest, inputs)
     return True

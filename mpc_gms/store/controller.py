@@ -1,30 +1,43 @@
 """The closed loop of one plant: the weekly step, and a store to remember it."""
 
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Self
 
 from sqlmodel import Session
 
-from mpc_gms.control.overrides import admit, admit_outage, describe
+from mpc_gms.control.orders.reconcile import reconciled
+from mpc_gms.control.orders.schedule import take_schedule
+from mpc_gms.control.overrides import admit, admit_outage, admit_readings
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plant import Plant
+from mpc_gms.model.readings import Reading as MeterReading
+from mpc_gms.model.schedule import Schedule
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
-from mpc_gms.store import outages, trials, versions
+from mpc_gms.store import orders, outages, trials, versions
 from mpc_gms.store.commit import Reading, commit
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.errors import Conflict
 from mpc_gms.store.forecasts import without_spent_weeks
 from mpc_gms.store.history import History, find, forecast_record
-from mpc_gms.store.journal import Act, Journal, printable
-from mpc_gms.store.records import Caller, ForecastRecord, ListReceipt, Scenario, WhatIf
-from mpc_gms.store.states import States, outage_in, override_in, read_head, read_snapshot
+from mpc_gms.store.journal import Act, Entry, Journal, printable
+from mpc_gms.store.records import (
+    Caller,
+    ForecastRecord,
+    ListReceipt,
+    ReadingsReceipt,
+    Scenario,
+    ScheduleReceipt,
+    WhatIf,
+)
+from mpc_gms.store.states import Readings, States, outage_in, override_in, read_head, read_snapshot
 from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, OverrideRow
 
 PYTHON = Caller("python")
@@ -75,7 +88,7 @@ class Controller:
         With `hold`, published outages stay where they are: the open loop.
         """
         while (taken := self._step(self._read(), Week.parse(week), hold)) is None:
-            pass  # another controller published first, so the state must be read again
+            pass  # a plan or an order was stored meanwhile, so the state must be read again
         return taken
 
     def step_if_due(self, week: Week | str) -> Step | None:
@@ -159,20 +172,31 @@ class Controller:
             )
             return entry.record(summary, receipt, is_news=receipt.unchanged < len(listed))
 
-    def change_outage(self, outage_id: int, *, weeks: int, by: Caller = PYTHON) -> ForcedOutage:
-        """Extend or close it: it lasts `weeks` in all."""
-        if not 1 <= weeks <= LONGEST_FORCED_WEEKS:
+    def change_outage(
+        self,
+        outage_id: int,
+        *,
+        weeks: int | None = None,
+        last_day: date | None = None,
+        by: Caller = PYTHON,
+    ) -> ForcedOutage:
+        """Extend or close it: it touches `weeks` in all, or ends on `last_day`."""
+        if (weeks is None) == (last_day is None):
+            raise InputError("give either weeks or last_day", field="weeks")
+        if weeks is not None and not 1 <= weeks <= LONGEST_FORCED_WEEKS:
             raise InputError(
                 f"an outage lasts 1 to {LONGEST_FORCED_WEEKS} weeks, not {weeks}", field="weeks"
             )
-        with self._journal.entry(Act(by, "outage.change", [outage_id, weeks])) as entry:
+        with self._journal.entry(Act(by, "outage.change", [outage_id, weeks or last_day])) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)
             if row.withdrawn:
                 raise InputError(f"outage {outage_id} was withdrawn; report it anew", field="id")
-            was, outage = row.weeks, ForcedOutage(**dict(outage_in(row)) | {"weeks": weeks})
+            was = outage_in(row)
+            more = timedelta(weeks=(weeks or was.weeks) - was.weeks)
+            outage = was.until(last_day or max(was.last_day + more, was.first_day))
             outages.resize(row, outage)
             summary = f"Changed outage {outage_id}: {outages.describe(outage)}"
-            return entry.record(summary, outage, is_news=weeks != was)
+            return entry.record(summary, outage, is_news=outage != was)
 
     def withdraw_outage(self, outage_id: int, *, by: Caller = PYTHON) -> ForcedOutage:
         """For one reported in error. Decisions that were made under it stand."""
@@ -184,13 +208,22 @@ class Controller:
             return entry.record(f"Withdrew outage {outage_id}: {outages.describe(outage)}", outage)
 
     def add_override(
-        self, override: Override, week: Week | str, *, force: bool = False, by: Caller = PYTHON
+        self,
+        override: Override,
+        week: Week | str,
+        *,
+        force: bool = False,
+        replacing: Sequence[int] = (),
+        by: Caller = PYTHON,
     ) -> Override:
-        """Unless forced it is tried first, and raises Conflict if no plan can keep it."""
+        """Unless forced it is tried first, and raises Conflict if no plan can keep it.
+
+        The overrides that it is `replacing` are revoked in the same transaction.
+        """
         week, act = Week.parse(week), Act(by, "override.add", [override, force])
         override = override.model_copy(update={"id": None, "author": override.author or by.name})
         while True:
-            tried = None if force else self._try(override, week, act)
+            tried = None if force else self._try(override, week, act, replacing)
             with self._journal.entry(act) as entry:
                 read = self._read_in(entry.session)
                 if tried and tried.state.overrides != read.state.overrides:
@@ -198,8 +231,13 @@ class Controller:
                 admitted = admit(read.state, override, read.head.current(week))
                 row = OverrideRow(plant=self.name, body=admitted.model_dump_json(), forced=force)
                 entry.session.add(row)
+                replaced = [find(entry.session, OverrideRow, self.name, one) for one in replacing]
+                for old in replaced:
+                    old.status = "revoked" if old.status == "active" else old.status
                 entry.session.flush()
+                self._reconcile(entry, week)
                 summary = f"{'Forced' if force else 'Added'} {_describe(override_in(row))}"
+                summary += "".join(f", in place of override {old.id}" for old in replaced)
                 return entry.record(summary, override_in(row))
 
     def revoke_override(self, override_id: int, *, by: Caller = PYTHON) -> Override:
@@ -208,7 +246,51 @@ class Controller:
             if row.status != "active":
                 return override_in(row)
             row.status = "revoked"
+            self._reconcile(entry)
             return entry.record(f"Revoked {_describe(override_in(row))}", override_in(row))
+
+    def take_schedule(
+        self,
+        schedule: Schedule,
+        week: Week | str,
+        *,
+        notes: Sequence[str] = (),
+        by: Caller = PYTHON,
+    ) -> ScheduleReceipt:
+        """All of its rows or none. The same schedule again changes nothing."""
+        with self._journal.entry(Act(by, "schedule.take", schedule)) as entry:
+            state, week = self._read_in(entry.session).state, entry.head.current(Week.parse(week))
+            before = orders.every_order(entry.session, self.name)
+            taken = take_schedule(state.updated(orders=before), schedule, week, "sent", by.name)
+            after = {one.id: one for one in reconciled(state.updated(orders=taken.orders), week)}
+            orders.save(entry.session, entry.head.plant, before, after.values())
+            receipt = ScheduleReceipt(
+                added=tuple(after[order].record() for order in taken.added),
+                changed=tuple(after[order].record() for order in taken.changed),
+                unchanged=taken.unchanged,
+                notes=(*notes, *taken.notes),
+            )
+            summary = f"Took a schedule: {len(taken.added)} new, {len(taken.changed)} changed"
+            is_news = bool(taken.added or taken.changed or len(after) > len(before))
+            return entry.record(summary, receipt, is_news=is_news)
+
+    def add_readings(
+        self,
+        readings: Sequence[MeterReading],
+        week: Week | str,
+        *,
+        notes: Sequence[str] = (),
+        by: Caller = PYTHON,
+    ) -> ReadingsReceipt:
+        """All of them or none. A figure replaces an earlier one of its unit and day."""
+        with self._journal.entry(Act(by, "readings.add", readings)) as entry:
+            state = self._read_in(entry.session).state
+            in_force = admit_readings(state, readings, entry.head.current(Week.parse(week)))
+            entry.head.plant.readings = Document.of(Readings(readings=in_force)).save(entry.session)
+            self._reconcile(entry)
+            receipt = ReadingsReceipt(readings=len(readings), notes=tuple(notes))
+            summary = f"Took {len(readings)} meter reading{'s' * (len(readings) != 1)}"
+            return entry.record(summary, receipt, is_news=in_force != state.readings)
 
     def close(self) -> None:
         if self._owns_database:
@@ -225,15 +307,20 @@ class Controller:
         inputs = read.inputs(week, self.search, hold)
         return taken if commit(self._database, self._states, read, inputs, taken) else None
 
-    def _try(self, override: Override, week: Week, act: Act) -> Reading:
+    def _try(self, override: Override, week: Week, act: Act, replacing: Sequence[int]) -> Reading:
         with self._database.reading() as session:
             self._journal.refuse_repeat(session, act)
             read = self._read_in(session)
         week = read.head.current(week)
-        scenario = Scenario(overrides=(admit(read.state, override, week),))
+        scenario = Scenario(overrides=(admit(read.state, override, week),), revoke=tuple(replacing))
         if violations := trials.caused_by(read, scenario, week, self.search):
             raise Conflict(violations)
         return read
+
+    def _reconcile(self, entry: Entry, week: Week | None = None) -> None:
+        """Carry what has just been written to the orders."""
+        state = self._read_in(entry.session).state
+        orders.save(entry.session, entry.head.plant, state.orders, reconciled(state, week))
 
     def _read(self) -> Reading:
         with self._database.reading() as session:
@@ -246,4 +333,4 @@ class Controller:
 
 
 def _describe(override: Override) -> str:
-    return f"override {override.id}: {describe(override)}"
+    return f"override {override.id}: {override.in_words()}"

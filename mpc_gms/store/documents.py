@@ -2,15 +2,17 @@
 
 import zlib
 from hashlib import sha256
-from threading import Lock
+from threading import RLock
 from typing import Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel
+from sqlalchemy import text
 from sqlmodel import Session, select
 
 from mpc_gms.store.tables import DocumentRow
 
 Model = TypeVar("Model", bound=BaseModel)
+_INSERT = text("INSERT INTO document (digest, body) VALUES (:digest, :body) ON CONFLICT DO NOTHING")
 
 
 class Document(NamedTuple):
@@ -21,14 +23,11 @@ class Document(NamedTuple):
 
     @classmethod
     def of(cls, model: BaseModel) -> "Document":
-        text = model.model_dump_json().encode()
-        return cls(sha256(text).hexdigest(), zlib.compress(text, level=3))
+        data = model.model_dump_json().encode()
+        return cls(sha256(data).hexdigest(), zlib.compress(data, level=3))
 
     def save(self, session: Session) -> str:
-        known = select(DocumentRow.digest).where(DocumentRow.digest == self.digest)
-        if session.exec(known).first() is None:
-            session.add(DocumentRow(digest=self.digest, body=self.body))
-            session.flush()
+        session.connection().execute(_INSERT, self._asdict())
         return self.digest
 
 
@@ -38,19 +37,22 @@ def read_json(session: Session, digest: str) -> bytes:
 
 
 class Latest(Generic[Model]):
-    """Reads documents of one type, and keeps the last one parsed. A digest never goes stale."""
+    """Reads documents of one type, and keeps the last few parsed. A digest never goes stale."""
 
-    def __init__(self, kind: type[Model]) -> None:
-        self._kind = kind
-        self._parsing = Lock()
-        self._kept: tuple[str, Model] | None = None
+    def __init__(self, kind: type[Model], most: int = 1) -> None:
+        self._kind, self._most = kind, most
+        self._parsing = RLock()
+        self._kept: dict[str, Model] = {}
 
     def read(self, session: Session, digest: str) -> Model:
         with self._parsing:
-            if self._kept is None or self._kept[0] != digest:
-                self._kept = digest, self._kind.model_validate_json(read_json(session, digest))
-            return self._kept[1]
+            model = self._kept.get(digest)
+            if model is None:
+                model = self._kind.model_validate_json(read_json(session, digest))
+            self.keep(digest, model)
+            return model
 
     def keep(self, digest: str, model: Model) -> None:
         with self._parsing:
-            self._kept = digest, model
+            self._kept.pop(digest, None)
+            self._kept = dict([*self._kept.items(), (digest, model)][-self._most :])

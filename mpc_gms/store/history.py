@@ -2,17 +2,21 @@
 
 import json
 from collections.abc import Callable
+from datetime import date
 from typing import Any, TypeVar
 
 from sqlmodel import Session, col, func, or_, select
 
 from mpc_gms.analysis.difference import compare
 from mpc_gms.model.forecast import Forecast
-from mpc_gms.model.plan import Plan
+from mpc_gms.model.plan import Plan, with_orders
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import OrderRecord, OrderState, WorkOrder, state_on
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
 from mpc_gms.store.errors import NotFound
+from mpc_gms.store.journal import printable
+from mpc_gms.store.orders import latest_rows
 from mpc_gms.store.records import (
     EVERYTHING,
     AuditEntry,
@@ -36,6 +40,7 @@ from mpc_gms.store.tables import (
     ForecastRow,
     OverrideRow,
     PlanRow,
+    WorkOrderRow,
 )
 
 Numbered = TypeVar("Numbered", ForcedOutageRow, ForecastRow, OverrideRow, PlanRow)
@@ -65,6 +70,8 @@ class History:
             digest, text = self._last_json
             if digest != row.plan:
                 text = read_json(session, row.plan)
+                if b'"outages":[{' in text and b'"first_day":' not in text:  # format 1
+                    text = Plan.model_validate_json(text).model_dump_json().encode()
                 self._last_json = row.plan, text
         return row, text
 
@@ -86,9 +93,8 @@ class History:
             )
             news = tuple(map(audit_entry, session.exec(heard.order_by(col(AuditRow.id)))))
             texts = [read_json(session, row.plan) for row in (before, after)]
-        moves = (
-            move for text in summaries for move in PlanSummary.model_validate_json(text).changes
-        )
+        made = (PlanSummary.model_validate_json(text).changes for text in summaries)
+        moves = with_orders(self._plant, tuple(move for changes in made for move in changes))
         old, new = map(Plan.model_validate_json, texts)
         difference = compare(old, new, moves)
         return Changes(**dict(difference), before_id=before.id, after_id=after.id, news=news)
@@ -135,6 +141,48 @@ class History:
         with self._database.reading() as session:
             return _override(find(session, OverrideRow, self._plant, override_id))
 
+    def orders(
+        self,
+        paging: Paging = EVERYTHING,
+        *,
+        state: OrderState | None = None,
+        task: str | None = None,
+        unit: str | None = None,
+        today: date | None = None,
+    ) -> Page[OrderRecord]:
+        """By first day. With `today`, work of the committed week has its state on that day."""
+        row = WorkOrderRow
+        wanted = [latest_rows(self._plant)]
+        wanted += [
+            col(c) == printable(name) for c, name in ((row.task, task), (row.unit, unit)) if name
+        ]
+        heads = select(row.order_id, row.state, col(row.first_day), col(row.last_day)).where(
+            *wanted
+        )
+        with self._database.reading() as session:
+            found = sorted(
+                (first_day or date.max, name)
+                for name, stored, first_day, last_day in session.exec(heads)
+                if state in (None, state_on(today, stored, first_day, last_day))
+            )
+            shown = found[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
+            if paging.limit is not None:
+                wanted.append(col(row.order_id).in_([name for _, name in shown]))
+            bodies = dict(session.exec(select(row.order_id, row.body).where(*wanted)).all())
+        orders = (WorkOrder.model_validate_json(bodies[name]) for _, name in shown)
+        return Page([order.record(today) for order in orders], len(found))
+
+    def order(self, order_id: str, *, today: date | None = None) -> OrderRecord:
+        rows = select(WorkOrderRow.body).where(
+            WorkOrderRow.plant == self._plant, WorkOrderRow.order_id == printable(order_id)
+        )
+        with self._database.reading() as session:
+            body = session.exec(rows.order_by(col(WorkOrderRow.id).desc()).limit(1)).first()
+        if body is None:
+            message = f"{self._plant} has no order {order_id[:60]!r}; take an id from the list"
+            raise NotFound(message, field="id")
+        return WorkOrder.model_validate_json(body).record(today)
+
     def audit(self, paging: Paging = EVERYTHING) -> Page[AuditEntry]:
         """Including what concerns every plant, such as tokens."""
         ours = or_(AuditRow.plant == self._plant, col(AuditRow.plant).is_(None))
@@ -167,7 +215,8 @@ def find(session: Session, table: type[Numbered], plant: str, row_id: int) -> Nu
 
 
 def plan_record(row: PlanRow) -> PlanRecord:
-    return PlanRecord(**json.loads(row.summary), id=row.id, at=row.at, week=Week.parse(row.week))
+    record = PlanRecord(**json.loads(row.summary), id=row.id, at=row.at, week=Week.parse(row.week))
+    return record.model_copy(update={"changes": with_orders(row.plant, record.changes)})
 
 
 def forecast_record(row: ForecastRow) -> ForecastRecord:
@@ -180,7 +229,8 @@ def audit_entry(row: AuditRow) -> AuditEntry:
 
 
 def _decision(row: DecisionRow) -> DecisionRecord:
-    return DecisionRecord(**json.loads(row.body), id=row.id, at=row.at, plan_id=row.plan_id)
+    record = DecisionRecord(**json.loads(row.body), id=row.id, at=row.at, plan_id=row.plan_id)
+    return record.model_copy(update={"outages": with_orders(row.plant, record.outages)})
 
 
 def _outage(row: ForcedOutageRow) -> OutageRecord:

@@ -1,5 +1,6 @@
 """Every write leaves an audit entry in its own transaction, and acts once for each key."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -30,9 +31,25 @@ class Act:
 
     @property
     def digest(self) -> str | None:
-        if self.by.idempotency_key is None:
-            return None
-        return sha256(to_json([self.action, self.given])).hexdigest()
+        return None if self.by.idempotency_key is None else _digest(self.action, self.given)
+
+    def repeats(self, receipt: AuditRow) -> bool:
+        """An earlier release knew fewer fields of an outage or override: those that it answered."""
+        if receipt.request_digest == self.digest:
+            return True
+        answered = json.loads(receipt.detail)
+
+        def as_then(given: object) -> object:
+            fields = given.model_dump() if isinstance(given, BaseModel) else {}
+            return {name: fields[name] for name in answered if name in fields} or given
+
+        given = self.given
+        then = list(map(as_then, given)) if isinstance(given, list) else as_then(given)
+        return receipt.request_digest == _digest(self.action, then)
+
+
+def _digest(action: str, given: object) -> str:
+    return sha256(to_json([action, given])).hexdigest()
 
 
 @dataclass
@@ -88,7 +105,7 @@ class Journal:
         )
         if (receipt := session.exec(receipts).first()) is None:
             return
-        if receipt.request_digest == act.digest:
+        if act.repeats(receipt):
             raise AlreadyDone(receipt.detail)
         raise InputError(
             f"this key was used for another request ({receipt.summary}); send a new key",

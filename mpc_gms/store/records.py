@@ -12,6 +12,7 @@ from mpc_gms.model.events import ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Decision, Move, Plan, Violation
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import OrderRecord
 
 Item = TypeVar("Item")
 OverrideStatus = Literal["active", "revoked", "lapsed"]
@@ -96,6 +97,20 @@ class ListReceipt(Frozen):
     added: tuple[ForcedOutage, ...]
     revised: tuple[ForcedOutage, ...]
     unchanged: int
+    notes: tuple[str, ...] = ()
+
+
+class ScheduleReceipt(Frozen):
+    """What a schedule changed."""
+
+    added: tuple[OrderRecord, ...]
+    changed: tuple[OrderRecord, ...]
+    unchanged: int
+    notes: tuple[str, ...] = ()
+
+
+class ReadingsReceipt(Frozen):
+    readings: int = Field(description="How many were sent.")
     notes: tuple[str, ...] = ()
 
 

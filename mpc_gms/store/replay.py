@@ -1,12 +1,20 @@
 """Repeating a week's steps from their stored inputs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from math import isclose
 from typing import NamedTuple
 
 from sqlmodel import col, or_, select
 
+from mpc_gms.analysis.checker import BrokenPlan, score
+from mpc_gms.control.compile.conditions import Outlook
+from mpc_gms.control.compile.horizon import occurrences, of_weeks
+from mpc_gms.control.decisions import appended
+from mpc_gms.control.orders.format_1 import orders_of
 from mpc_gms.control.step import step
-from mpc_gms.model.plan import Decision, Plan
+from mpc_gms.model.plan import Decision, Plan, with_orders
+from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
@@ -17,6 +25,8 @@ from mpc_gms.store.tables import DecisionRow, PlanRow
 
 # How long the search took, and the words of its failure, are not part of the answer.
 _INCIDENTAL = {"solve_seconds", "fallback"}
+# Format 1 worded these otherwise, and left a missed week's losses out.
+_REWORDED = {"notes", "changes", "violations", "lost_mw"}
 
 
 class Replay(NamedTuple):
@@ -25,6 +35,7 @@ class Replay(NamedTuple):
     stored: Plan
     replayed: Plan
     differences: tuple[str, ...]  # the plan's fields that differ, and "decisions"
+    rescored: bool = False  # a plan of format 1 that this release would not make, but confirms
 
 
 def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:
@@ -44,10 +55,15 @@ def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:
 
 
 def _repeat(database: Database, states: States, row: PlanRow) -> Replay:
+    earlier = select(PlanRow.inputs).where(PlanRow.plant == row.plant)
     bodies = select(DecisionRow.body).where(DecisionRow.plan_id == row.id)
     with database.reading() as session:
         inputs = Inputs.model_validate_json(read_json(session, row.inputs))
-        state = states.read(session, inputs.state)
+        snapshot = inputs.state
+        if snapshot.orders is None:  # format 1 did not say what its last plan had answered
+            answered = earlier.where(PlanRow.id < row.id).order_by(col(PlanRow.id).desc()).limit(1)
+            snapshot = inputs.state.model_copy(update={"answered": session.exec(answered).first()})
+        state = states.read(session, snapshot)
         stored = states.plans.read(session, row.plan)
         decided = session.exec(bodies.order_by(col(DecisionRow.id))).all()
     search = Search(
@@ -58,12 +74,37 @@ def _repeat(database: Database, states: States, row: PlanRow) -> Replay:
         timeout=0 if stored.fallback else None,  # the search must fail as it did then
     )
     again = step(state, inputs.week, search, hold=inputs.hold)
+    is_format_1 = inputs.state.orders is None
+    left_out = _INCIDENTAL | (_REWORDED if is_format_1 else set())
     differences = [
-        name for name, was in stored if name not in _INCIDENTAL and was != getattr(again.plan, name)
+        name for name, was in stored if name not in left_out and was != getattr(again.plan, name)
     ]
-    before = [
-        Decision.model_validate_json(body).model_dump(exclude=_INCIDENTAL) for body in decided
-    ]
-    if before != [decision.model_dump(exclude=_INCIDENTAL) for decision in again.decisions]:
+    before = [_named(row.plant, Decision.model_validate_json(body)) for body in decided]
+    then, now = (
+        [one.model_dump(exclude=left_out) for one in made] for made in (before, again.decisions)
+    )
+    if then != now:
         differences.append("decisions")
+    if differences and is_format_1 and _is_confirmed(state, stored, before):
+        return Replay(row.id, inputs, stored, again.plan, (), rescored=True)
     return Replay(row.id, inputs, stored, again.plan, tuple(differences))
+
+
+def _named(plant: str, decision: Decision) -> Decision:
+    return decision.model_copy(update={"outages": with_orders(plant, decision.outages)})
+
+
+def _is_confirmed(state: State, plan: Plan, decided: list[Decision]) -> bool:
+    """Whether the checker gives the stored plan its value, and its first week was committed."""
+    for decision in decided:
+        if decision.week < plan.start:
+            state = appended(state, decision)
+        elif decision.output_mw != plan.weeks[0].output_mw:
+            return False
+    work = occurrences(state, orders_of(state, plan))
+    horizon = of_weeks(state, Outlook(state), plan.start, plan.weeks[-1].week, work)
+    try:
+        scored = score(replace(horizon, fixed=plan.outages), (), [w.output_mw for w in plan.weeks])
+    except BrokenPlan:
+        return False
+    return isclose(scored.value, plan.value, rel_tol=1e-9, abs_tol=1e-6)

@@ -1,18 +1,23 @@
 """A plant's state as the store holds it. Reading it costs the same in the tenth year."""
 
+import json
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
+from sqlalchemy import String, bindparam
 from sqlmodel import Session, col, select
 
+from mpc_gms.control.orders.format_1 import with_its_orders, with_order_ids
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.events import ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
-from mpc_gms.model.state import Memory, State
+from mpc_gms.model.readings import Reading
+from mpc_gms.model.state import Known, Memory, State
 from mpc_gms.model.weeks import Week
-from mpc_gms.store.documents import Latest
+from mpc_gms.store.documents import Latest, read_json
+from mpc_gms.store.orders import LatestOrders
 from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlanRow, PlantRow
 
 _OVERRIDE: TypeAdapter[Override] = TypeAdapter(Override)
@@ -53,6 +58,13 @@ class Snapshot(Frozen):
     overrides: tuple[Override, ...]
     published: str | None
     memory: str | None
+    readings: str | None = None
+    orders: int | None = None  # the last row; format 1 had none
+    answered: str | None = None  # the inputs of the last plan whose search succeeded
+
+
+class Readings(Frozen):
+    readings: tuple[Reading, ...] = ()
 
 
 class Inputs(Frozen):
@@ -68,9 +80,23 @@ class Inputs(Frozen):
     release: str
 
 
+# Built once: each step and each request asks these, and building takes longer than asking.
+_PLANT = bindparam("name", type_=String)
+_LATEST_PLAN = (
+    select(PlanRow).where(PlanRow.plant == _PLANT).order_by(col(PlanRow.id).desc()).limit(1)
+)
+_OUTAGES_SINCE = select(ForcedOutageRow).where(
+    ForcedOutageRow.plant == _PLANT,
+    ForcedOutageRow.last_week >= bindparam("week"),
+    ~col(ForcedOutageRow.withdrawn),
+)
+_ACTIVE_OVERRIDES = select(OverrideRow).where(
+    OverrideRow.plant == _PLANT, OverrideRow.status == "active"
+)
+
+
 def latest_plan(session: Session, plant: str) -> PlanRow | None:
-    plans = select(PlanRow).where(PlanRow.plant == plant)
-    return session.exec(plans.order_by(col(PlanRow.id).desc()).limit(1)).first()
+    return session.exec(_LATEST_PLAN, params={"name": plant}).first()
 
 
 def read_head(session: Session, plant: str) -> Head:
@@ -78,22 +104,26 @@ def read_head(session: Session, plant: str) -> Head:
 
 
 def read_snapshot(session: Session, head: Head) -> Snapshot:
-    outages = select(ForcedOutageRow).where(
-        ForcedOutageRow.plant == head.plant.name,
-        ForcedOutageRow.last_week >= (head.plan.week if head.plan else ""),
-        ~col(ForcedOutageRow.withdrawn),
-    )
-    overrides = select(OverrideRow).where(
-        OverrideRow.plant == head.plant.name, OverrideRow.status == "active"
-    )
+    given = {"name": head.plant.name, "week": head.plan.week if head.plan else ""}
+    outages = session.exec(_OUTAGES_SINCE, params=given).all()
+    overrides = session.exec(_ACTIVE_OVERRIDES, params=given).all()
     return Snapshot(
         plant=head.plant.definition,
         forecast=head.plant.forecast,
-        forced_outages=tuple(map(outage_in, sorted(session.exec(outages), key=lambda r: r.id))),
-        overrides=tuple(map(override_in, sorted(session.exec(overrides), key=lambda r: r.id))),
+        forced_outages=tuple(map(outage_in, sorted(outages, key=lambda r: r.id))),
+        overrides=tuple(map(override_in, sorted(overrides, key=lambda r: r.id))),
         published=head.plan.plan if head.plan else None,
         memory=head.plan.memory if head.plan else None,
+        readings=head.plant.readings,
+        orders=head.plant.orders,
+        answered=head.plan and _answered(session, head.plan),
     )
+
+
+def _answered(session: Session, plan: PlanRow) -> str | None:
+    if not json.loads(plan.summary)["fallback"]:
+        return plan.inputs
+    return Inputs.model_validate_json(read_json(session, plan.inputs)).state.answered
 
 
 def outage_in(row: ForcedOutageRow) -> ForcedOutage:
@@ -104,6 +134,7 @@ def outage_in(row: ForcedOutageRow) -> ForcedOutage:
         weeks=row.weeks,
         derate_mw=row.derate_mw,
         reason=row.reason,
+        **({"first_day": row.first_day, "last_day": row.last_day} if row.first_day else {}),
     )
 
 
@@ -115,18 +146,37 @@ class States:
     """Turns one plant's snapshots into states, parsing only the parts that have changed."""
 
     def __init__(self) -> None:
-        self.plants = Latest(Plant)
-        self.forecasts = Latest(Forecast)
+        # Two of some: the one in force, and the one that the last plan answered.
+        self.plants = Latest(Plant, 2)
+        self.forecasts = Latest(Forecast, 3)
+        self.readings = Latest(Readings, 2)
         self.plans = Latest(Plan)
         self.memories = Latest(Memory)
+        self.inputs = Latest(Inputs)
+        self._orders = LatestOrders()
 
     def read(self, session: Session, snapshot: Snapshot) -> State:
-        forecast, published, memory = snapshot.forecast, snapshot.published, snapshot.memory
-        return State.model_construct(
+        published, answered = snapshot.published, snapshot.answered
+        memory = self.memories.read(session, snapshot.memory) if snapshot.memory else Memory()
+        before = answered and self._known(session, self.inputs.read(session, answered).state)
+        known = self._known(session, snapshot)
+        state = State.model_construct(
+            **dict(known),
+            published=self.plans.read(session, published) if published else None,
+            memory=memory,
+            orders=self._orders.read(session, known.plant.name, snapshot.orders or 0),
+            answered=before or None,
+        )
+        if snapshot.orders is None:
+            return with_its_orders(state)
+        return with_order_ids(state)
+
+    def _known(self, session: Session, snapshot: Snapshot) -> Known:
+        forecast, readings = snapshot.forecast, snapshot.readings
+        return Known.model_construct(
             plant=self.plants.read(session, snapshot.plant),
             forecast=self.forecasts.read(session, forecast) if forecast else Forecast(),
             forced_outages=snapshot.forced_outages,
             overrides=snapshot.overrides,
-            published=self.plans.read(session, published) if published else None,
-            memory=self.memories.read(session, memory) if memory else Memory(),
+            readings=self.readings.read(session, readings).readings if readings else (),
         )

@@ -3,7 +3,7 @@
 Weeks are held as text such as `2027-W05`, which sorts in order of time and reads well in SQL.
 """
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from sqlalchemy import Index, MetaData, text
 from sqlmodel import Field, SQLModel
@@ -39,7 +39,10 @@ class DocumentRow(Row, table=True):
 
 
 class PlantRow(Row, table=True):
-    """Where each plant stands. `news` is the last audit entry that calls for a new plan."""
+    """Where each plant stands. `news` is the last audit entry that calls for a new plan.
+
+    `orders` is its last row in `work_order`; null for a plant of format 1 that awaits its orders.
+    """
 
     __tablename__ = "plant"
     name: str = Field(primary_key=True)
@@ -47,6 +50,8 @@ class PlantRow(Row, table=True):
     source: str | None = None
     forecast: str | None = Field(default=None, foreign_key="document.digest")
     news: int = 0
+    orders: int | None = None
+    readings: str | None = Field(default=None, foreign_key="document.digest")
 
 
 class _Entry(Row):
@@ -72,7 +77,7 @@ class ForecastRow(_Entry, table=True):
 
 
 class ForcedOutageRow(_Entry, table=True):
-    """`listed_weeks` is the length that an outage list last gave, if one did."""
+    """Without days, it lasts its whole weeks. `listed_` is what an outage list last gave."""
 
     __tablename__ = "forced_outage"
     __table_args__ = (Index("forced_outages_by_end", "plant", "last_week"),)
@@ -85,6 +90,27 @@ class ForcedOutageRow(_Entry, table=True):
     reason: str = ""
     listed_weeks: int | None = None
     withdrawn: bool = False
+    first_day: date | None = None
+    last_day: date | None = None
+    listed_days: str | None = None
+
+
+class WorkOrderRow(_Entry, table=True):
+    """One version of an order. The last of each `order_id` is in force."""
+
+    __tablename__ = "work_order"
+    __table_args__ = (
+        Index("work_orders_in_order", "plant", "id"),
+        Index("versions_of_an_order", "plant", "order_id", "id"),
+    )
+    order_id: str
+    task: str
+    unit: str
+    state: str
+    first_day: date | None = None
+    last_day: date | None = None
+    archived: bool
+    body: str
 
 
 class OverrideRow(_Entry, table=True):

@@ -1,17 +1,21 @@
 """A plant's versions. An edit adds one, and leaves its history and its news in place."""
 
-from sqlmodel import col, select
+from sqlmodel import Session, col, select
 
+from mpc_gms.control.orders.edits import edited
+from mpc_gms.control.orders.reconcile import reconciled
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
+from mpc_gms.store import orders
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document, read_json
 from mpc_gms.store.forecasts import yielding_to_edit
 from mpc_gms.store.journal import Act, Entry
 from mpc_gms.store.records import Caller
-from mpc_gms.store.states import States, read_head
-from mpc_gms.store.tables import PlantRow, PlantVersionRow
+from mpc_gms.store.states import Readings, States, read_head, read_snapshot
+from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlantRow, PlantVersionRow
+from mpc_gms.store.upgrade import store_implied_orders
 
 
 def adopt(database: Database, states: States, plant: Plant, source: str | None, by: Caller) -> bool:
@@ -20,27 +24,49 @@ def adopt(database: Database, states: States, plant: Plant, source: str | None, 
     with database.writing() as session:
         row = session.get(PlantRow, plant.name)
         if row is None:
-            row = PlantRow(name=plant.name, definition=definition.save(session), source=source)
+            row = PlantRow(
+                name=plant.name, definition=definition.save(session), source=source, orders=0
+            )
             session.add(row)
             session.flush()
             summary = "Took the first version of the plant"
         else:
             row.source = source or row.source
+            store_implied_orders(session, states, plant.name)
             old = states.plants.read(session, row.definition)
             if old == plant:  # not by digest: 0 and 0.0, or a key that a release adds, are no edit
                 return False
-            if row.forecast and old.forecast != plant.forecast:
-                posted = states.forecasts.read(session, row.forecast)
-                kept = yielding_to_edit(posted, old.forecast, plant.forecast)
-                row.forecast = Document.of(kept).save(session)
-            row.definition = definition.save(session)
             changed = [key for key, value in plant if value != getattr(old, key)]
             summary = f"Took a new version of the plant, with changes to {', '.join(changed)}"
+            summary += _carry_edit(session, states, plant)
+            row.definition = definition.save(session)
         session.add(PlantVersionRow(plant=plant.name, definition=row.definition, source=source))
         Entry(session, read_head(session, plant.name), Act(by, "plant.version")).record(
             summary, None
         )
     return True
+
+
+def _carry_edit(session: Session, states: States, plant: Plant) -> str:
+    """To the news in force and to the orders. Answers what is worth adding to the audit trail."""
+    head = read_head(session, plant.name)
+    state, row = states.read(session, read_snapshot(session, head)), head.plant
+    if row.forecast and state.plant.forecast != plant.forecast:
+        kept = yielding_to_edit(state.forecast, state.plant.forecast, plant.forecast)
+        row.forecast = Document.of(kept).save(session)
+    # A new name or a new schedule also concerns work of long ago.
+    state = state.updated(orders=orders.every_order(session, plant.name))
+    new, notes = edited(state, plant)
+    for was, outage in zip(state.forced_outages, new.forced_outages, strict=True):
+        if outage != was:
+            session.get_one(ForcedOutageRow, outage.id).unit = outage.unit
+    for before, override in zip(state.overrides, new.overrides, strict=True):
+        if override != before:
+            session.get_one(OverrideRow, override.id).body = override.model_dump_json()
+    if new.readings != state.readings:
+        row.readings = Document.of(Readings(readings=new.readings)).save(session)
+    orders.save(session, row, state.orders, reconciled(new, head.committed_week))
+    return "".join(f"; {note}" for note in notes)
 
 
 def in_force(database: Database, **known: str) -> Plant | None:

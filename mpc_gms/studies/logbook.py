@@ -3,14 +3,16 @@
 from dataclasses import replace
 
 from mpc_gms.analysis.checker import score
-from mpc_gms.control.conditions import Outlook
-from mpc_gms.control.horizon import build_horizon
+from mpc_gms.control.compile.conditions import Outlook
+from mpc_gms.control.compile.horizon import occurrences, of_weeks
+from mpc_gms.control.orders.reconcile import reconcile
 from mpc_gms.model.events import Extend, ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.horizon import Conditions, Horizon
-from mpc_gms.model.plan import Decision, Move, OccurrenceKey, Outage
+from mpc_gms.model.plan import Decision, Move
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import describe_weeks
+from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.studies.results import Simulation
 from mpc_gms.studies.world import World
 
@@ -27,6 +29,8 @@ class Logbook:
         self._world = world
         self._conditions: list[Conditions] = []
         self._forecast = Forecast()
+        self._orders: dict[str, WorkOrder] = {}
+        self._first_notes: tuple[str, ...] = ()
         self._moves: list[Move] = []
         self._solve_seconds = 0.0
 
@@ -36,23 +40,22 @@ class Logbook:
         self.decisions.append(decision)
         self._conditions += Outlook(state).conditions(decision.week, decision.week)
         self._forecast = state.forecast
+        if len(self.decisions) == 1:
+            self._first_notes = step.plan.notes
+        self._orders |= {order.id: order for order in step.orders}
         self._moves += step.plan.changes
         self._solve_seconds += step.plan.solve_seconds
 
     def result(self) -> Simulation:
         """The checker scores the weeks as one plan, so rules that span them are checked too."""
-        done = self._outages()
-        horizon = self._horizon(done)
-        earlier = {outage.key for outage in horizon.begun}
-        outages = [outage for key, outage in done.items() if key not in earlier]
-        plan = score(horizon, outages, [decision.output_mw for decision in self.decisions])
+        plan = score(self._horizon(), (), [decision.output_mw for decision in self.decisions])
         last = self.decisions[-1].week
         found = {
             "seed": self._world.seed,
             "solve_seconds": self._solve_seconds,
             "fallback": self._fallback(),
             "changes": tuple(self._moves),
-            "notes": (*plan.notes, *self.notes),
+            "notes": (*self._first_notes, *self.notes),
         }
         return Simulation(
             **dict(plan) | found,
@@ -62,26 +65,25 @@ class Logbook:
             overruns=tuple(self.overruns),
         )
 
-    def _outages(self) -> dict[OccurrenceKey, Outage]:
-        """Overruns and early finishes included: each ends in the last week that it was worked."""
-        last, done = self.decisions[-1].week, {}
-        for decision in self.decisions:
-            for outage in decision.outages:
-                goes_on = decision.week == last and outage.end > last
-                ended = {"end": decision.week, "status": "finished"}
-                done[outage.key] = outage if goes_on else outage.model_copy(update=ended)
-        return done
-
-    def _horizon(self, done: dict[OccurrenceKey, Outage]) -> Horizon:
+    def _horizon(self) -> Horizon:
         """The weeks as they were, and the work that began in them or should have."""
         world, last = self._world, self.decisions[-1].week
         state = State(plant=world.plant, forecast=self._forecast, overrides=tuple(self.overrides))
-        horizon = build_horizon(state, world.start, len(self.decisions))
-        owed = (w for w in horizon.occurrences if w.key in done or w.last_start <= last)
+        before = reconcile(
+            state.updated(overrides=()), world.start, world.start
+        ).last_finished.values()
+        orders = [*before, *self._orders.values()]
+        work = {
+            order: one
+            for order, one in occurrences(state, orders).items()
+            if one.order.has_begun or (one.order.is_open and one.last_start <= last)
+        }
+        done = (one.fixed() for one in work.values() if one.order.has_begun)
+        ended = {"status": "finished"}
         return replace(
-            horizon,
+            of_weeks(state, Outlook(state), world.start, last, work, gaps={}),
             weeks=tuple(self._conditions),
-            occurrences=tuple(replace(work, lookahead=False) for work in owed),
+            fixed=tuple(one if one.end > last else one.model_copy(update=ended) for one in done),
         )
 
     def _fallback(self) -> str | None:

@@ -52,8 +52,8 @@ class Loop:
         if not self._logbook.decisions:
             return
         last = self._logbook.decisions[-1]
-        overran = {(overrun.task, overrun.year) for overrun in self._logbook.overruns}
-        due = [o for o in last.outages if o.end == last.week and o.key not in overran]
+        overran = {overrun.order for overrun in self._logbook.overruns}
+        due = [o for o in last.outages if o.end == last.week and o.order not in overran]
         for overrun in self._world.overruns(due):
             added = self._controller.add_override(overrun, last.week, force=True, by=_SIMULATOR)
             self._logbook.overruns.append(overrun)

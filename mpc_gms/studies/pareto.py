@@ -124,8 +124,8 @@ def _dispatched(case: DispatchCase, search: Search, price: float) -> Point:
 
 
 def _planned(plant: Plant, start: Week, search: Search, price: float) -> Point:
+    from mpc_gms.control.compile.terms import terms_of
     from mpc_gms.control.planning import first_plan
-    from mpc_gms.control.terms import terms_of
 
     # The penalties rise with the price, or the cleanest plan would be to serve no load.
     terms = terms_of(_priced(plant, co2=0))

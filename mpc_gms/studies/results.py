@@ -48,6 +48,6 @@ class Simulation(Plan):
             moves=self.moves,
             broken_rules=len(self.violations),
             maintenance_weeks=sum(
-                min(outage.end, last) - outage.start + 1 for outage in self.outages
+                min(outage.end, last) - max(outage.start, self.start) + 1 for outage in self.outages
             ),
         )

@@ -30,6 +30,7 @@ def _check_events(events: tuple[News, ...], plant: Plant) -> None:
     """What can be refused before the first week, rather than when its week comes."""
     units = {unit.id: unit for unit in plant.units}
     tasks = {task.id for task in plant.maintenance}
+    tasks |= {row.task for row in plant.schedule.bookings} if plant.schedule else set()
     tasks |= {job.task for news in events for job in news.overrides if isinstance(job, Job)}
     for index, news in enumerate(events):
         for place, outage in enumerate(news.outages):

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from mpc_gms.control.conditions import Outlook
+from mpc_gms.control.compile.conditions import Outlook
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant

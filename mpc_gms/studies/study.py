@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from mpc_gms.control.terms import terms_of
+from mpc_gms.control.compile.terms import terms_of
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.plant import Objective, Plant
 from mpc_gms.model.weeks import Week

@@ -1,5 +1,6 @@
 """The controller's calls on a state held in memory, for runs of which only the totals are kept."""
 
+from mpc_gms.control.orders.reconcile import reconciled
 from mpc_gms.control.overrides import admit, admit_outage, lapsed
 from mpc_gms.model.events import ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
@@ -43,6 +44,7 @@ class UnstoredController:
     def add_override(self, override: Override, week: Week, *, force: bool, by: Caller) -> Override:
         override = admit(self._state, override, week)
         self._update(overrides=(*self._state.overrides, override))
+        self._update(orders=reconciled(self._state, week))
         return override
 
     def _update(self, **fields: object) -> None:

@@ -94,7 +94,13 @@ class World:
         if "overruns" not in self.disturbances:
             return []
         return [
-            Extend(task=outage.task, year=outage.year, weeks=weeks, reason="simulated overrun")
+            Extend(
+                task=outage.task,
+                year=outage.year,
+                order=outage.order or None,
+                weeks=weeks,
+                reason="simulated overrun",
+            )
             for outage in due
             if (weeks := luck.overrun_weeks(self.seed, outage.key))
         ]

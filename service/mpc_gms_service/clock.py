@@ -1,7 +1,8 @@
 """Which week it is: by the calendar, or in simulated time."""
 
 import time
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 from mpc_gms.model.weeks import Week
 
@@ -12,6 +13,9 @@ class LiveClock:
 
     def week(self, timezone: str) -> Week:
         return Week.at(self.now(), timezone)
+
+    def today(self, timezone: str) -> date:
+        return self.now().astimezone(ZoneInfo(timezone)).date()
 
 
 class SimulatedClock:
@@ -27,6 +31,9 @@ class SimulatedClock:
 
     def week(self, timezone: str) -> Week:
         return self.first + int(self._elapsed() // self.week_seconds)
+
+    def today(self, timezone: str) -> date:
+        return self.first.day(int(7 * self._elapsed() // self.week_seconds))
 
     def seconds_left(self) -> float:
         return self.week_seconds - self._elapsed() % self.week_seconds

@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from hmac import compare_digest
+from pathlib import Path
 from threading import Event, Thread
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.date import DateTrigger
 
 from mpc_gms.files.formats.workbook import ReaderUnavailable
-from mpc_gms.files.plant_file import load_plant
+from mpc_gms.files.plant_file import load_plant, with_schedule
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
 from mpc_gms.solver.search import Search
@@ -52,7 +53,7 @@ class Daemon:
         self._timer = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
         self._mondays: dict[str, datetime] = {}
 
-        loaded = _load(plants, settings.db)  # first, so that a bad file leaves no empty store
+        loaded = _load(plants, settings)  # first, so that a bad file leaves no empty store
         self.database = Database(settings.db)
         try:
             self._add_plants(loaded)
@@ -122,7 +123,7 @@ class Daemon:
             self.plants[plant.name] = runner
             if isinstance(self.clock, SimulatedClock):
                 self.clock.first = runner.week
-            watch = PlantWatch(given, runner, database)
+            watch = PlantWatch(given, runner, database, settings.schedule)
             watch.read()
             self._polls.append(watch.poll)
             if settings.inbox:
@@ -166,10 +167,12 @@ def _clock(settings: Settings) -> Clock:
     return SimulatedClock(settings.clock, settings.week_seconds or DEFAULT_WEEK_SECONDS)
 
 
-def _load(plants: Sequence[str], db: str) -> dict[str, Plant]:
+def _load(plants: Sequence[str], settings: Settings) -> dict[str, Plant]:
+    if settings.schedule and len(plants) > 1:
+        raise InputError("--schedule is for one plant; with several, give `schedule:` in each file")
     loaded: dict[str, Plant] = {}
     for given in plants:
-        plant = _load_or_recall(given, db)
+        plant = _load_or_recall(given, settings.db, settings.schedule)
         if twin := next((other for other in loaded if loaded[other].name == plant.name), None):
             raise InputError(f"{twin} and {given} are both named {plant.name!r}; rename one")
         if "/" in plant.name or plant.name in (".", ".."):
@@ -178,10 +181,10 @@ def _load(plants: Sequence[str], db: str) -> dict[str, Plant]:
     return loaded
 
 
-def _load_or_recall(given: str, db: str) -> Plant:
+def _load_or_recall(given: str, db: str, schedule: Path | None) -> Plant:
     """A broken edit must not keep the daemon down after a reboot."""
     try:
-        return load_plant(given)
+        return with_schedule(load_plant(given), schedule) if schedule else load_plant(given)
     except InputError as broken:
         try:
             with Database(db, create=False) as database:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.files.plant_file import find_plant, load_plant, plant_files
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.files.plant_file import find_plant, load_plant, plant_files, with_schedule
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
 from mpc_gms.store.database import Database
@@ -18,9 +18,12 @@ PLANT_FILE = Caller("plant file")
 
 
 class PlantWatch:
-    def __init__(self, given: str, runner: PlantRunner, database: Database) -> None:
+    def __init__(
+        self, given: str, runner: PlantRunner, database: Database, schedule: Path | None
+    ) -> None:
         self._source = source_of(given)
         self._path = _path_of(given)
+        self._schedule = schedule
         self._runner = runner
         self._database = database
         self._stillness = Stillness()
@@ -35,10 +38,12 @@ class PlantWatch:
 
     def read(self) -> None:
         # Stamped first, so that an edit made during the reading is read too.
-        stamps = {path: stamp(path) for path in plant_files(self._path)}
+        stamps = {path: stamp(path) for path in (*plant_files(self._path), self._schedule) if path}
         runner = self._runner
         try:
             plant = load_plant(self._path)
+            if self._schedule:
+                plant = with_schedule(plant, self._schedule)
             self._refuse_if_unplannable(plant)
             if runner.controller.change_plant(plant, source=self._source, by=PLANT_FILE):
                 runner.log.info("took a new version from %s", self._path)

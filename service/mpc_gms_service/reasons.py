@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from mpc_gms.control.baseline import Baseline
-from mpc_gms.control.explain import Explanation, explain
-from mpc_gms.control.worth import Worth, worth
+from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.starts import Explanation, explain
+from mpc_gms.control.explain.worth import Worth, worth
 from mpc_gms.store.errors import NotFound
 from mpc_gms_service.runner import PlantRunner
 from mpc_gms_service.turns import Turns
@@ -14,8 +14,10 @@ _TURNS = Turns("explanations")
 Edition = tuple[int, int]
 
 
-def why_this_week(runner: PlantRunner, task: str, year: int | None) -> Explanation:
-    return _explanation(runner, _edition(runner), task, year)
+def why_this_week(
+    runner: PlantRunner, task: str, year: int | None, order: str | None
+) -> Explanation:
+    return _explanation(runner, _edition(runner), task, year, order)
 
 
 def worth_by_week(runner: PlantRunner) -> Worth:
@@ -30,9 +32,13 @@ def _edition(runner: PlantRunner) -> Edition:
 
 
 @lru_cache(maxsize=32)
-def _explanation(runner: PlantRunner, _: Edition, task: str, year: int | None) -> Explanation:
+def _explanation(
+    runner: PlantRunner, _: Edition, task: str, year: int | None, order: str | None
+) -> Explanation:
     with _TURNS.take():
-        return explain(Baseline(runner.controller.state(), runner.controller.search), task, year)
+        return explain(
+            Baseline(runner.controller.state(), runner.controller.search), task, year, order
+        )
 
 
 @lru_cache(maxsize=8)

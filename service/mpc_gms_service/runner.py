@@ -2,14 +2,17 @@
 
 import logging
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from threading import Event
 
+from mpc_gms.files.fleet.references import TableOptions
 from mpc_gms.files.forecast_file import ForecastOptions, ForecastReading, read_forecast
 from mpc_gms.files.outage_list import OutageOptions, read_outages
+from mpc_gms.files.readings_file import read_readings
+from mpc_gms.files.schedule_file import read_schedule
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Override
 from mpc_gms.model.plant import Plant
@@ -20,7 +23,16 @@ from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.history import plan_record
-from mpc_gms.store.records import Caller, ForecastRecord, ListReceipt, PlanRecord, Scenario, WhatIf
+from mpc_gms.store.records import (
+    Caller,
+    ForecastRecord,
+    ListReceipt,
+    PlanRecord,
+    ReadingsReceipt,
+    Scenario,
+    ScheduleReceipt,
+    WhatIf,
+)
 from mpc_gms.store.states import Head
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
@@ -88,6 +100,12 @@ class PlantRunner:
         """The week that the plant is in."""
         return self._week(self.controller.history.head())
 
+    @property
+    def today(self) -> date:
+        """Within the week that the plant is in, whatever the clock says."""
+        week = self.week
+        return min(max(self._shared.clock.today(self.timezone), week.monday), week.sunday)
+
     def wake(self) -> None:
         self._woken.set()
 
@@ -133,14 +151,16 @@ class PlantRunner:
         with self.solve_slot():
             return self.controller.what_if(scenario, self.week)
 
-    def add_override(self, override: Override, *, by: Caller, force: bool = False) -> Override:
+    def add_override(
+        self, override: Override, *, by: Caller, force: bool = False, replacing: Sequence[int] = ()
+    ) -> Override:
         if not override.reason.strip():
             raise InputError("an override needs a reason; say why it is made", field="reason")
         signed = override.model_copy(update={"author": by.name})
-        if force:
-            return self.controller.add_override(signed, self.week, force=True, by=by)
-        with self.solve_slot():
-            return self.controller.add_override(signed, self.week, by=by)
+        with nullcontext() if force else self.solve_slot():
+            return self.controller.add_override(
+                signed, self.week, force=force, replacing=replacing, by=by
+            )
 
     def read_forecast(
         self, data: bytes, source: str, options: ForecastOptions | None = None
@@ -161,6 +181,24 @@ class PlantRunner:
         with self._shared.uploads.take():
             reading = read_outages(data, source, self.controller.state().plant, options)
         return self.controller.add_outage_list(reading.outages, notes=reading.notes, by=by)
+
+    def take_schedule(
+        self, data: bytes, source: str, options: TableOptions, by: Caller
+    ) -> ScheduleReceipt:
+        state, week = self.controller.state(), self.week
+        published = {order.id: order.span[0] for order in state.orders if order.is_placed}
+        with self._shared.uploads.take():
+            reading = read_schedule(
+                data, source, state.plant, options, year=week.year, published=published
+            )
+        return self.controller.take_schedule(reading.schedule, week, notes=reading.notes, by=by)
+
+    def take_readings(
+        self, data: bytes, source: str, options: TableOptions, by: Caller
+    ) -> ReadingsReceipt:
+        with self._shared.uploads.take():
+            readings, notes = read_readings(data, source, self.controller.state().plant, options)
+        return self.controller.add_readings(readings, self.week, notes=notes, by=by)
 
     def replan(self, by: Caller) -> None:
         """This also vouches for a clock that has leapt."""

@@ -19,6 +19,7 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     inbox: Path | None = None
+    schedule: Path | None = None
     clock: Annotated[Week | None, NoDecode] = None
     week_seconds: Annotated[float, Field(ge=0.01)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0

@@ -5,6 +5,7 @@ from mpc_gms.control.step import step
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plant import Plant
+from mpc_gms.model.schedule import Booking, Schedule
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
@@ -25,6 +26,14 @@ def station(tasks=None, peak=lambda week: 150 + abs(week - 26) * 3, **changes):
         "maintenance": tasks or [{"unit": name, "weeks": 3, "crew": 10} for name in "ABC"],
     }
     return Plant(**{**given, **changes})
+
+
+def schedule_of(plant, starts):
+    """Each task at its own length, from a week."""
+    tasks = {task.id: task for task in plant.maintenance}
+    days = [(tasks[name], *tasks[name].days_from(W(week))) for name, week in starts]
+    rows = [Booking(task=t.id, unit=t.unit, first_day=one, last_day=two) for t, one, two in days]
+    return Schedule(bookings=rows)
 
 
 class Loop:

@@ -4,18 +4,19 @@ from itertools import product
 
 import pytest
 
-from mpc_gms.control import baseline as baseline_module
-from mpc_gms.control.baseline import Baseline, planned_once
-from mpc_gms.control.explain import explain, runs_of
-from mpc_gms.control.planning import check
+from mpc_gms.control.explain import baseline as baseline_module
+from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.starts import explain, runs_of
+from mpc_gms.control.explain.worth import worth
+from mpc_gms.control.planning import check, planned_once
 from mpc_gms.control.step import step
-from mpc_gms.control.worth import worth
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Pin
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
+from tests.control.loops import schedule_of
 
 START, SEARCH = Week.of(2027, 1), Search()
 PEAKS_MW = [350, 340, 230, 40, 220, 345, 330, 340, 360]
@@ -51,7 +52,7 @@ def starts_of(plan):
 
 
 def scored(state, starts):
-    return check(state, list(starts.items()), START, SEARCH)
+    return check(state, schedule_of(state.plant, starts.items()), START, SEARCH)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

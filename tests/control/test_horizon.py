@@ -1,7 +1,7 @@
 import pytest
 
 from mpc_gms import plan
-from mpc_gms.control.horizon import build_horizon
+from mpc_gms.control.compile.horizon import build_horizon
 from mpc_gms.model.base import InputError
 from mpc_gms.model.state import State
 from tests.control.loops import Loop, W, station
@@ -9,7 +9,7 @@ from tests.control.loops import Loop, W, station
 
 def owed(plant, start):
     horizon = build_horizon(State(plant=plant), W(start))
-    return [(work.task.id, work.year) for work in horizon.occurrences if not work.lookahead]
+    return [(work.task.id, work.order.year) for work in horizon.occurrences if not work.lookahead]
 
 
 def one_task(**task):

@@ -36,6 +36,10 @@ def starts_of(plan):
     return tuple((outage.task, outage.start) for outage in plan.outages)
 
 
+def starts_in(reading):
+    return tuple((row.task, row.weeks[0]) for row in reading.schedule.bookings)
+
+
 def events(plan, **options):
     return Calendar.from_ical(export_plan(plan, "ics", **options)).events
 
@@ -45,8 +49,8 @@ def events(plan, **options):
 def test_an_export_reads_back_as_the_same_schedule(form, ids):
     plan = plan_of(*ids)
     schedule = read_schedule(export_plan(plan, form), "plan", plant_of("G1", *AWKWARD))
-    assert (schedule.starts, schedule.notes) == (starts_of(plan), ())
-    assert schedule.plan_start == (START if ids else None)
+    assert (starts_in(schedule), schedule.notes) == (starts_of(plan), ())
+    assert schedule.schedule.plan_start == (START if ids else None)
 
 
 @given(st.lists(st.text("=+-@'\",;|# a1.é", min_size=1, max_size=5).filter(str.strip), max_size=4))
@@ -54,7 +58,7 @@ def test_any_names_survive_csv(names):
     ids = list(dict.fromkeys(name.strip() for name in names))
     plan = plan_of(*ids)
     schedule = read_schedule(export_plan(plan, "csv"), "plan", plant_of("G1", *ids))
-    assert schedule.starts == starts_of(plan)
+    assert starts_in(schedule) == starts_of(plan)
 
 
 @pytest.mark.parametrize("separator", ",;")
@@ -81,8 +85,8 @@ def test_an_edited_workbook_gives_the_new_starts_and_says_what_it_did_not_read()
     book.move_sheet("Gantt", -1)
     saved = io.BytesIO()
     book.save(saved)
-    schedule = read_schedule(saved.getvalue(), "plan.xlsx", plant_of("=1+1", "G2"))
-    assert schedule.starts == (("=1+1", Week.of(2027, 5)), ("G2", START + 1))
+    schedule = read_schedule(saved.getvalue(), "plan.xlsx", plant_of("=1+1", "G2"), by_start=True)
+    assert starts_in(schedule) == (("=1+1", Week.of(2027, 5)), ("G2", START + 1))
     assert "only the start is read; the other dates of =1+1, G2" in schedule.notes[0]
 
 
@@ -90,7 +94,7 @@ def test_a_schedule_as_a_spreadsheet_saves_it_finds_its_tasks():
     data = "Unit;Start week\r\n7;15.02.2027\r\n1,1;5\r\n=1+1;2027 W9\r\n".encode("utf-16")
     schedule = read_schedule(data, "plan.csv", plant_of("007", "1.10", "=1+1"), year=2027)
     weeks = [Week.of(2027, number) for number in (7, 5, 9)]
-    assert schedule.starts == tuple(zip(["007", "1.10", "=1+1"], weeks, strict=True))
+    assert starts_in(schedule) == tuple(zip(["007", "1.10", "=1+1"], weeks, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -68,13 +68,29 @@ def test_ramps_and_emissions_are_converted(load):
         'unit,weeks,window,crew\nG1,3,"[1, 26]","[10, 10, 5]"',
         'unit,weeks,window,crew\nG1,3,W01..W26,"10,10,5"',
         "Unit;Allowed period;Outage (weeks);Manpower required\ng1;1 \u2013 26;3;10 + 10 + 5",
-        "Generator,Duration (days),Earliest,Latest,Staff\nG1,15,1,26,10;10;5",
+        "Generator,Duration,Earliest,Latest,Staff\nG1,3,1,26,10;10;5",
         "id,Maintenance weeks,Earliest start,Latest start,Crew size\nG1,3,1,24,10 10 5",
     ],
 )
 def test_usual_spellings_give_the_same_task(load, table):
     expected = Task(unit="G1", weeks=3, window=(1, 26), crew=(10, 10, 5))
     assert load(maintenance=table).maintenance == (expected,)
+
+
+def test_a_length_in_days_or_hours_keeps_its_days(load):
+    table = "Generator,Task,Duration (days),Starts on\nG1,wash,2,Sat\nG1,overhaul,15,"
+    found = [
+        (task.days, task.starts_on, task.weeks) for task in load(maintenance=table).maintenance
+    ]
+    assert found == [(2, "saturday", 1), (15, "monday", 3)]
+    assert load(maintenance="unit,Duration (hours)\nG1,96").maintenance[0].days == 4
+
+
+def test_a_table_gives_the_use_after_which_a_task_is_due(load):
+    (task,) = load(
+        maintenance="unit,weeks,Due after hours,Due after starts\nG1,2,8000,"
+    ).maintenance
+    assert (task.due_after.running_hours, task.due_after.starts) == (8000, None)
 
 
 def test_one_sheet_gives_units_and_their_tasks(load, caplog):

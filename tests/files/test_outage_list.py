@@ -1,4 +1,5 @@
 from datetime import datetime, timedelta
+from math import inf
 
 import pytest
 from hypothesis import given
@@ -6,7 +7,6 @@ from hypothesis import strategies as st
 
 from mpc_gms.files.outage_list import OutageOptions, is_outage_list, read_outages
 from mpc_gms.model.base import InputError
-from mpc_gms.model.weeks import Week
 from tests.files.fleet_samples import plant_of
 from tests.files.series.workbooks import xlsx
 
@@ -19,8 +19,35 @@ def read(data, **options):
     return read_outages(data, "outages.csv", PLANT, OutageOptions(**options))
 
 
+def weekly(listed):
+    """What each unit loses on the worst day of each week, as runs of weeks."""
+    worst, runs = {}, []
+    for outage in listed:
+        for week in outage.start.through(outage.end):
+            worst[outage.unit, week] = max(
+                worst.get((outage.unit, week), 0), outage.derate_mw or inf
+            )
+    for (unit, week), mw in sorted(worst.items()):
+        if worst.get((unit, week - 1)) != mw:
+            runs.append([unit, str(week), 0, None if mw == inf else mw])
+        runs[-1][2] += 1
+    return sorted(map(tuple, runs), key=lambda run: run[1])
+
+
 def outages(data, **options):
-    return [(o.unit, str(o.start), o.weeks, o.derate_mw) for o in read(data, **options).outages]
+    return weekly(read(data, **options).outages)
+
+
+def test_the_days_of_a_list_come_back_as_given():
+    table = (
+        "unit,start,end,mw\nG1,2027-01-20 06:00,2027-02-03 18:00,\n"
+        "G2,2027-01-19,2027-01-19,30\nG2,2027-01-22 08:00,2027-01-24 00:00,30"
+    )
+    assert [(o.unit, str(o.first_day), str(o.last_day)) for o in read(table).outages] == [
+        ("G2", "2027-01-19", "2027-01-19"),
+        ("G1", "2027-01-20", "2027-02-03"),
+        ("G2", "2027-01-22", "2027-01-23"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -156,7 +183,7 @@ def test_a_forecast_is_not_taken_for_an_outage_list(table):
         unique=True,
     )
 )
-def test_each_week_loses_what_its_worst_hour_loses_in_either_form_and_any_order(losses):
+def test_each_day_loses_what_its_worst_hour_loses_in_either_form_and_any_order(losses):
     def hour(number):
         return MONDAY + timedelta(hours=number)
 
@@ -166,12 +193,13 @@ def test_each_week_loses_what_its_worst_hour_loses_in_either_form_and_any_order(
             by_hour[number] = by_hour.get(number, 0) + mw
     expected = {}
     for number, mw in by_hour.items():
-        week = Week.containing(hour(number))
-        expected[week] = min(100, max(mw, expected.get(week, 0)))
+        day = hour(number).date()
+        expected[day] = min(100, max(mw, expected.get(day, 0)))
     rows = [f"G1,{hour(begins)},{hour(begins + hours)},{mw}" for begins, hours, mw in losses]
     found = read("\n".join(["unit,start,end,mw", *rows])).outages
-    weekly = [(week, o.derate_mw or 100) for o in found for week in o.start.through(o.end)]
-    assert weekly == sorted(expected.items())
+    days = [(o, range((o.last_day - o.first_day).days + 1)) for o in found]
+    daily = [(o.first_day + timedelta(n), o.derate_mw or 100) for o, own in days for n in own]
+    assert daily == sorted(expected.items())
     assert read("\n".join(["unit,start,end,mw", *reversed(rows)])).outages == found
     intervals = [f"G1,{hour(number)},{mw}" for number, mw in by_hour.items()]
     assert read("\n".join(["unit,time,mw", *intervals])).outages == found

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,6 +7,7 @@ from pydantic import BaseModel
 
 from mpc_gms.files import yaml_text
 from mpc_gms.files.bundled import bundled_cases
+from mpc_gms.files.fleet.schema import plant_schema_text
 from mpc_gms.files.plant_file import load_plant, plant_files
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
@@ -55,8 +58,8 @@ def test_a_format_1_file_keeps_its_meaning():
 
 def test_the_manual_names_every_key():
     manual = (FORMAT_1.parents[4] / "docs" / "plant-file.md").read_text()
-    schema = Plant.model_json_schema()
-    parts = [schema, *(part for name, part in schema["$defs"].items() if name != "Forecast")]
+    schema = json.loads(plant_schema_text())
+    parts = [schema, *(part for name, part in schema["$defs"].items() if not name.endswith("File"))]
     assert [key for part in parts for key in part["properties"] if f"`{key}`" not in manual] == []
 
 

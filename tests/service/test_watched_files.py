@@ -147,4 +147,7 @@ def test_a_unit_can_be_retired_while_news_of_it_is_in_force(watching, plant_file
     watching.http.post("overrides", json=pin)
     watching.settle()
     plant_file.write_text("\n".join(line for line in PLANT.splitlines() if ": B," not in line))
-    assert [outage["task"] for outage in look(watching)["outages"]] == ["A"]
+    plan = look(watching)
+    assert [outage["task"] for outage in plan["outages"]] == ["A"]
+    assert "no longer has the task or its unit: B." in plan["notes"][0]
+    assert [violation["overrides"] for violation in plan["violations"]][-1] == [1]

@@ -8,6 +8,7 @@ from mpc_gms.control.planning import check
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
+from tests.control.loops import schedule_of
 
 # The best plans of the papers, of HiGHS and of CP-SAT, or of earlier swarms.
 BEST_KNOWN = {
@@ -45,5 +46,6 @@ def test_default_settings_come_within_a_thousandth_of_the_best_known_plan(case):
 def test_a_printed_schedule_scores_what_is_known_of_it(name):
     with (Path(__file__).parents[1] / "published" / f"{name}.csv").open() as file:
         starts = [(row["task"], Week.parse(row["start"])) for row in csv.DictReader(file)]
-    scored = check(State(plant=load_plant(name.split(".")[0])), starts, None, Search())
+    plant = load_plant(name.split(".")[0])
+    scored = check(State(plant=plant), schedule_of(plant, starts), None, Search())
     assert scored.value == pytest.approx(PRINTED[name], abs=1)

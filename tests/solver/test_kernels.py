@@ -3,8 +3,8 @@ import re
 import numba
 import numpy as np
 
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.control.problem import compile_problem
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.model.state import State
 from mpc_gms.solver.kernels import costing, flight, levelling, response, rules
 from mpc_gms.solver.kernels.week_costs import Weeks, add_unit

@@ -1,16 +1,13 @@
 """The plan as an iCalendar feed (RFC 5545): one all-day event for each outage."""
 
-import json
 from datetime import UTC, datetime, timedelta
-from uuid import UUID, uuid5
 
 from icalendar import Calendar, Event
 
 from mpc_gms.files.exports.schedule import in_order
 from mpc_gms.model.plan import Outage, Plan
 
-# Subscribed calendars hold events under these identities: neither may ever change.
-_NAMESPACE = UUID("6f1d3c1e-8a57-4b0e-9d43-2c7a5e90b6f4")
+# Subscribed calendars hold sequence numbers that count from this: it may never change.
 _SEQUENCE_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 
 
@@ -31,18 +28,18 @@ def plan_calendar(plan: Plan, published: datetime, sequence: int | None) -> byte
 
 
 def _event(plant: str, outage: Outage) -> Event:
-    """Its identity is the occurrence, not the dates, so a calendar moves it and adds no other."""
+    """Its identity is the work order, not the dates, so a calendar moves it and adds no other."""
     loss = f"derated by {outage.derate_mw:g} MW" if outage.derate_mw else "out"
     work = "maintenance" if outage.task == outage.unit else outage.task
-    status = outage.status.replace("_", " ")
+    status = outage.standing.replace("_", " ")
     event = Event()
-    event.add("uid", str(uuid5(_NAMESPACE, json.dumps([plant, outage.task, outage.year]))))
+    event.add("uid", outage.order)
     event.add("summary", f"{outage.unit} {loss}: {work}")
     event.add(
         "description", f"{plant}, task {outage.task}: {outage.start} to {outage.end}, {status}"
     )
-    event.add("dtstart", outage.start.monday)
-    event.add("dtend", (outage.end + 1).monday)
+    event.add("dtstart", outage.first_day)
+    event.add("dtend", outage.last_day + timedelta(1))
     event.add("status", "TENTATIVE" if outage.status == "advisory" else "CONFIRMED")
     event.add("transp", "TRANSPARENT")
     return event

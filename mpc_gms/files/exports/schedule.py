@@ -1,6 +1,6 @@
-"""The plan's outages as rows, which `check` reads back."""
+"""The plan's outages as rows, which read back as a schedule."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from mpc_gms.files.csv_text import csv_bytes
 from mpc_gms.model.plan import Outage, Plan
@@ -8,13 +8,13 @@ from mpc_gms.model.plan import Outage, Plan
 # With plan_start, `check` scores the same weeks as the plan did.
 HEADER = (
     *("task", "unit", "start", "end", "weeks", "first_day", "last_day"),
-    *("derate_mw", "status", "plan_start"),
+    *("derate_mw", "status", "plan_start", "order"),
 )
 Cell = str | float | date | None
 
 
 def in_order(plan: Plan) -> list[Outage]:
-    return sorted(plan.outages, key=lambda outage: (outage.start, outage.task))
+    return sorted(plan.outages, key=lambda outage: (outage.first_day, outage.task))
 
 
 def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
@@ -25,11 +25,12 @@ def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
             str(outage.start),
             str(outage.end),
             outage.weeks,
-            outage.start.monday,
-            outage.end.monday + timedelta(days=6),
+            outage.first_day,
+            outage.last_day,
             outage.derate_mw,
             outage.status,
             str(plan.start),
+            outage.order,
         )
         for outage in in_order(plan)
     ]

@@ -16,7 +16,7 @@ from mpc_gms.model.weeks import Week
 _BARS = {
     "advisory": ("A", "#9DC3E6", "advisory"),
     "notice": ("N", "#F4B183", "within notice"),
-    "pinned": ("P", "#C9B3E6", "pinned"),
+    "pinned": ("P", "#C9B3E6", "pinned or approved"),
     "in_progress": ("W", "#A9D18E", "work in progress"),
     "finished": ("F", "#BFBFBF", "finished"),
 }

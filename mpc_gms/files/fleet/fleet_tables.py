@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mpc_gms.files.fleet import headers
-from mpc_gms.files.fleet.references import TableFile
+from mpc_gms.files.fleet.references import TableOptions
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.located import Entries, Items
 from mpc_gms.files.numbers import is_missing
@@ -16,6 +16,7 @@ from mpc_gms.files.record_cells import (
     read_amounts,
     read_megawatts,
     read_switches,
+    read_times,
     read_weeks,
     scaled,
     split_ranges,
@@ -23,9 +24,11 @@ from mpc_gms.files.record_cells import (
 from mpc_gms.files.records import Records, find_records, match_names, squashed
 from mpc_gms.files.tables import Cell, Column, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
+from mpc_gms.model.days import WEEKDAYS, weeks_touched
 from mpc_gms.model.plant import LONGEST_OUTAGE_WEEKS, MOST_TASKS, MOST_UNITS, Task, Unit
+from mpc_gms.model.readings import METERS
 from mpc_gms.model.suggestions import in_brief
-from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
+from mpc_gms.model.weeks import Week
 
 _DECIMAL, _DATE_ORDER = "the plant file's decimal:", "the plant file's date_order:"
 _UNIT_COSTS = ("no_load_cost", "marginal_cost", "quadratic_cost", "start_cost", "fixed_om_cost")
@@ -33,6 +36,7 @@ _OTHER_MONEY = re.compile(
     r"000|million|\bmio|\bcents?\b|\bct\b|\b[km]([$€£]|eur|usd|gbp)|btu|gj|[kg]wh?\b",
     re.IGNORECASE,
 )
+_NO_COLUMNS = {"resources", "days", "due_after", "last_finished_day"}
 Values = dict[str, Sequence[Any]]
 
 
@@ -41,7 +45,7 @@ class FleetTable:
     """The rows for the model, and what the user should know of how they were read."""
 
     records: Records
-    options: TableFile
+    options: TableOptions
     rows: Items = field(init=False)
     notes: list[str] = field(init=False)
 
@@ -105,7 +109,7 @@ def _parts(cell: Cell, between: str) -> Sequence[Cell]:
     return re.split(between, cell.lstrip("'=").strip("[] "), maxsplit=2 * LONGEST_OUTAGE_WEEKS)
 
 
-def read_units(tables: Sequence[Table], options: TableFile) -> FleetTable:
+def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
     records = find_records(_named_first(tables, "unit|gen|fleet"), headers.UNITS, ("id", "max_mw"))
     refuse_past(MOST_UNITS, len(records.rows), "units", records.table.name)
     if not records.rows:
@@ -163,23 +167,34 @@ def _shares(table: FleetTable, column: Column) -> list[float | None]:
 
 
 def read_maintenance(
-    tables: Sequence[Table], options: TableFile, units: Collection[str], resources: Collection[str]
+    tables: Sequence[Table],
+    options: TableOptions,
+    units: Collection[str],
+    resources: Collection[str],
 ) -> FleetTable:
     """A column that is headed by one of the plant's `resources` gives each task's use of it."""
     uses = {f"resources.{name}": [re.escape(squashed(name))] for name in resources}
     tables = _named_first(tables, "maint|task|outage")
     records = find_records(tables, {**uses, **headers.MAINTENANCE}, ("unit", "weeks"), units)
     refuse_past(MOST_TASKS, len(records.rows), "tasks", records.table.name)
-    records.refuse_misspelt([*Task.model_fields.keys() - {"resources"}, *resources])
+    records.refuse_misspelt([*Task.model_fields.keys() - _NO_COLUMNS, *resources])
     table = FleetTable(_with_work(records), options)
     records = table.records
     known = match_names(records.texts("unit"), units)
-    weeks = _durations(table)
+    lengths = _lengths(table)
+    weeks = [
+        count or (days and weeks_touched(_weekday(day), int(days)))
+        for count, days, day in zip(
+            lengths["weeks"], lengths["days"], records.texts("starts_on"), strict=True
+        )
+    ]
     values: Values = {
         "unit": [known.get(text, text) for text in records.texts("unit")],
         "id": records.texts("id"),
-        "weeks": weeks,
+        **lengths,
+        "starts_on": records.texts("starts_on"),
         "window": _windows(table, weeks),
+        "due_after": _due_after(table),
         "gap_weeks": _gaps(table),
     }
     needs = {key: _needs(table, key) for key in ("crew", *uses) if key in records}
@@ -199,7 +214,7 @@ def read_maintenance(
         values["every_years"] = table.amounts(records.column("every_years"))
     if "last_finished" in records:
         finished = records.column("last_finished")
-        values["last_finished"] = read_weeks(finished, options.date_order, _DATE_ORDER)
+        values["last_finished"] = read_times(finished, options.date_order, _DATE_ORDER)
     table.fill(values)
     return table
 
@@ -217,15 +232,34 @@ def _with_work(records: Records) -> Records:
     return replace(records, rows=rows, notes=[*records.notes, *notes])
 
 
-def _durations(table: FleetTable) -> list[float | None]:
-    column = table.records.column("weeks")
-    values = table.amounts(column)
-    measure = re.search(r"day|hour|\bh\b|\bd\b", column.name.lower())
-    if not measure:
-        return values
-    table.notes.append(f"rounded {quoted(column.name)} up to whole weeks")
-    each_week = 7 if measure[0].startswith("d") else HOURS_PER_WEEK
-    return [value and math.ceil(value / each_week) for value in values]
+def _lengths(table: FleetTable) -> dict[str, list[float | None]]:
+    """Each task's weeks or days. Hours are rounded up to days."""
+    lengths: dict[str, list[float | None]] = {
+        key: [None] * len(table.records.rows) for key in ("weeks", "days")
+    }
+    for column in (table.records.column(key) for key in ("weeks", "days") if key in table.records):
+        values = table.amounts(column)
+        if measure := re.search(r"day|hour|\bh\b|\bd\b", column.name.lower()):
+            each_day = 1 if measure[0].startswith("d") else 24
+            lengths["days"] = [value and math.ceil(value / each_day) for value in values]
+            if lengths["days"] != values:
+                table.notes.append(f"rounded {quoted(column.name)} up to whole days")
+        else:
+            lengths["weeks"] = values
+    return lengths
+
+
+def _weekday(text: str) -> int:
+    return next((n for n, name in enumerate(WEEKDAYS) if text.lower()[:3] == name[:3]), 0)
+
+
+def _due_after(table: FleetTable) -> list[dict[str, float | None] | None]:
+    keys = [meter for meter in METERS if f"due_after.{meter}" in table.records]
+    columns = [table.amounts(table.records.column(f"due_after.{meter}")) for meter in keys]
+    return [
+        {meter: column[n] for meter, column in zip(keys, columns, strict=True) if column[n]} or None
+        for n in range(len(table.records.rows))
+    ]
 
 
 def _needs(table: FleetTable, key: str) -> list[float | list[float | None] | None]:
@@ -263,7 +297,8 @@ def _windows(table: FleetTable, weeks: list[float | None]) -> list[tuple[Any, An
     ends = _ends(records, "window", "earliest", "latest_start" if by_start else "latest")
     if not ends:
         return [None] * len(records.rows)
-    times = read_weeks(joined(*ends), table.options.date_order, _DATE_ORDER)
+    read = read_weeks if by_start else read_times
+    times = read(joined(*ends), table.options.date_order, _DATE_ORDER)
     windows = _pairs(records, times, "window")
     if not by_start:
         return windows

@@ -51,11 +51,15 @@ UNITS: Spellings = {
 MAINTENANCE: Spellings = {
     "unit": (*UNIT, "id", "name", "plant(name)?|station(name)?", "no|number", "task"),
     "id": ("(task|job)(id)?", "id", "(task|job)name"),
+    "starts_on": ("(starts|begins)on|(start)?weekday",),
+    "due_after.running_hours": ("(dueafter|every|interval)(running|operating)?hours",),
+    "due_after.starts": ("(dueafter|every|interval)starts",),
     "weeks": (
         "weeks",
         f"{_WORK}?(duration|length|time|weeks|days|hours)(in)?(weeks|wks?)?|wks|dauer|duree",
         f"{_WORK}(period)?(in)?(weeks|wks|days)|(no|number)ofweeks",
     ),
+    "days": ("days",),
     "window": (f"{_WORK}?window(weeks)?", f"(allowed|permitted|{_WORK})?(period|weeks)"),
     "earliest": (
         "earliest(start)?(week|date|period)?|window(start|from|first|opens?|begin)(week|date)?",

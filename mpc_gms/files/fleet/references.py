@@ -18,13 +18,18 @@ FileName = Annotated[
 ]
 
 
-class TableFile(Frozen):
-    """A CSV file, or a sheet of a workbook."""
+class TableOptions(Frozen):
+    """What a user may have to say about a table."""
 
-    file: FileName
     sheet: str | None = Field(None, description="Found by its headers, unless given.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark, if it is in doubt.")
     date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+
+
+class TableFile(TableOptions):
+    """A CSV file, or a sheet of a workbook."""
+
+    file: FileName
 
 
 class ForecastFile(ForecastOptions):

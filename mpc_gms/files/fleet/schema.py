@@ -33,16 +33,19 @@ _DESCRIPTIONS = {
     "Plant.reserve": "The reserve required: mw + share_of_peak x peak.",
     "Plant.units": "A list, or the CSV file or sheet that holds it.",
     "Plant.maintenance": "A list of tasks, or the CSV file or sheet that holds it.",
+    "Plant.schedule": "The CSV file or sheet with the outages that are done, under way or booked.",
+    "Plant.readings": "A list of meter readings, or the CSV file or sheet that holds it.",
     "Plant.precedence": "In each year, task `first` ends before task `then` starts.",
     "Unit.must_run": "It runs whenever it is available.",
     "Unit.quick_start": "It counts as reserve while it stands still.",
     "Unit.forced_outage_rate": "A share: 0.05 is 5 %.",
-    "Task.weeks": "The length of the outage.",
+    "Task.weeks": "The length of the outage, unless it is given in days.",
+    "Task.due_after": "It falls due by use, in place of each year.",
     "Task.window": "[first, last] holds the whole outage. Numbers recur; dates happen once.",
     "Task.crew": "One figure, or one for each week of the work.",
     "Task.gap_weeks": "[least, most] weeks in service between two occurrences.",
     "Task.derate_mw": "The capacity lost, if it is not all.",
-    "Task.last_finished": "The last week of the latest occurrence.",
+    "Task.last_finished": "The last week or day of the latest outage.",
     "Limit.at_most": "Units in maintenance at once. 0 makes a blackout.",
     "Wind.unavailability": "The share of forecast wind not counted as energy.",
     "Wind.capacity_credit": "The share of forecast wind counted against the peak.",
@@ -65,13 +68,17 @@ def _plant_schema() -> Schema:
         for model in (Plant, ForecastFile, TableFile)
     )
     models = plant["$defs"]
-    del models["Forecast"]
+    del models["Forecast"], models["Schedule"], models["Booking"]
+    del models["Task"]["properties"]["last_finished_day"]
+    del models["Task"]["properties"]["weeks"]["default"]
+    models["Task"]["anyOf"] = [{"required": ["weeks"]}, {"required": ["days"]}]
     models.update(ForecastFile=forecast_file, TableFile=table_file)
     keys = plant["properties"]
     forecast = [_PATH, {"$ref": "#/$defs/ForecastFile"}]
     several = {"type": "array", "items": {"anyOf": [*forecast, {"$ref": "#/$defs/ForecastRow"}]}}
     keys["forecast"] = {"anyOf": [*forecast, several]}
-    for key in ("units", "maintenance"):
+    keys["schedule"] = {"anyOf": [_PATH, {"$ref": "#/$defs/TableFile"}]}
+    for key in ("units", "maintenance", "readings"):
         keys[key] = {"anyOf": [keys[key], _PATH, {"$ref": "#/$defs/TableFile"}]}
     for option in forecast_file["properties"].values():
         if option.get("type") == "array":

@@ -116,7 +116,7 @@ def _lengths(column: Column, decimal: DecimalMark | None) -> list[float]:
 
 
 def _intervals(records: Records, timezone: str, order: DateOrder | None) -> list[Period]:
-    """Only an interval's week matters, and which rows share it, so its length is never needed."""
+    """Only an interval's day matters, and which rows share it, so its length is never needed."""
     if "start" in records and not re.search("(?i)interval|period", records.column("start").name):
         raise InputError(
             f"{records.table.place(records.header)}: there is a start but no end; "
@@ -139,7 +139,7 @@ def _intervals(records: Records, timezone: str, order: DateOrder | None) -> list
             begins -= ending or bool(re.search(r"[ T]24:00", cell_text(cell)))
         elif dated[0] == "day" and any(slot):
             begins += slots.setdefault(slot, len(slots)) % DAY
-        periods.append((begins, begins + 1))
+        periods.append((begins, ends if ends - begins == WEEK else begins + 1))
     return periods
 
 

@@ -18,6 +18,9 @@ units: units.csv
 #   derate_mw         empty for a full outage
 maintenance: maintenance.csv
 
+# The outages that are done, under way or booked, as rows of task,start,end in dates or weeks.
+# schedule: schedule.csv
+
 # Weekly demand and wind. Your system operator's hourly export will do as it is:
 #   forecast: {file: load.xlsx, column: Total load, profile: true}
 forecast: forecast.csv

@@ -14,6 +14,7 @@ from mpc_gms_service.api import (
     forecasts,
     health,
     metrics,
+    orders,
     outages,
     overrides,
     plans,
@@ -31,6 +32,7 @@ PLANT_ROUTERS = [
     forecasts.router,
     outages.router,
     overrides.router,
+    orders.router,
     explanations.router,
     dispatch.router,
 ]

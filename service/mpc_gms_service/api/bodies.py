@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, cast, get_arg
 from pydantic import ConfigDict, Field, create_model, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from mpc_gms.files.fleet.references import TableOptions
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.outage_list import OutageOptions
 from mpc_gms.model.base import Frozen
+from mpc_gms.model.days import Day, day_in
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override, Remark
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plan import Plan
+from mpc_gms.model.readings import Reading
 from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import Week
@@ -57,7 +60,7 @@ def plain_override(given: NewOverride) -> Override:
 
 
 class NewOutage(ForcedOutage):
-    """A unit that is out for `weeks` from `start`, or short by `derate_mw`."""
+    """A unit that is out, or short by `derate_mw`: `weeks` from `start`, or on given days."""
 
     id: SkipJsonSchema[None] = None
 
@@ -70,19 +73,49 @@ class OutageQuery(OutageOptions):
     model_config = _BUILT_NOW
 
 
+class TableQuery(TableOptions):
+    model_config = _BUILT_NOW
+
+
+class ScheduleRow(Frozen):
+    """`start` and `end` are dates or weeks. With a `unit`, an unknown task is a one-off job."""
+
+    task: str
+    start: str
+    end: str | None = None
+    unit: str | None = None
+    derate_mw: float | None = None
+
+
+class ScheduleRows(Frozen):
+    rows: list[ScheduleRow]
+
+
+class ReadingRows(Frozen):
+    rows: list[Reading]
+
+
 class OutageChange(Sent):
-    """Extends or closes an outage. Give one of the two."""
+    """Extends or closes an outage. Give one of the three."""
 
     model_config = _BUILT_NOW
     weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] | None = Field(
         None, description="In all."
     )
-    end: Week | None = Field(None, description="The last week out.")
+    end: Week | None = Field(None, description="The last week out, or the last day.")
+    last_day: Day | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _end_as_given(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "last_day" not in given and day_in(given.get("end")):
+            return {**given, "last_day": given["end"], "end": None}
+        return given
 
     @model_validator(mode="after")
-    def _one_of_two(self) -> Self:
-        if (self.weeks is None) == (self.end is None):
-            raise Mistake("give either weeks or end", "weeks")
+    def _one_of_three(self) -> Self:
+        if [self.weeks, self.end, self.last_day].count(None) != 2:
+            raise Mistake("give either weeks or end, or last_day", "weeks")
         return self
 
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from mpc_gms.control.explain import Explanation
-from mpc_gms.control.worth import Worth
+from mpc_gms.control.explain.starts import Explanation
+from mpc_gms.control.explain.worth import Worth
 from mpc_gms_service.api.access import Runner
 from mpc_gms_service.reasons import why_this_week, worth_by_week
 
@@ -17,9 +17,10 @@ def explain_outage(
     runner: Runner,
     task: Annotated[str, Query(max_length=200)],
     year: Annotated[int | None, Query(description="The outage's `year`; else the next.")] = None,
+    order: Annotated[str | None, Query(max_length=200, description="Its `order`.")] = None,
 ) -> Explanation:
     """Why this week? For each other start, the extra cost or the rule that forbids it."""
-    return why_this_week(runner, task, year)
+    return why_this_week(runner, task, year, order)
 
 
 @router.get("/worth")

@@ -117,7 +117,7 @@ def _secret(authorization: str, basic_allowed: bool) -> str:
 def _body_limit(request: Request) -> int:
     path = request.scope["path"]
     if path.startswith("/api/"):
-        takes_files = path.endswith(("/forecasts", "/outages"))
+        takes_files = path.endswith(("/forecasts", "/outages", "/schedule", "/readings"))
     else:
         takes_files = request.headers.get("content-type", "").startswith("multipart/")
     return MOST_FILE_BYTES if takes_files else MOST_BODY_BYTES

@@ -47,12 +47,13 @@ def get_outage(runner: Runner, id: int) -> OutageRecord:
 @router.patch("/outages/{id}")
 def change_outage(runner: Runner, by: By, id: int, change: OutageChange) -> ForcedOutage:
     """Extend or close it."""
-    start = runner.controller.history.outage(id).start
-    weeks = change.weeks or (change.end or start) - start + 1
-    if weeks < 1:
+    first_day = runner.controller.history.outage(id).first_day
+    last_day = change.end.sunday if change.end else change.last_day
+    if last_day and last_day < first_day:
         mend = "to take it back altogether, withdraw it"
-        raise InputError(f"{change.end} is before the outage's start, {start}; {mend}", field="end")
-    return runner.controller.change_outage(id, weeks=weeks, by=by)
+        message = f"{change.end or last_day} is before the outage's start, {first_day}; {mend}"
+        raise InputError(message, field="end")
+    return runner.controller.change_outage(id, weeks=change.weeks, last_day=last_day, by=by)
 
 
 @router.delete("/outages/{id}")

@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal, NamedTuple
 
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Unit
 from mpc_gms.model.weeks import Week
-from mpc_gms_service.charts.rendering import STATUS_NAMES
+from mpc_gms_service.charts.rendering import standing, when
 from mpc_gms_service.charts.scales import figure
 from mpc_gms_service.charts.time_axis import TimeAxis
 
@@ -31,11 +32,19 @@ class Selection(NamedTuple):
 
 class Bar(NamedTuple):
     status: str
-    start: Week
-    end: Week
+    first_day: date
+    last_day: date
     derate_mw: float | None
     description: str
     outage: Outage | None = None  # none if forced
+
+    @property
+    def start(self) -> Week:
+        return Week.containing(self.first_day)
+
+    @property
+    def end(self) -> Week:
+        return Week.containing(self.last_day)
 
 
 class Row(NamedTuple):
@@ -96,21 +105,21 @@ def gantt(
 
 
 def _planned_bar(outage: Outage) -> Bar:
-    text = f"{outage.task}: {STATUS_NAMES[outage.status].lower()}, {outage.start} to {outage.end}"
+    text = f"{outage.task}: {standing(outage).lower()}, {when(outage)}"
     if outage.derate_mw:
         text += f", {figure(outage.derate_mw)} MW less"
     if outage.window:
         text += f"; window {outage.window[0]} to {outage.window[1]}"
-    return Bar(outage.status, outage.start, outage.end, outage.derate_mw, text, outage)
+    return Bar(outage.status, outage.first_day, outage.last_day, outage.derate_mw, text, outage)
 
 
 def _forced_bar(outage: ForcedOutage) -> Bar:
-    text = f"{outage.unit}: forced, {outage.start} to {outage.end}"
+    text = f"{outage.unit}: forced, {when(outage)}"
     if outage.derate_mw:
         text += f", {figure(outage.derate_mw)} MW less"
     if outage.reason:
         text += f"; {outage.reason}"
-    return Bar("forced", outage.start, outage.end, outage.derate_mw, text)
+    return Bar("forced", outage.first_day, outage.last_day, outage.derate_mw, text)
 
 
 def _selected(row: Row, selection: Selection) -> bool:

@@ -5,6 +5,9 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from mpc_gms.model.days import describe_days, is_whole_weeks
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.plan import Outage
 from mpc_gms_service.charts.scales import count, figure, percent, signed
 
 VALUE_NAMES = {
@@ -18,7 +21,7 @@ STATUS_NAMES = {
     "in_progress": "In progress",
     "notice": "Within notice",
     "advisory": "Advisory",
-    "pinned": "Pinned",
+    "pinned": "Pinned or approved",
     "forced": "Forced",
 }
 
@@ -42,4 +45,17 @@ def templates(*packages: str) -> Environment:
         figure=figure, signed=signed, percent=percent, counted=count, value_unit=value_unit
     )
     environment.globals.update(VALUE_NAMES=VALUE_NAMES, STATUS_NAMES=STATUS_NAMES)
+    environment.filters.update(standing=standing, when=when)
     return environment
+
+
+def standing(outage: Outage) -> str:
+    return (
+        outage.standing.capitalize() if outage.status == "pinned" else STATUS_NAMES[outage.status]
+    )
+
+
+def when(outage: Outage | ForcedOutage) -> str:
+    """In weeks where they are whole, and otherwise in days."""
+    days = outage.first_day, outage.last_day
+    return f"{outage.start} to {outage.end}" if is_whole_weeks(*days) else describe_days(*days)

@@ -1,9 +1,10 @@
 """The weeks that the Gantt chart and the lanes under it share."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
+from mpc_gms.model.days import count_days
 from mpc_gms.model.weeks import Week
 
 MOST_WEEK_LABELS = 32
@@ -38,11 +39,14 @@ class TimeAxis:
 
     def extent(self, start: Week, end: Week) -> Extent | None:
         """The part of these weeks that is on the axis, if any."""
-        start, end = max(start, self.first), min(end, self.last)
-        if end < start:
+        return self.extent_of_days(start.monday, end.sunday)
+
+    def extent_of_days(self, first_day: date, last_day: date) -> Extent | None:
+        first_day, last_day = max(first_day, self.first.monday), min(last_day, self.last.sunday)
+        if last_day < first_day:
             return None
-        week = 100 / len(self)
-        return Extent(round((start - self.first) * week, 3), round((end - start + 1) * week, 3))
+        day, before = 100 / (7 * len(self)), (first_day - self.first.monday).days
+        return Extent(round(before * day, 3), round(count_days(first_day, last_day) * day, 3))
 
     @property
     def labelled_weeks(self) -> list[Week]:

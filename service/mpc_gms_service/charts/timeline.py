@@ -28,7 +28,7 @@ def timeline(
     link: Callable[[Outage], str] | None = None,
 ) -> Markup:
     """With `now`, that week is marked and recent work is shown before it."""
-    outages = {outage.key: outage for outage in (*begun, *plan.outages)}
+    outages = {outage.order: outage for outage in (*begun, *plan.outages)}
     shown: list[Outage | ForcedOutage] = [*outages.values(), *forced_outages]
     first = plan.start
     if now is not None:
@@ -43,7 +43,7 @@ def timeline(
             axis=axis,
             gantt=gantt(plant.units, outages.values(), forced_outages, axis, selection),
             lanes=lanes(plan.weeks, axis),
-            moved_from={(move.task, move.year): move.before for move in plan.changes},
+            moved_from={move.order: move.before for move in plan.changes},
             spills=any(one.start > axis.last for one in shown),
             now=now,
             link=link,

@@ -41,7 +41,7 @@ def print_what_if(answer: dict[str, Any], as_json: bool) -> None:
             say("  {task} moves from {before} to {after}: {cause}".format(**move))
         for kind in ("added", "removed", "resized"):
             for outage in change[kind]:
-                say("  {task} is {kind}: {start} to {end}".format(**outage, kind=kind))
+                say("  {task} is {kind}: {first_day} to {last_day}".format(**outage, kind=kind))
         for conflict in answer["conflicts"]:
             say(f"  conflict: {conflict['message']}")
     if answer["conflicts"]:

@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.fleet.references import TableOptions
 from mpc_gms.files.numbers import DecimalMark
-from mpc_gms.files.plant_file import load_plant
+from mpc_gms.files.plant_file import load_plant, with_schedule
 from mpc_gms.files.tables import read_bytes
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import ForcedOutage
@@ -33,6 +34,17 @@ def read_plant(
     reading = read_forecast(read_bytes(forecast), str(forecast), options, plant=plant)
     print_notes(forecast, reading.notes)
     return plant.model_copy(update={"forecast": plant.forecast.updated(reading.forecast)})
+
+
+def scheduled(
+    plant: Plant,
+    path: Path | None,
+    start: Week,
+    date_order: DateOrder | None,
+    decimal: DecimalMark | None,
+) -> Plant:
+    options = TableOptions(date_order=date_order, decimal=decimal)
+    return with_schedule(plant, path, options, start.year) if path else plant
 
 
 def read_known_outages(

@@ -16,6 +16,12 @@ ForecastFile = Annotated[
     Path | None,
     typer.Option("--forecast", metavar="FILE", help="A forecast newer than the plant's own."),
 ]
+ScheduleFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--schedule", metavar="FILE", help="The outages that are done, under way or booked."
+    ),
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 TimeLimit = Annotated[
     float | None,

@@ -7,7 +7,6 @@ from fastapi import Depends, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
-from mpc_gms.control.overrides import describe
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.series.options import Kind, Stamping, UnitName
@@ -63,7 +62,8 @@ def preview_outage(request: Request, _: Operator, runner: Runner, given: Given) 
     try:
         outage = ForcedOutage(**_only(given, "unit", "start", "weeks", "derate_mw", "reason"))
         lost = f"{figure(outage.derate_mw)} MW short" if outage.derate_mw else "out"
-        proposal = f"{outage.unit} is {lost} from {outage.start} for {count(outage.weeks, 'week')}"
+        start = outage.first_day if outage.first_day.weekday() else outage.start
+        proposal = f"{outage.unit} is {lost} from {start} for {count(outage.weeks, 'week')}"
         return preview(request, runner, Scenario(outages=(outage,)), proposal, section="/outages")
     except (InputError, ValidationError) as error:
         return _form_again(_outages_page, request, runner, given, error)
@@ -119,22 +119,32 @@ def overrides(request: Request, _: Reader, runner: Runner, number: PageNumber = 
 @router.post("/overrides")
 def preview_override(request: Request, _: Operator, runner: Runner, given: Given) -> Response:
     try:
-        if not (outage := _movable(runner).get(given.get("outage", ""))):
+        if not (outage := movable(runner).get(given.get("outage", ""))):
             raise InputError("this outage has begun, or is no longer in the plan", field="outage")
         if "reason" not in given:
             raise InputError("an override needs a reason; say why it is made", field="reason")
-        fields = {"task": outage.task, "year": outage.year, "start": outage.start}
+        fields = {"task": outage.task, "order": outage.order, "start": outage.start}
         kind = Defer if given.get("kind") == "defer" else Pin
         override = kind.model_validate(fields | _only(given, "start", "reason"))
-        scenario = Scenario(overrides=(override,))
-        return preview(request, runner, scenario, describe(override), section="/overrides")
+        # To move an outage again is to take back what was said of it before, and the page says so.
+        replaced = [
+            one
+            for one in runner.controller.state().overrides
+            if isinstance(one, kind) and (one.order or outage.order) == outage.order
+            if (one.task, one.year) == outage.key
+        ]
+        scenario = Scenario(overrides=(override,), revoke=tuple(one.id or 0 for one in replaced))
+        notes = [f"This revokes “{one.in_words()}”." for one in replaced]
+        return preview(
+            request, runner, scenario, override.in_words(), section="/overrides", notes=notes
+        )
     except (InputError, ValidationError) as error:
         return _form_again(_overrides_page, request, runner, given, error)
 
 
 @router.post("/overrides/{override_id}/revoke")
 def preview_revocation(request: Request, _: Operator, runner: Runner, override_id: int) -> Response:
-    proposal = f"Revoke “{describe(runner.controller.history.override(override_id).override)}”"
+    proposal = f"Revoke “{runner.controller.history.override(override_id).override.in_words()}”"
     return preview(request, runner, Scenario(revoke=(override_id,)), proposal, section="/overrides")
 
 
@@ -168,17 +178,20 @@ def _overrides_page(request: Request, runner: PlantRunner, number: int, **more: 
         "overrides.html",
         plant=runner.controller.state().plant,
         week=runner.week,
-        movable=[(key, f"{one.task}, now {one.start}") for key, one in _movable(runner).items()],
+        movable=[(key, f"{one.task}, now {one.start}") for key, one in movable(runner).items()],
         listed=runner.controller.history.overrides(newest_first(number), "active"),
         number=number,
         **more,
     )
 
 
-def _movable(runner: PlantRunner) -> dict[str, Outage]:
+def movable(runner: PlantRunner) -> dict[str, Outage]:
+    """The outages yet to begin, by their value in the form."""
     plan, week = runner.controller.state().published, runner.week
     ahead = [outage for outage in plan.outages if outage.start > week] if plan else []
-    return {f"{outage.year}:{outage.task}": outage for outage in ahead}
+    named = {f"{outage.year}:{outage.task}": outage for outage in reversed(ahead)}
+    keys = {outage.order: key for key, outage in named.items()}
+    return {keys.get(outage.order, outage.order): outage for outage in ahead}
 
 
 def _only(given: dict[str, str], *names: str) -> dict[str, Any]:

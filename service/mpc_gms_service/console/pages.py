@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Coroutine
+from operator import methodcaller
 from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
@@ -11,7 +12,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
-from mpc_gms.control.overrides import describe
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plan import Outage
 from mpc_gms.store.errors import Stopped, StoreUnavailable
@@ -40,7 +40,8 @@ def plant_path(name: str) -> str:
 
 
 def why_path(name: str, outage: Outage) -> str:
-    return f"{plant_path(name)}/why?{urlencode({'task': outage.task, 'year': outage.year})}"
+    which = {"task": outage.task, "year": outage.year, "order": outage.order}
+    return f"{plant_path(name)}/why?{urlencode(which)}"
 
 
 def newest_first(number: int) -> Paging:
@@ -48,7 +49,7 @@ def newest_first(number: int) -> Paging:
 
 
 TEMPLATES = templates(__package__)
-TEMPLATES.filters.update(dates=dates, in_words=describe, moment=moment)
+TEMPLATES.filters.update(dates=dates, in_words=methodcaller("in_words"), moment=moment)
 TEMPLATES.globals.update(PAGE_SIZE=PAGE_SIZE, plant_path=plant_path, why_path=why_path)
 
 

@@ -75,7 +75,7 @@ def confirm(
         if news.outages:
             runner.controller.report_outage(news.outages[0], by=by)
         elif news.overrides:
-            runner.add_override(news.overrides[0], by=by, force=force)
+            runner.add_override(news.overrides[0], by=by, force=force, replacing=news.revoke)
         elif news.revoke:
             runner.controller.revoke_override(news.revoke[0], by=by)
         else:

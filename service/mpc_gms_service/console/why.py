@@ -4,9 +4,10 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from mpc_gms.control.explain import runs_of
+from mpc_gms.control.explain.starts import runs_of
 from mpc_gms_service.api.access import Runner
 from mpc_gms_service.charts.timeline import as_of
+from mpc_gms_service.console.news import movable
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import Reader
 from mpc_gms_service.reasons import why_this_week, worth_by_week
@@ -21,13 +22,17 @@ def why(
     runner: Runner,
     task: Annotated[str, Query(max_length=200)],
     year: int | None = None,
+    order: Annotated[str | None, Query(max_length=200)] = None,
 ) -> Response:
-    explanation = why_this_week(runner, task, year)
+    explanation = why_this_week(runner, task, year, order)
     return page(
         request,
         "why.html",
         explanation=explanation,
         outage=as_of(explanation.outage, runner.week),
+        choice=next(
+            (k for k, o in movable(runner).items() if o.order == explanation.outage.order), ""
+        ),
         runs=runs_of(explanation.alternatives),
         largest=max((abs(one.extra_value or 0) for one in explanation.alternatives), default=0),
     )

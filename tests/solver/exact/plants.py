@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.control.problem import compile_problem
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from mpc_gms import load_plant
-from mpc_gms.control.horizon import build_horizon
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.control.planning import first_plan
-from mpc_gms.control.problem import compile_problem
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week

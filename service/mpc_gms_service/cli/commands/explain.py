@@ -20,6 +20,7 @@ def explain(
         int | None, typer.Option(help="In which its window opens, if the plan has it twice.")
     ] = None,
     start: options.Start = None,
+    schedule: options.ScheduleFile = None,
     forecast: options.ForecastFile = None,
     objective: planning.ObjectiveName = None,
     seed: options.Seed = 0,
@@ -34,9 +35,10 @@ def explain(
 
     Without TASK: for each week, what one more MW out, or one more person in the crew, is worth.
     """
-    from mpc_gms.control import explain as reasons
-    from mpc_gms.control.baseline import Baseline, planned_once
-    from mpc_gms.control.worth import worth
+    from mpc_gms.control.explain import starts as reasons
+    from mpc_gms.control.explain.baseline import Baseline
+    from mpc_gms.control.explain.worth import worth
+    from mpc_gms.control.planning import planned_once
     from mpc_gms.model.state import State
     from mpc_gms.solver.search import Search
     from mpc_gms_service.cli import inputs, outputs
@@ -45,9 +47,11 @@ def explain(
 
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = inputs.first_week(start, plant)
+    plant = inputs.scheduled(plant, schedule, week, date_order, decimal)
     forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     if task is not None:
-        reasons.require_task(task, {work.id for work in plant.maintenance})
+        jobs = [row.task for row in plant.schedule.bookings] if plant.schedule else []
+        reasons.require_task(task, {*jobs, *(work.id for work in plant.maintenance)})
     search = Search(seed=seed, effort=effort, on_progress=Watch().on_compiling)
     state = planned_once(State(plant=plant, forced_outages=forced), week, search)
     baseline = Baseline(state, search)

@@ -1,9 +1,11 @@
 """`mpc-gms outage`."""
 
+from datetime import date
 from typing import Annotated, Any
 
 import typer
 
+from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
 from mpc_gms_service.cli.options import AsJson
 from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
@@ -18,9 +20,17 @@ Id = Annotated[int, typer.Argument(metavar="ID", help="From `mpc-gms outage list
 @outage.command()
 def report(
     unit: Annotated[str, typer.Argument(metavar="UNIT")],
-    weeks: Annotated[int, typer.Option(metavar="N", help="How long it is expected to last.")],
+    weeks: Annotated[
+        int | None, typer.Option(metavar="N", help="How long it is expected to last.")
+    ] = None,
+    last_day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Its last day, in place of --weeks.")
+    ] = None,
     start: Annotated[
-        str | None, typer.Option(metavar="WEEK", help="The first week; else this week.")
+        str | None,
+        typer.Option(
+            "--start", "--first-day", metavar="WHEN", help="The first week or day; else this week."
+        ),
     ] = None,
     derate_mw: Annotated[
         float | None, typer.Option(metavar="MW", help="What is lost, if not the whole unit.")
@@ -36,7 +46,9 @@ def report(
 
     client = Client(url, plant)
     start = start or client.call("GET", "status")["week"]
-    body = given(unit=unit, start=start, weeks=weeks, derate_mw=derate_mw, reason=reason)
+    body = given(
+        unit=unit, start=start, weeks=weeks, last_day=last_day, derate_mw=derate_mw, reason=reason
+    )
     if what_if:
         print_what_if(client.call("POST", "what-if", body=body), as_json)
     else:
@@ -63,7 +75,7 @@ def extend(
 def close(
     outage_id: Id,
     end: Annotated[
-        str | None, typer.Option(metavar="WEEK", help="The last week out; else this week.")
+        str | None, typer.Option(metavar="WHEN", help="The last week or day out; else this week.")
     ] = None,
     plant: ServedPlant = None,
     url: Url = None,
@@ -94,7 +106,17 @@ def list_current(plant: ServedPlant = None, url: Url = None, as_json: AsJson = F
 
     client = Client(url, plant)
     items = client.items("outages", since=client.call("GET", "status")["week"])
-    columns = ("id", "unit", "start", "weeks", "derate_mw", "author", "reason")
+    columns = (
+        "id",
+        "unit",
+        "start",
+        "weeks",
+        "first_day",
+        "last_day",
+        "derate_mw",
+        "author",
+        "reason",
+    )
     if as_json:
         print_json({"items": items})
     else:
@@ -106,4 +128,6 @@ def _confirm(verb: str, outage: dict[str, Any], as_json: bool) -> None:
         return print_json(outage)
     state = f"short by {outage['derate_mw']:g} MW" if outage["derate_mw"] else "out"
     span = f"for {outage['weeks']} week{'s' * (outage['weeks'] != 1)} from {outage['start']}"
+    days = [date.fromisoformat(outage[name]) for name in ("first_day", "last_day")]
+    span = span if is_whole_weeks(*days) else f"for {describe_days(*days)}"
     return say(f"{verb} outage {outage['id']}: {outage['unit']} {state} {span}.")

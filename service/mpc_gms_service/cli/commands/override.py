@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
+from mpc_gms_service.cli.commands.order import whole_id
 from mpc_gms_service.cli.options import AsJson
 from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
 
@@ -14,9 +15,10 @@ app.add_typer(override, name="override", rich_help_panel=PANEL)
 
 Name = Annotated[str | None, typer.Option(metavar="NAME")]
 When = Annotated[str | None, typer.Option(metavar="WEEK")]
+Day = Annotated[str | None, typer.Option(metavar="DATE")]
 Count = Annotated[int | None, typer.Option(metavar="N")]
 Figure = Annotated[float | None, typer.Option(metavar="X")]
-_BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status"}
+_BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status", "order"}
 
 
 @override.command()
@@ -31,6 +33,14 @@ def add(
     year: Annotated[
         int | None, typer.Option(metavar="N", help="The year in which the task's window opens.")
     ] = None,
+    order: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Which of the task's orders, in place of --year."),
+    ] = None,
+    days: Count = None,
+    starts_on: Annotated[str | None, typer.Option(metavar="WEEKDAY")] = None,
+    first_day: Day = None,
+    last_day: Day = None,
     crew: Figure = None,
     resource: Name = None,
     cost_per_week: Figure = None,
@@ -53,6 +63,7 @@ def add(
     defer      --task --start          start no sooner
     cancel     --task                  skip the occurrence
     job        --task --unit --weeks --start --end    a one-off job
+    job        --task --unit --first-day --last-day   the same, on fixed days
     force_on   --unit --start --end    the unit runs
     force_off  --unit --start --end    the unit does not run
     crew       --crew --start --end    this much crew (or --resource) is there
@@ -60,6 +71,7 @@ def add(
     """
     from mpc_gms_service.cli.client import Client, given
 
+    client = Client(url, plant)
     body = given(
         kind=kind.replace("-", "_"),
         reason=reason,
@@ -69,13 +81,17 @@ def add(
         end=end,
         weeks=weeks,
         year=year,
+        order=order and whole_id(client, order),
+        days=days,
+        starts_on=starts_on,
+        first_day=first_day,
+        last_day=last_day,
         crew=crew,
         resource=resource,
         cost_per_week=cost_per_week,
         derate_mw=derate_mw,
         reserve_mw=reserve_mw,
     )
-    client = Client(url, plant)
     if what_if:
         print_what_if(client.call("POST", "what-if", body=body), as_json)
     else:
@@ -110,6 +126,7 @@ def list_active(plant: ServedPlant = None, url: Url = None, as_json: AsJson = Fa
 
 def _terms(override: dict[str, Any]) -> str:
     terms = {name: value for name, value in override.items() if name not in _BOOKKEEPING}
+    terms.pop("starts_on" if not terms.get("days") else "weeks", None)
     return ", ".join(f"{name} {value}" for name, value in terms.items() if value is not None)
 
 

@@ -18,6 +18,7 @@ app = typer.Typer()
 def plan(
     plant_name: options.PlantName,
     start: options.Start = None,
+    schedule: options.ScheduleFile = None,
     forecast: options.ForecastFile = None,
     objective: planning.ObjectiveName = None,
     seed: options.Seed = 0,
@@ -48,8 +49,9 @@ def plan(
 
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = inputs.first_week(start, plant)
+    plant = inputs.scheduled(plant, schedule, week, date_order, decimal)
     forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
-    files = outputs.Files(export or (), html, plant_name, (forecast, outages))
+    files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
         from mpc_gms.control.planning import first_plan
         from mpc_gms.model.state import State
@@ -96,6 +98,7 @@ def check(
 ) -> None:
     """Score your own schedule, and name each rule that it breaks."""
     _collect_garbage_rarely()
+    from mpc_gms.files.fleet.references import TableOptions
     from mpc_gms.files.schedule_file import read_schedule
     from mpc_gms.files.tables import read_bytes
     from mpc_gms_service.cli import inputs, outputs
@@ -104,22 +107,20 @@ def check(
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = None if start is None else inputs.first_week(start, plant)
     year = week.year if week else None
-    own = read_schedule(
-        read_bytes(schedule), str(schedule), plant, year=year, date_order=date_order
-    )
+    table = TableOptions(date_order=date_order, decimal=decimal)
+    own = read_schedule(read_bytes(schedule), str(schedule), plant, table, year=year, by_start=True)
     inputs.print_notes(schedule, own.notes)
-    week = week or own.plan_start
     forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
-        from mpc_gms.control.planning import check as check_starts
+        from mpc_gms.control.planning import check as check_schedule
         from mpc_gms.model.state import State
         from mpc_gms.solver.search import Search
 
         search = Search(stop=watch.stop, on_progress=watch.on_search)
         state = State(plant=plant, forced_outages=forced)
         try:
-            result = check_starts(state, own.starts, week, search)
+            result = check_schedule(state, own.schedule, week, search)
         except InputError as error:
             source = plant_name if error.field == "forecast" else schedule
             raise InputError(f"{source}: {error}") from None

@@ -1,4 +1,4 @@
-"""`mpc-gms send-forecast` and `mpc-gms send-outages`."""
+"""The commands that send a file to a running service."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -61,6 +61,43 @@ def send_outages(
     answer = _send(url, plant, "outages", file, options)
     counts = f"{len(answer['added'])} new, {len(answer['revised'])} revised"
     _confirm(answer, f"Sent the list: {counts}, {answer['unchanged']} unchanged.", as_json)
+
+
+@app.command(rich_help_panel=PANEL)
+def send_schedule(
+    file: File,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+    sheet: flags.Sheet = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Give a running service the outages that are done, under way or booked."""
+    from mpc_gms_service.cli.client import given
+
+    options = given(sheet=sheet, date_order=date_order, decimal=decimal)
+    answer = _send(url, plant, "schedule", file, options)
+    counts = f"{len(answer['added'])} new, {len(answer['changed'])} changed"
+    _confirm(answer, f"Sent the schedule: {counts}, {answer['unchanged']} unchanged.", as_json)
+
+
+@app.command(rich_help_panel=PANEL)
+def send_readings(
+    file: File,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+    sheet: flags.Sheet = None,
+    date_order: flags.DateOrder = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Give a running service its units' running hours and starts."""
+    from mpc_gms_service.cli.client import given
+
+    options = given(sheet=sheet, date_order=date_order, decimal=decimal)
+    answer = _send(url, plant, "readings", file, options)
+    _confirm(answer, f"Sent the readings: {answer['readings']}.", as_json)
 
 
 def _send(url: str | None, plant: str | None, route: str, file: Path, query: dict[str, Any]) -> Any:

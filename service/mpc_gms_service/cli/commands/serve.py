@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from mpc_gms_service.cli.options import ScheduleFile
 from mpc_gms_service.cli.service_options import PANEL, Db
 
 app = typer.Typer()
@@ -24,6 +25,7 @@ def serve(
         Path | None,
         typer.Option(metavar="FOLDER", help="Take forecasts and outage lists from here."),
     ] = None,
+    schedule: ScheduleFile = None,
     clock: Annotated[
         str | None, typer.Option(metavar="WEEK", help="Run simulated time from this week.")
     ] = None,
@@ -60,6 +62,7 @@ def serve(
         host=host,
         port=port,
         inbox=inbox,
+        schedule=schedule,
         clock=clock,
         week_seconds=week_seconds,
         seed=seed,

@@ -32,6 +32,7 @@ def simulate(
         str | None,
         typer.Option(metavar="URL", help="Keep the weeks in this new store: a file or a URL."),
     ] = None,
+    schedule: options.ScheduleFile = None,
     forecast: options.ForecastFile = None,
     objective: planning.ObjectiveName = None,
     effort: planning.Effort = 1,
@@ -53,11 +54,12 @@ def simulate(
 
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     first = inputs.first_week(start, plant)
+    plant = inputs.scheduled(plant, schedule, first, date_order, decimal)
     known = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
     script = [News(week=first, outages=known), *(read_script(events, plant) if events else ())]
     kinds = DEFAULT_DISTURBANCES if disturb is None else disturb
     world = World(plant, first, weeks, disturb=kinds, seed=seed, script=script)
-    files = outputs.Files(export or (), html, plant_name, (forecast, outages, events))
+    files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages, events))
     result = _live(world, db, compare, effort, threads)
     if as_json:
         outputs.print_json(result)

@@ -43,6 +43,10 @@ def replay(
             inputs, stored = again.inputs, again.stored
             plan = f"Plan {again.plan_id} of {stored.plant}, made in {inputs.week}"
             plan += ", carried forward" if stored.fallback else f" with seed {inputs.seed}"
+            if again.rescored:
+                say(f"{plan}: confirmed by the checker, value {stored.value:,.2f}")
+                say("  an earlier release made it, and this one would plan otherwise")
+                continue
             if not again.differences:
                 say(f"{plan}: identical, value {stored.value:,.2f}")
                 continue

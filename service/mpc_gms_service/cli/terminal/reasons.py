@@ -2,8 +2,9 @@
 
 from rich.console import Console
 
-from mpc_gms.control.explain import Explanation, runs_of
-from mpc_gms.control.worth import Worth
+from mpc_gms.control.explain.starts import Explanation, runs_of
+from mpc_gms.control.explain.worth import Worth
+from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.plan import Plan
 from mpc_gms_service.charts.scales import figure, signed
 from mpc_gms_service.cli.terminal.report import (
@@ -30,7 +31,9 @@ def print_reasons(plan: Plan, answer: Explanation | Worth) -> None:
 
 def _print_starts(console: Console, explanation: Explanation, unit: str) -> None:
     outage = explanation.outage
-    console.print(f"{outage.task}: {outage.start} to {outage.end}", style="bold")
+    days = outage.first_day, outage.last_day
+    exactly = "" if is_whole_weeks(*days) else f" ({describe_days(*days)})"
+    console.print(f"{outage.task}: {outage.start} to {outage.end}{exactly}", style="bold")
     console.print(explanation.summary, end="\n\n")
     table = figures_table("start", f"extra {unit}".strip())
     table.add_column(overflow="fold")

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
@@ -88,17 +89,20 @@ def print_verdict(console: Console, plan: Plan) -> None:
 
 
 def _print_outages(console: Console, plan: Plan) -> None:
-    if not 0 < len(plan.outages) <= MOST_ROWS:
+    if not 0 < len(plan.outages) <= 2 * MOST_ROWS:
         return
     heading(console, "Schedule")
     entries = []
     width = max(Text(outage.task).cell_len for outage in plan.outages)
-    for outage in sorted(plan.outages, key=lambda outage: outage.start):
+    for outage in sorted(plan.outages, key=lambda outage: outage.first_day):
         task = Text(outage.task)
         task.truncate(min(width, console.width // 2), overflow="ellipsis", pad=True)
         same_year = outage.end.year == outage.start.year
         end = f"W{outage.end.number:02d}" if same_year else outage.end
-        entries.append(Text.assemble(task, f" {outage.start} to {end}"))
+        span, days = f"{outage.start} to {end}", (outage.first_day, outage.last_day)
+        if outage.approved or not is_whole_weeks(*days):
+            span = describe_days(*days) + f" {outage.standing.replace('_', ' ')}" * outage.approved
+        entries.append(Text.assemble(task, f" {span}"))
     console.print(Columns(entries, padding=(0, 3), column_first=True))
 
 

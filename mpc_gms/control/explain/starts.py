@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from mpc_gms.analysis.rules import violations
-from mpc_gms.control.baseline import Baseline, Method
-from mpc_gms.control.overrides import new_violations
-from mpc_gms.control.work import in_solver_order
+from mpc_gms.analysis.rules import new_violations, violations
+from mpc_gms.control.compile.work import in_solver_order
+from mpc_gms.control.explain.baseline import Baseline, Method
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.plan import Outage, Violation
 from mpc_gms.model.plant import Objective
@@ -50,11 +49,13 @@ class Run(NamedTuple):
     nearest: Alternative
 
 
-def explain(baseline: Baseline, task: str, year: int | None = None) -> Explanation:
-    """For the task's outage of that year, or else its next one."""
-    outage = _find(baseline, task, year)
-    keys = [work.key for work in in_solver_order(baseline.horizon)]
-    alternatives = _alternatives(baseline, keys.index(outage.key)) if outage.key in keys else ()
+def explain(
+    baseline: Baseline, task: str, year: int | None = None, order: str | None = None
+) -> Explanation:
+    """For that order, or the task's outage of that year, or else its next one."""
+    outage = _find(baseline, task, year, order)
+    free = [work.id for work in in_solver_order(baseline.horizon)]
+    alternatives = _alternatives(baseline, free.index(outage.order)) if outage.order in free else ()
     return Explanation(
         outage=outage,
         objective=baseline.plan.objective,
@@ -87,22 +88,21 @@ def require_task(task: str, known: Collection[str]) -> None:
 
 def _own_rule(alternative: Alternative) -> tuple[str, str | None] | None:
     broken = {(violation.rule, violation.name) for violation in alternative.violations}
-    return next((rule for rule in (("window", None), ("override", "pin")) if rule in broken), None)
+    own = ("window", None), ("override", "window"), ("override", "pin")
+    return next((rule for rule in own if rule in broken), None)
 
 
-def _find(baseline: Baseline, task: str, year: int | None) -> Outage:
-    known = {outage.key: outage for outage in (*baseline.plan.outages, *baseline.horizon.begun)}
-    own = [outage for outage in known.values() if outage.task == task]
+def _find(baseline: Baseline, task: str, year: int | None, order: str | None) -> Outage:
+    known = {outage.order: outage for outage in (*baseline.horizon.fixed, *baseline.plan.outages)}
+    own = [o for o in known.values() if o.task == task and order in (None, o.order)]
     if not own:
-        require_task(task, baseline.horizon.tasks)
+        require_task(task, {work.id for work in baseline.horizon.plant.maintenance})
         raise InputError(f"{task} is not due within this plan; choose another task", field="task")
-    if year is None:
-        ahead = [outage for outage in own if outage.start >= baseline.horizon.start]
-        return min(ahead, key=lambda o: o.start) if ahead else max(own, key=lambda o: o.start)
-    if (task, year) not in known:
-        years = " or ".join(map(str, sorted(outage.year for outage in own)))
+    if not (meant := [outage for outage in own if year in (None, outage.year)]):
+        years = " or ".join(map(str, sorted({outage.year for outage in own})))
         raise InputError(f"the plan has no outage of {task} for {year}; give {years}", field="year")
-    return known[task, year]
+    ahead = [outage for outage in meant if outage.start >= baseline.horizon.start]
+    return min(ahead, key=lambda o: o.start) if ahead else max(meant, key=lambda o: o.start)
 
 
 def _alternatives(baseline: Baseline, o: int) -> tuple[Alternative, ...]:
@@ -114,6 +114,7 @@ def _alternatives(baseline: Baseline, o: int) -> tuple[Alternative, ...]:
     before = violations(horizon, [*others, work.placed(horizon.start + chosen)])
     value_at = _valuation(baseline, o)
     value, shortfall = value_at(problem.starts), _shortfall(problem, problem.starts)
+    is_possible = np.isfinite(baseline.ranking.by_start(problem.starts, o)[0])
     last = max(horizon.listed - 1, work.last_start - horizon.start, chosen)
     found = []
     for start in range(min(last, problem.week_count - work.weeks) + 1):
@@ -121,7 +122,7 @@ def _alternatives(baseline: Baseline, o: int) -> tuple[Alternative, ...]:
         starts[o] = start
         broken = new_violations(before, violations(horizon, [*others, work.placed(week)]))
         extra = extra_shortfall = None
-        if not broken and np.isfinite(problem.work.start_cost[o, start]):
+        if not broken and is_possible[start]:
             extra = 0 if start == chosen else value_at(starts) - value
             extra = 0 if abs(extra) <= NOISE * abs(value) else extra
             extra_shortfall = round(_shortfall(problem, starts) - shortfall, 6)
@@ -194,6 +195,8 @@ def _value_at_prices(problem: Problem, prices: ShadowPrices, u: int, capacity_mw
 def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative, ...]) -> str:
     if outage.start < baseline.horizon.start:
         return f"{outage.task} began in {outage.start}, and work that has begun does not move."
+    if outage.approved:
+        return f"{outage.task} is approved for these days, and does not move by itself."
     if not alternatives:
         return f"{outage.task} is no longer owed, and the next plan will leave it out."
     if outage.status == "pinned":
@@ -201,10 +204,13 @@ def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative
     allowed = [one for one in alternatives if one.extra_value is not None and not one.chosen]
     if not allowed:
         return "With the other outages where they are, every other start breaks a rule."
-    if baseline.problem.objective == "reserve":  # there, less shortfall ranks before the value
-        allowed = [one for one in allowed if (one.extra_shortfall_mw_weeks or 0) <= 0]
-        if not allowed:
-            return "Every other start breaks a rule or leaves the reserve shorter."
+    o = [work.id for work in in_solver_order(baseline.horizon)].index(outage.order)
+    harm = baseline.ranking.by_start(baseline.problem.starts, o)[1:3].T.tolist()
+    its_own = harm[baseline.problem.starts[o]]
+    if not (
+        allowed := [one for one in allowed if harm[one.start - baseline.horizon.start] <= its_own]
+    ):
+        return "Every other start breaks a rule or leaves the reserve shorter."
     best = min(allowed, key=lambda one: one.extra_value or 0)
     extra, terms = best.extra_value or 0, baseline.horizon.terms
     amount = f"{abs(extra):,.0f}" if abs(extra) >= 100 else f"{abs(extra):.3g}"

@@ -8,12 +8,12 @@ from math import fsum, inf
 
 import numpy as np
 
-from mpc_gms.control.work import compile_work, in_solver_order
+from mpc_gms.control.compile.work import compile_work, in_solver_order
 from mpc_gms.model.horizon import Horizon
-from mpc_gms.model.plan import OccurrenceKey, Outage
+from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Unit
 from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
-from mpc_gms.solver.problem import Demand, Fleet, Floats, Problem, Solution
+from mpc_gms.solver.problem import Demand, Fleet, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import capacity_left, without_overlaps
 
 
@@ -24,21 +24,22 @@ def units_of(horizon: Horizon) -> list[Unit]:
 
 def compile_problem(
     horizon: Horizon,
-    starts: Mapping[OccurrenceKey, Week] | None = None,
+    starts: Mapping[str, Week] | None = None,
     output_mw: Sequence[Mapping[str, float]] = (),
 ) -> Problem:
-    """`starts` and the weekly `output_mw` are an earlier plan's, for the search to begin from."""
+    """`starts`, by order, and the weekly `output_mw` are an earlier plan's, to begin from."""
     units, occurrences = units_of(horizon), in_solver_order(horizon)
     fleet = _fleet(horizon, units)
     work, limit_names, listed_start_cost = compile_work(horizon, units, fleet)
     wanted = np.array(
-        [(starts or {}).get(o.key, horizon.start - 1) - horizon.start for o in occurrences],
+        [(starts or {}).get(o.id, horizon.start - 1) - horizon.start for o in occurrences],
         np.int64,
     )
     possible = without_overlaps(work, wanted)
     running = None
     if output_mw:
-        running = np.array([[unit.id in week for week in output_mw] for unit in units])
+        names = [unit.id for unit in units]
+        running = np.array([list(map(week.__contains__, names)) for week in output_mw]).T.copy()
     objective = horizon.plant.objective
     return Problem(
         objective="cost" if objective == "profit" else objective,
@@ -55,8 +56,8 @@ def compile_problem(
     )
 
 
-def outages_of(horizon: Horizon, solution: Solution) -> list[Outage]:
-    placed = zip(in_solver_order(horizon), solution.starts.tolist(), strict=True)
+def outages_of(horizon: Horizon, starts: Ints) -> list[Outage]:
+    placed = zip(in_solver_order(horizon), starts.tolist(), strict=True)
     return [work.placed(horizon.start + start) for work, start in placed]
 
 
@@ -83,9 +84,9 @@ def _fleet(horizon: Horizon, units: list[Unit]) -> Fleet:
         for name in week.lost_mw.keys() & row.keys():
             lost_mw[row[name], t] = week.lost_mw[name]
         must_run[[row[name] for name in week.forced_on if name in row], t] = True
-    for outage in horizon.begun:
-        first, last = outage.start - horizon.start, outage.end - horizon.start
-        lost_mw[row[outage.unit], max(first, 0) : max(last + 1, 0)] += outage.derate_mw or inf
+    for outage in horizon.fixed:
+        if outage.end >= horizon.start and outage.unit in row:
+            lost_mw[row[outage.unit], _weeks_of(horizon, outage)] += outage.derate_mw or inf
     min_mw = np.array([plant.least_mw(unit) for unit in units], float)
     # A risk already holds the forced outage rates, so it starts from the nameplate.
     sizes = [u.max_mw if plant.objective == "risk" else plant.rating_mw(u) for u in units]
@@ -139,8 +140,10 @@ def _fixed_value(horizon: Horizon) -> Floats:
     if plant.objective == "profit":
         hourly -= wind_mw * np.maximum(_weekly(horizon, "price_per_mwh"), 0)
     value: Floats = HOURS_PER_WEEK * hourly
-    for outage in horizon.begun:
-        if task := horizon.tasks.get(outage.task):
-            first, last = outage.start - horizon.start, outage.end - horizon.start
-            value[max(first, 0) : max(last + 1, 0)] += task.cost_per_week
+    for outage in horizon.fixed:
+        value[_weeks_of(horizon, outage)] += horizon.work[outage.order].task.cost_per_week
     return value
+
+
+def _weeks_of(horizon: Horizon, outage: Outage) -> slice:
+    return slice(max(outage.start - horizon.start, 0), max(outage.end - horizon.start + 1, 0))

@@ -1,22 +1,24 @@
 """What each week demands and offers, from forecasts, forced outages and overrides."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from math import inf
 
 from mpc_gms.model.base import InputError
-from mpc_gms.model.events import CrewChange, ForceOff, ForceOn, ReserveChange
+from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.forecast import Series
 from mpc_gms.model.horizon import Conditions
 from mpc_gms.model.plant import CREW, profile_at
-from mpc_gms.model.state import State
+from mpc_gms.model.state import Known, State
 from mpc_gms.model.weeks import Week, describe_weeks
 
 
 class Outlook:
     """The state's view of the weeks to come."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: Known) -> None:
         self._state = state
+        self.settings = tuple(filter(None, (one.setting() for one in state.overrides)))
         forecast = state.plant.forecast.updated(state.forecast)
         self._peak, self._mean = forecast.series("peak_mw"), forecast.series("mean_mw")
         self._wind, self._price = forecast.series("wind_mw"), forecast.series("price_per_mwh")
@@ -29,13 +31,16 @@ class Outlook:
         missing = [week for week in start.through(start + (count - 1)) if series.at(week) is None]
         if not missing:
             return count
-        if self._state.published and missing[0] > start:
+        if isinstance(self._state, State) and self._state.published and missing[0] > start:
             return missing[0] - start
         raise InputError(
             f"no forecast gives {column} for {describe_weeks(missing)}; "
             "add those weeks to the forecast, or shorten horizon_weeks",
             field="forecast",
         )
+
+    def forecast_for(self, week: Week) -> list[float | None]:
+        return [series.at(week) for series in (self._peak, self._mean, self._wind, self._price)]
 
     def conditions(self, first: Week, last: Week) -> tuple[Conditions, ...]:
         weeks: list[Conditions] = []
@@ -53,18 +58,19 @@ class Outlook:
         resources = {name: profile_at(profile, week) for name, profile in plant.resources.items()}
         if plant.crew is not None:
             resources[CREW] = profile_at(plant.crew, week)
-        lost_mw: dict[str, float] = defaultdict(float)
-        for outage in self._state.forced_outages:
-            if 0 <= week - outage.start < outage.weeks:
-                lost_mw[outage.unit] += outage.derate_mw or inf
-        forced: dict[str, bool] = {}
-        for override in self._state.overrides:
-            if isinstance(override, ForceOn | ForceOff) and override.holds(week):
-                forced[override.unit] = isinstance(override, ForceOn)
-            elif isinstance(override, CrewChange) and override.holds(week):
-                resources[override.resource] = override.crew
-            elif isinstance(override, ReserveChange) and override.holds(week):
-                reserve_mw = override.reserve_mw
+        lost_mw, forced_on = _lost_mw(self._state.forced_outages, week), set()
+        # Of two figures the newer holds, but off holds over on. The checker names the other.
+        for setting in self.settings:
+            if not setting.start <= week <= setting.end:
+                continue
+            if setting.subject == "resource":
+                resources[setting.name] = setting.value
+            elif setting.subject == "reserve":
+                reserve_mw = setting.value
+            elif setting.value:
+                forced_on.add(setting.name)
+            else:
+                lost_mw[setting.name] = inf
         return Conditions(
             week=week,
             peak_mw=peak_mw,
@@ -75,8 +81,8 @@ class Outlook:
             price_per_mwh=_value(self._price, week, before.price_per_mwh if before else 0),
             filled=any(series.is_filled(week) for series in (self._needed[1], self._wind)),
             resources=resources,
-            lost_mw={**lost_mw, **{unit: inf for unit, on in forced.items() if not on}},
-            forced_on=frozenset(unit for unit, on in forced.items() if on),
+            lost_mw=lost_mw,
+            forced_on=frozenset(forced_on),
         )
 
     def _mean_mw(self, week: Week, peak_mw: float, before: Conditions | None) -> float:
@@ -85,6 +91,17 @@ class Outlook:
             return before.mean_mw if before and self._peak.at(week) is None else peak_mw
         # A newer forecast may lower the peak alone, and the mean cannot stay above it.
         return min(mean_mw, peak_mw) if self._peak else mean_mw
+
+
+def _lost_mw(outages: Sequence[ForcedOutage], week: Week) -> dict[str, float]:
+    """By unit, on its worst day of the week."""
+    by_day: dict[str, list[float]] = defaultdict(lambda: [0.0] * 7)
+    for outage in outages:
+        if 0 <= week - outage.start < outage.weeks:
+            for weekday in range(7):
+                if outage.first_day <= week.day(weekday) <= outage.last_day:
+                    by_day[outage.unit][weekday] += outage.derate_mw or inf
+    return {unit: max(days) for unit, days in by_day.items()}
 
 
 def _value(series: Series, week: Week, otherwise: float) -> float:

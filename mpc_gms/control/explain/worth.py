@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from mpc_gms.control.baseline import THOROUGH, Baseline, Method
+from mpc_gms.control.explain.baseline import THOROUGH, Baseline, Method
+from mpc_gms.control.ranking import Rank
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.plant import CREW, Objective
 from mpc_gms.model.weeks import Week
@@ -93,11 +94,16 @@ def _person(baseline: Baseline) -> Floats:
         return np.where(spare < largest_need, baseline.prices.limit[r, : len(spare)], 0)
     without = baseline.solved(problem, THOROUGH)
 
+    def rank(solution: Solution) -> Rank:
+        """With nothing held by the notice weeks or the cost of a move."""
+        harm = baseline.ranking.of(solution.starts).need[1:]
+        return Rank(round(solution.violation, 6), *harm, value=solution.value)
+
     def best_with(extra: Floats, effort: float) -> Solution | None:
         """None unless it needs the extra people; a better plan that does not is a new baseline."""
         nonlocal without
         found = baseline.solved(_with_people(problem, r, extra, without), effort)
-        if _rank(problem, found) >= _rank(problem, without):
+        if rank(found) >= rank(without):
             return None
         if violation_of(problem.work, found.starts) > found.violation + TOLERANCE:
             return found
@@ -116,8 +122,3 @@ def _with_people(problem: Problem, r: int, extra: Floats, near: Solution) -> Pro
     limit[r] += extra
     work = problem.work._replace(limit=limit)
     return replace(problem, work=work, starts=near.starts, running=near.running, prices=near.prices)
-
-
-def _rank(problem: Problem, solution: Solution) -> tuple[float, ...]:
-    shortfall_mw = solution.shortfall_mw if problem.objective == "reserve" else 0
-    return round(solution.violation, 6), round(shortfall_mw, 6), solution.value

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from mpc_gms.analysis.risk import weekly_risk
-from mpc_gms.control.horizon import build_horizon
-from mpc_gms.control.replanning import replan, warm_problem
+from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.ranking import Ranking
+from mpc_gms.control.replanning import warm_problem
 from mpc_gms.model.base import InputError
-from mpc_gms.model.state import Memory, State
-from mpc_gms.model.weeks import Week
+from mpc_gms.model.state import State
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices, Solution
 from mpc_gms.solver.schedules import capacity_with, fixed_at
 from mpc_gms.solver.search import Search
@@ -27,13 +27,6 @@ THOROUGH = 12
 REACH_WEEKS = 2
 
 
-def planned_once(state: State, start: Week, search: Search) -> State:
-    """The state with a first plan published and no week committed."""
-    result = replan(state, build_horizon(state, start), search, news=[])
-    memory = Memory(lookahead=result.lookahead, prices=result.prices)
-    return state.model_copy(update={"published": result.plan, "memory": memory})
-
-
 class Baseline:
     """It covers the weeks that are not committed, and the tail."""
 
@@ -45,6 +38,7 @@ class Baseline:
         self.horizon = build_horizon(state, start, max(self.plan.weeks[-1].week - start + 1, 1))
         self.weeks = [week for week in self.plan.weeks if week.week >= start]
         self.problem = warm_problem(state, self.horizon)
+        self.ranking = Ranking(self.horizon, self.problem)
         self._search = replace(search, solver="swarm", time_limit=None, on_progress=None)
 
     @property

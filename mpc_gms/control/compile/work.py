@@ -10,9 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpc_gms.model.constraints import Constraint
+from mpc_gms.model.days import count_days
 from mpc_gms.model.horizon import Horizon, Occurrence
-from mpc_gms.model.plant import Limit, Task, Unit
+from mpc_gms.model.plan import Outage
+from mpc_gms.model.plant import Limit, Unit
 from mpc_gms.model.weeks import Week, span_holds
+from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.solver.problem import Fleet, Floats, Ints, Work
 from mpc_gms.solver.schedules import capacity_left
 
@@ -27,11 +31,13 @@ class _WeeklyLimit(NamedTuple):
     name: str
     allowed: list[float]
     units: set[str] | None
-    use: Callable[[Task, int], float]  # by a task, in a week of its work
+    use: Callable[[WorkOrder, int], list[float]]  # by an order, in each of so many weeks
 
 
 def in_solver_order(horizon: Horizon) -> list[Occurrence]:
-    return sorted(horizon.occurrences, key=lambda work: (work.task.unit, work.key))
+    return sorted(
+        horizon.occurrences, key=lambda work: (work.order.unit, work.task.id, work.order.cycle)
+    )
 
 
 def compile_work(
@@ -40,18 +46,21 @@ def compile_work(
     """The work, the names of its weekly limits, and each start's cost within the listed weeks."""
     occurrences, count = in_solver_order(horizon), len(horizon.weeks)
     row = {unit.id: index for index, unit in enumerate(units)}
-    unit = np.array([row[work.task.unit] for work in occurrences], np.int64)
+    unit = np.array([row[work.order.unit] for work in occurrences], np.int64)
     weeks = np.array([work.weeks for work in occurrences], np.int64)
-    lost_mw = np.array([work.task.derate_mw or inf for work in occurrences], float)
+    lost_mw = np.array([work.order.derate_mw or inf for work in occurrences], float)
     begins = np.arange(count)
     ends = begins + weeks[:, None]  # the first week after the work
     possible = ends <= count
     breach = _own_breaches(horizon, occurrences, ends)
-    for outage in horizon.begun:
-        if outage.end >= horizon.start:
-            own = unit == row[outage.unit]
-            first, last = outage.start - horizon.start, outage.end - horizon.start
-            possible[own] &= (begins > last) | (ends[own] <= first)
+    for outage in horizon.fixed:
+        if outage.end >= horizon.start and outage.unit in row:
+            first, last = _days_of(horizon, outage)
+            for o in np.flatnonzero(unit == row[outage.unit]):
+                first_days = 7 * begins + occurrences[o].weekday
+                possible[o] &= (first_days > last) | (
+                    first_days + occurrences[o].order.days <= first
+                )
     for t, week in enumerate(horizon.weeks):
         for u in (row[name] for name in week.forced_on if name in row):
             stops = (unit == u) & (fleet.capacity_mw[u, t] > 0)
@@ -101,34 +110,58 @@ def _own_breaches(horizon: Horizon, occurrences: list[Occurrence], ends: Ints) -
     late = np.maximum(begins - last_start, 0) * np.where(last_start < 0, OVERDUE_WEIGHT, 1)
     breach: Floats = np.maximum(opens - begins, 0) + late
     for index, work in enumerate(occurrences):
-        if work.pin:
-            breach[index] += OVERRIDE_WEIGHT * np.abs(begins - (work.pin - horizon.start))
-        if work.not_before:
-            early = work.not_before - horizon.start - begins
-            breach[index] += OVERRIDE_WEIGHT * np.maximum(early, 0)
-        for first, last in work.banned:
-            until = np.minimum(ends[index], last - horizon.start + 1)
-            banned = until - np.maximum(begins, first - horizon.start)
-            breach[index] += OVERRIDE_WEIGHT * np.maximum(banned, 0)
+        for age, constraint in enumerate(reversed(work.constraints)):
+            missed = _weeks_against(constraint, horizon.start, begins, ends[index])
+            if missed[0] > 0 and missed.argmin() == 0 and not constraint.keeps_out:
+                breach[index] += OVERDUE_WEIGHT * missed  # it can no longer be kept
+            else:
+                # To break one override much is better than two a little, and the newer holds.
+                breach[index] += OVERRIDE_WEIGHT * (missed + (missed > 0) / (1 + age / 100))
     return breach
 
 
+def _weeks_against(constraint: Constraint, start: Week, begins: Ints, ends: Ints) -> Ints:
+    missed = np.zeros(len(begins), np.int64)
+    if constraint.starts_from:
+        missed += np.maximum(constraint.starts_from - start - begins, 0)
+    if constraint.starts_by:
+        missed += np.maximum(begins - (constraint.starts_by - start), 0)
+    if constraint.ends_by:
+        missed += np.maximum(ends - 1 - (constraint.ends_by - start), 0)
+    if constraint.keeps_out:
+        first, last = (week - start for week in constraint.keeps_out)
+        missed += np.maximum(np.minimum(ends, last + 1) - np.maximum(begins, first), 0)
+    return missed
+
+
+def _days_of(horizon: Horizon, outage: Outage) -> tuple[int, int]:
+    """Its first and last, counted from the horizon's first."""
+    monday = horizon.start.monday
+    return (outage.first_day - monday).days, (outage.last_day - monday).days
+
+
 def _links(horizon: Horizon, occurrences: list[Occurrence], breach: Floats) -> tuple[Ints, Ints]:
-    """Links between occurrences, by their first end. One to begun work is added to `breach`."""
-    index = {work.key: position for position, work in enumerate(occurrences)}
-    begun = {outage.key: outage for outage in horizon.begun}
+    """Links between occurrences, by their first end. One to fixed work is added to `breach`."""
+    index = {work.id: position for position, work in enumerate(occurrences)}
+    fixed = {outage.order: outage for outage in horizon.fixed}
     begins = np.arange(len(horizon.weeks))
     entries = []
     for link in horizon.links:
-        first = begun[link.first] if link.first in begun else occurrences[index[link.first]]
-        least = first.weeks + link.least
-        most = NO_LIMIT_WEEKS if link.most is None else first.weeks + link.most
+        if not all(end in index or end in fixed for end in (link.first, link.then)):
+            continue
+        first, then = horizon.work[link.first], horizon.work[link.then]
+        done = fixed.get(link.first)
+        days = count_days(done.first_day, done.last_day) if done else first.order.days
+        # The fewest weeks between the two starts that leave the days in order.
+        after = -((then.weekday - first.weekday - days) // 7)
+        least = after + link.least
+        most = NO_LIMIT_WEEKS if link.most is None else after + link.most
         ends = (link.first, link.then, least, most), (link.then, link.first, -most, -least)
         for own, other, low, high in ends:
             if own in index and other in index:
                 entries.append((index[own], index[other], low, high))
             elif own in index:
-                apart = begun[other].start - horizon.start - begins
+                apart = fixed[other].start - horizon.start - begins
                 missed = np.maximum(np.maximum(low - apart, apart - high), 0)
                 overdue = missed[0] > 0 and missed.argmin() == 0
                 breach[index[own]] += missed * (OVERDUE_WEIGHT if overdue else 1)
@@ -137,8 +170,8 @@ def _links(horizon: Horizon, occurrences: list[Occurrence], breach: Floats) -> t
 
 
 def _weekly_limits(horizon: Horizon) -> Iterator[_WeeklyLimit]:
-    def using(resource: str) -> Callable[[Task, int], float]:
-        return lambda task, stage: task.need(resource, stage)
+    def using(resource: str) -> Callable[[WorkOrder, int], list[float]]:
+        return lambda order, weeks: order.rule.weekly_needs(resource, weeks)
 
     for name in sorted({name for week in horizon.weeks for name in week.resources}):
         allowed = [week.resources.get(name, inf) for week in horizon.weeks]
@@ -148,13 +181,15 @@ def _weekly_limits(horizon: Horizon) -> Iterator[_WeeklyLimit]:
         members = None if limit.units is None else set(limit.units)
         if limit.at_most is not None:
             allowed = _allowed(horizon, limit, limit.at_most)
-            yield _WeeklyLimit(f"{limit.name} (units)", allowed, members, lambda task, stage: 1)
+            yield _WeeklyLimit(
+                f"{limit.name} (units)", allowed, members, lambda _, weeks: [1] * weeks
+            )
         if limit.at_most_mw is not None:
             yield _WeeklyLimit(
                 f"{limit.name} (MW)",
                 _allowed(horizon, limit, limit.at_most_mw),
                 members,
-                lambda task, stage: task.derate_mw or size[task.unit],
+                lambda order, weeks: [order.derate_mw or size.get(order.unit, 0)] * weeks,
             )
 
 
@@ -165,30 +200,39 @@ def _allowed(horizon: Horizon, limit: Limit, most: float) -> list[float]:
     return [most if holds else inf for holds in held]
 
 
-def _uses(
-    horizon: Horizon, occurrences: list[Occurrence], limits: list[_WeeklyLimit]
-) -> tuple[Floats, Floats, Ints, Ints, Floats]:
-    """What begun work leaves of each limit, the limits' weights, and what each occurrence uses."""
-    count = len(horizon.weeks)
+def _limits_by_unit(limits: list[_WeeklyLimit]) -> dict[str, list[int]]:
     of_all = [r for r, limit in enumerate(limits) if limit.units is None]
     of_unit: dict[str, list[int]] = defaultdict(lambda: list(of_all))
     for r, limit in enumerate(limits):
         for name in limit.units or ():
             of_unit[name].append(r)
-    allowed = np.array([limit.allowed for limit in limits], float).reshape(-1, count)
-    for outage in horizon.begun:
-        first = outage.start - horizon.start
-        task = horizon.tasks.get(outage.task) or Task(
-            unit=outage.unit, weeks=1, derate_mw=outage.derate_mw
-        )
-        for t in range(max(first, 0), min(first + outage.weeks, count)):
-            for r in of_unit[outage.unit]:
-                allowed[r, t] -= limits[r].use(task, t - first)
+    return of_unit
+
+
+def room_by_day(horizon: Horizon, limits: list[_WeeklyLimit] | None = None) -> Floats:
+    """[r, day] what fixed work leaves of each limit."""
+    limits = list(_weekly_limits(horizon)) if limits is None else limits
+    count, of_unit = len(horizon.weeks), _limits_by_unit(limits)
+    room = np.array([limit.allowed for limit in limits], float).reshape(-1, count).repeat(7, axis=1)
+    for outage in (outage for outage in horizon.fixed if outage.end >= horizon.start):
+        (first, last), order = _days_of(horizon, outage), horizon.work[outage.order].order
+        days = np.arange(max(first, 0), min(last + 1, 7 * count))
+        for r in of_unit[outage.unit] if len(days) else ():
+            room[r, days] -= np.take(limits[r].use(order, outage.weeks), days // 7 - first // 7)
+    return np.asarray(np.maximum(room, 0))
+
+
+def _uses(
+    horizon: Horizon, occurrences: list[Occurrence], limits: list[_WeeklyLimit]
+) -> tuple[Floats, Floats, Ints, Ints, Floats]:
+    """Each limit on a week's fullest day, the limits' weights, and what each occurrence uses."""
+    allowed = room_by_day(horizon, limits).reshape(-1, len(horizon.weeks), 7).min(axis=2)
+    of_unit = _limits_by_unit(limits)
     longest = max((work.weeks for work in occurrences), default=1)
     first_use, use_limit, rows = [0], [], []
     for work in occurrences:
-        for r in of_unit[work.task.unit]:
-            if any(needs := [limits[r].use(work.task, stage) for stage in range(work.weeks)]):
+        for r in of_unit[work.order.unit]:
+            if any(needs := limits[r].use(work.order, work.weeks)):
                 use_limit.append(r)
                 rows.append(needs + [0] * (longest - work.weeks))
         first_use.append(len(rows))
@@ -196,4 +240,4 @@ def _uses(
     used = np.bincount(which, use.sum(axis=1), len(limits))
     weeks_used = np.bincount(which, (use > 0).sum(axis=1), len(limits))
     weight = np.divide(weeks_used, used, out=np.ones(len(limits)), where=used > 0)
-    return np.maximum(allowed, 0), weight, np.array(first_use, np.int64), which, use
+    return allowed, weight, np.array(first_use, np.int64), which, use

@@ -1,0 +1,125 @@
+"""The moves since the published plan. Each one's cause is found by putting that outage back."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from mpc_gms.analysis.rules import new_violations, violations
+from mpc_gms.control.compile.problem import outages_of
+from mpc_gms.control.compile.work import in_solver_order
+from mpc_gms.control.news import News
+from mpc_gms.control.ranking import Ranking
+from mpc_gms.model.horizon import Horizon
+from mpc_gms.model.plan import Move, Outage, Plan, Violation
+from mpc_gms.model.suggestions import in_brief
+from mpc_gms.model.weeks import Week
+from mpc_gms.solver.problem import Ints
+
+MOST_CAUSES_NAMED = 3
+_HARMS = "to avoid unserved energy", "to avoid a reserve shortfall"
+
+
+def moves(
+    before: Plan, after: Plan, horizon: Horizon, ranking: Ranking, starts: Ints, news: list[News]
+) -> tuple[Move, ...]:
+    was = {outage.order: outage for outage in before.outages}
+    moved = [(was[o.order], o) for o in after.outages if was.get(o.order, o).start != o.start]
+    if not moved:
+        return ()
+    causes = _Causes(horizon, ranking, starts, after, news, {now.task for _, now in moved})
+    return tuple(
+        Move(
+            task=now.task,
+            year=now.year,
+            before=old.start,
+            after=now.start,
+            cause=causes.of(old, now),
+            order=now.order,
+        )
+        for old, now in moved
+    )
+
+
+class _Causes:
+    def __init__(
+        self,
+        horizon: Horizon,
+        ranking: Ranking,
+        starts: Ints,
+        plan: Plan,
+        news: list[News],
+        moved: set[str],
+    ) -> None:
+        self._horizon, self._ranking, self._starts = horizon, ranking, starts
+        self._plan, self._news, self._moved = plan, news, moved
+        self._index = {work.id: o for o, work in enumerate(in_solver_order(horizon))}
+        self._outages = outages_of(horizon, starts)
+
+    def of(self, was: Outage, now: Outage) -> str:
+        if (o := self._index.get(now.order)) is None:  # a person moved it, not the search
+            history = self._horizon.work[now.order].order.history
+            on_its_day = takewhile(lambda change: change.first_day == now.first_day, history[::-1])
+            return [history[-1], *on_its_day][-1].reason
+        old, weeks = was.start - self._horizon.start, was.start.through(was.end)
+        if old < 0:
+            return self._told("its week passed before it could begin", self._about({now.task}, ()))
+        added = self._ranking.by_start(self._starts, o)
+        worse = added[:, old] - added[:, self._starts[o]] if old < added.shape[1] else [np.inf]
+        if worse[0] > 0:
+            return self._rule(o, was)
+        for harm, reason in zip(worse[1:3], _HARMS, strict=True):
+            if harm > 0:
+                return self._told(reason, self._about(set(), weeks))
+            if harm < 0:
+                break
+        news = self._about({now.task}, [*weeks, *now.start.through(now.end)])
+        return self._told("to save more than the move costs", news)
+
+    def _rule(self, o: int, was: Outage) -> str:
+        horizon, outages = self._horizon, list(self._outages)
+        work = horizon.work[was.order]
+        outages[o] = work.placed(was.start)
+        found = violations(horizon, outages)
+        broken = new_violations(self._plan.violations, found) or _involving(was.task, found)
+        for item in self._news:
+            if item.override and any(_breaks(violation, item, was.task) for violation in broken):
+                return item.text
+        tasks = {task for violation in broken for task in violation.tasks}
+        news = self._about(tasks, [week for violation in broken for week in violation.weeks])
+        others = sorted(self._moved & tasks - {was.task})
+        said = [f"it makes room for {in_brief(others, MOST_CAUSES_NAMED)}"] * bool(others)
+        said = said or [f"left where it was, {violation.message}" for violation in broken[:1]]
+        texts = [*dict.fromkeys(item.text for item in news[:MOST_CAUSES_NAMED]), *said]
+        return f"to keep the rules: {'; '.join(texts) or 'it no longer fits where it was'}"
+
+    def _about(self, tasks: set[str], weeks: Sequence[Week]) -> list[News]:
+        """Other news of an order's own task says nothing more than its override does."""
+        overridden = {task for item in self._news if item.kind == "override" for task in item.tasks}
+        return [
+            item
+            for item in self._news
+            if item.tasks & tasks
+            or item.weeks.intersection(weeks)
+            or not (item.tasks or item.weeks)
+            if not (item.kind == "order" and item.tasks <= overridden)
+        ]
+
+    def _told(self, reason: str, news: list[News]) -> str:
+        """Where no news touches these weeks, it acted through the outages that it did move."""
+        texts = list(dict.fromkeys(item.text for item in news or self._news))
+        if len(texts) > MOST_CAUSES_NAMED:
+            texts[MOST_CAUSES_NAMED:] = [f"{len(texts) - MOST_CAUSES_NAMED} more changes"]
+        after = "" if news or not texts else "after "
+        return f"{reason}: {after}{'; '.join(texts) or 'more work came into the horizon'}"
+
+
+def _breaks(violation: Violation, item: News, task: str) -> bool:
+    """Whether it is this new override, on the task itself, that forbids the old start."""
+    assert item.override is not None
+    is_named = violation.overrides == ((item.override.id,) if item.override.id else ())
+    return violation.name == item.override.kind and is_named and task in item.tasks
+
+
+def _involving(task: str, found: Sequence[Violation]) -> tuple[Violation, ...]:
+    return tuple(violation for violation in found if task in violation.tasks)

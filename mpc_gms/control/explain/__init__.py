@@ -1,0 +1,1 @@
+"""Why the published plan is as it is."""

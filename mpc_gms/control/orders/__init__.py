@@ -1,0 +1,1 @@
+"""Work orders: raising them from tasks, and carrying news and time into them."""

@@ -1,0 +1,156 @@
+"""The one order of plans: broken rules, then harm, then moves inside notice, then value.
+
+The search, the choice to move and the explanations all use it.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mpc_gms.control.compile.work import in_solver_order, room_by_day
+from mpc_gms.model.horizon import Horizon
+from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
+from mpc_gms.solver.schedules import (
+    capacity_during_work,
+    missed_links,
+    violation_of,
+    weeks_of_work,
+)
+
+_DIGITS = 5
+
+
+class Rank(NamedTuple):
+    """Less is better, and each figure counts only where those before it are equal."""
+
+    broken: float  # the weight of the rules broken
+    unserved_mw: float  # summed over the weeks, with every available unit running
+    shortfall_mw: float
+    short_notice: float = 0  # outages moved out of the notice weeks, and put into them
+    value: float = 0  # with move costs
+
+    @property
+    def need(self) -> tuple[float, float, float]:
+        """The part that alone justifies a move at short notice."""
+        return self.broken, self.unserved_mw, self.shortfall_mw
+
+
+class Ranking:
+    """Ranks choices of starts for one problem. With `calm`, new work too respects the notice."""
+
+    def __init__(self, horizon: Horizon, problem: Problem, *, calm: bool = True) -> None:
+        self._horizon, self._problem = horizon, problem
+        self._work = in_solver_order(horizon)
+        orders = [work.order for work in self._work]
+        self.placed: Flags = np.array([order.is_placed for order in orders], bool)
+        self.new: Flags = ~self.placed & np.array([not w.lookahead for w in self._work], bool)
+        starts = [order.start - horizon.start if order.is_placed else -1 for order in orders]
+        self.before: Ints = np.array(starts, np.int64)
+        weeks = np.arange(problem.week_count)
+        self.soon: Flags = weeks < horizon.terms.notice_weeks
+        self.moves: Flags = self.placed[:, None] & (weeks != self.before[:, None])
+        leaves = (self.before >= 0) & (self.before < horizon.terms.notice_weeks)
+        enters = (self.moves | (self.new & calm)[:, None]) & self.soon
+        self.short_notice: Floats = 1.0 * enters + (self.moves & leaves[:, None])
+        demand, fleet = problem.demand, problem.fleet
+        load_mw = (
+            demand.mean_mw - demand.wind_mw if problem.objective == "cost" else demand.net_peak_mw
+        )
+        # A reserve that costs nothing to miss is not worth a move.
+        required_mw = demand.required_mw * (
+            demand.shortfall_price > 0 or problem.objective != "cost"
+        )
+        self.lost_mw = fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
+        self._spare_mw = fleet.capacity_mw.sum(axis=0) - np.array([load_mw, required_mw])
+
+    def of(self, starts: Ints, value: float = 0) -> Rank:
+        """`value` leaves out move costs."""
+        chosen = np.arange(len(starts)), starts
+        value += self._horizon.terms.move_cost * int(self.moves[chosen].sum())
+        unserved_mw, shortfall_mw = self.lacking_mw(starts).sum(axis=1).round(_DIGITS).tolist()
+        broken, sudden = (
+            round(self._broken(starts), _DIGITS),
+            float(self.short_notice[chosen].sum()),
+        )
+        return Rank(broken, unserved_mw, shortfall_mw, sudden, value)
+
+    def lacking_mw(self, starts: Ints) -> Floats:
+        """[2, t] the demand that goes unserved, and the reserve's shortfall."""
+        return np.asarray(np.maximum(self._out_mw(starts) - self._spare_mw, 0))
+
+    def by_start(self, starts: Ints, o: int) -> Floats:
+        """[4, t] what outage `o` adds to a rank's first four figures, from each of its starts.
+
+        The others stay where they are. An impossible start breaks infinitely much.
+        """
+        work, count, weeks = self._problem.work, self._problem.week_count, self._work[o].weeks
+        broken = work.start_breach[o] + self._over_limits(starts, o)
+        for link in range(work.first_link[o], work.first_link[o + 1]):
+            apart = starts[work.link_other[link]] - np.arange(count)
+            broken += np.maximum(
+                np.maximum(work.link_least[link] - apart, apart - work.link_most[link]), 0
+            )
+        for other in np.flatnonzero(work.unit == work.unit[o]):
+            if other != o:
+                broken[max(starts[other] - weeks + 1, 0) : starts[other] + work.weeks[other]] = (
+                    np.inf
+                )
+        over_mw = self._out_mw(starts, but=o) - self._spare_mw
+        added_mw = np.maximum(over_mw + self.lost_mw[o], 0) - np.maximum(over_mw, 0)
+        harm = over_weeks(added_mw, weeks)
+        return np.vstack([broken, harm, self.short_notice[o]]).round(_DIGITS)
+
+    def _out_mw(self, starts: Ints, but: int = -1) -> Floats:
+        o, t = weeks_of_work(self._problem.work.weeks, starts)
+        lost_mw = self.lost_mw[o, t] * (o != but)
+        return np.bincount(t, lost_mw, self._problem.week_count).astype(float)
+
+    def _broken(self, starts: Ints) -> float:
+        """As the search weighs it, except that limits are broken only on the days that clash."""
+        work = self._problem.work
+        if not violation_of(work, starts):
+            return 0
+        excess = np.maximum(self._used_by_day(starts) - self._room, 0).sum(axis=1) / 7
+        own = work.start_breach[np.arange(len(starts)), starts].sum()
+        return float(own + missed_links(work, starts) + work.limit_weight @ excess)
+
+    def _over_limits(self, starts: Ints, o: int) -> Floats:
+        work, count = self._problem.work, self._problem.week_count
+        uses = np.arange(work.first_use[o], work.first_use[o + 1])
+        limits, days = work.use_limit[uses], self._days(o)
+        over = self._used_by_day(starts, but=o, only=limits)[limits] - self._room[limits]
+        over = over[:, np.minimum(7 * np.arange(count)[:, None] + days, 7 * count - 1)]
+        added = np.maximum(over + work.use[uses][:, None, days // 7], 0) - np.maximum(over, 0)
+        return np.asarray(work.limit_weight[limits] @ added.sum(axis=2) / 7)
+
+    def _days(self, o: int) -> Ints:
+        """Counted from the Monday of its first week."""
+        return self._work[o].weekday + np.arange(self._work[o].order.days)
+
+    @cached_property
+    def _room(self) -> Floats:
+        return room_by_day(self._horizon)
+
+    @cached_property
+    def _daily_uses(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """For each day of each use: the occurrence, the limit, the day and the amount."""
+        work = self._problem.work
+        user = np.repeat(np.arange(len(self._work)), np.diff(work.first_use))
+        first, days = np.array([(w.weekday, w.order.days) for w in self._work], np.int64).T
+        use, day = weeks_of_work(days[user], first[user])
+        return user[use], work.use_limit[use], day, work.use[use, day // 7]
+
+    def _used_by_day(self, starts: Ints, but: int = -1, only: Ints | None = None) -> Floats:
+        o, r, day, amount = self._daily_uses
+        counted = (o != but) & (True if only is None else np.isin(r, only))
+        places = (r * self._room.shape[1] + 7 * starts[o] + day)[counted]
+        used = np.bincount(places, amount[counted], self._room.size)
+        return used.astype(float).reshape(self._room.shape)
+
+
+def over_weeks(weekly: Floats, weeks: int) -> Floats:
+    """For each start, the sum over so many weeks from it."""
+    padded = np.pad(weekly, [(0, 0)] * (weekly.ndim - 1) + [(0, weeks - 1)])
+    return np.asarray(sliding_window_view(padded, weeks, axis=-1).sum(axis=-1))

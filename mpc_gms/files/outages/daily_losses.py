@@ -1,0 +1,94 @@
+"""From losses of any length to whole days.
+
+A day that a loss touches counts in full, at the most that the unit loses at any one time in it.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mpc_gms.files.clocks import DAY
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage
+from mpc_gms.model.plant import Unit
+
+_LONGEST_REASON = 200
+_ROUNDING_MW = 1e-3
+
+
+class Loss(NamedTuple):
+    """From `begins` up to `ends`, in seconds on the plant's clock: `toordinal() * DAY` + time."""
+
+    begins: float
+    ends: float
+    mw: float
+    reason: str
+
+    @property
+    def days(self) -> range:
+        return range(int(self.begins // DAY), -int(-self.ends // DAY))
+
+    @property
+    def weeks(self) -> range:
+        return range((self.days[0] - 1) // 7, (self.days[-1] - 1) // 7 + 1)
+
+
+def daily_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[ForcedOutage]:
+    """One outage for each run of days with the same loss, whatever the order of the rows."""
+    # Nothing changes between these days, so the work does not grow with the losses' lengths.
+    edges = sorted({day for loss in losses for day in (loss.days.start, loss.days.stop)})
+
+    def between_edges(loss: Loss) -> slice:
+        return slice(bisect_left(edges, loss.days.start), bisect_left(edges, loss.days.stop))
+
+    parts = list(_summed(losses)) if add_up else losses
+    edges = sorted({*edges, *(day for part in parts for day in (part.days.start, part.days.stop))})
+    worst = np.zeros(len(edges))
+    for part in parts:
+        mw = unit.max_mw if part.mw > unit.max_mw - _ROUNDING_MW else round(part.mw, 6)
+        worst[between_edges(part)] = np.maximum(worst[between_edges(part)], mw)
+    firsts = np.flatnonzero(np.diff(worst, prepend=-1))
+    run_of = np.searchsorted(firsts, np.arange(len(edges)), "right") - 1
+    reasons: dict[int, set[str]] = defaultdict(set)
+    for loss in (loss for loss in losses if loss.reason):
+        span = between_edges(loss)
+        for run in range(run_of[span.start], run_of[span.stop - 1] + 1):
+            reasons[run].add(loss.reason)
+    for run, (first, stop) in enumerate(pairwise(firsts.tolist())):
+        mw = float(worst[first])
+        for first_day, last_day in _within_the_limit(edges[first], edges[stop]) if mw else ():
+            yield ForcedOutage(
+                unit=unit.id,
+                first_day=first_day,
+                last_day=last_day,
+                derate_mw=mw if mw < unit.max_mw else None,
+                reason=_in_words(reasons[run]),
+            )
+
+
+def _summed(losses: list[Loss]) -> Iterator[Loss]:
+    changes: dict[float, float] = defaultdict(float)
+    for loss in sorted(losses):
+        changes[loss.begins] += loss.mw
+        changes[loss.ends] -= loss.mw
+    mw = 0.0
+    for begins, ends in pairwise(sorted(changes)):
+        mw += changes[begins]
+        if mw > _ROUNDING_MW / 2:
+            yield Loss(begins, ends, mw, "")
+
+
+def _within_the_limit(first: int, stop: int) -> Iterator[tuple[date, date]]:
+    while first < stop:
+        following = min(first - (first - 1) % 7 + 7 * LONGEST_FORCED_WEEKS, stop)
+        yield date.fromordinal(first), date.fromordinal(following - 1)
+        first = following
+
+
+def _in_words(reasons: Iterable[str]) -> str:
+    text = " ".join("; ".join(sorted(reasons)).split())
+    return "".join(filter(str.isprintable, text[:_LONGEST_REASON]))

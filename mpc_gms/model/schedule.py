@@ -1,0 +1,51 @@
+"""The plan that a planner already has."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from mpc_gms.model.base import Amount, Frozen, Name, Positive
+from mpc_gms.model.days import Day, count_days, weeks_touched
+from mpc_gms.model.suggestions import Mistake
+from mpc_gms.model.weeks import LONGEST_OUTAGE_WEEKS, Week
+
+MOST_BOOKINGS = 100_000
+
+
+class Booking(Frozen):
+    """One row of a schedule. If the plant has no such task, it is a one-off job on `unit`."""
+
+    task: Name
+    unit: Name
+    first_day: Day
+    last_day: Day
+    derate_mw: Positive | None = None
+    crew: Amount = Field(0, description="Of a one-off job.")
+    order: str | None = Field(None, max_length=200, description="The id, if the row gives it.")
+    cancelled: bool = False
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        check_days(self.first_day, self.last_day, LONGEST_OUTAGE_WEEKS)
+        return self
+
+    @property
+    def span(self) -> tuple[date, date]:
+        return self.first_day, self.last_day
+
+    @property
+    def weeks(self) -> tuple[Week, Week]:
+        return Week.containing(self.first_day), Week.containing(self.last_day)
+
+
+class Schedule(Frozen):
+    bookings: tuple[Booking, ...] = Field((), max_length=MOST_BOOKINGS)
+    plan_start: Week | None = Field(None, description="Of the plan that it was exported from.")
+
+
+def check_days(first_day: date, last_day: date, most_weeks: int) -> None:
+    if last_day < first_day:
+        raise Mistake(f"the last day, {last_day}, is before the first, {first_day}", "last_day")
+    if weeks_touched(first_day.weekday(), count_days(first_day, last_day)) > most_weeks:
+        raise Mistake(f"{first_day} to {last_day} is more than {most_weeks} weeks", "last_day")
