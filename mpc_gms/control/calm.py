@@ -50,6 +50,7 @@ class CalmSearch:
         self._ranking, self._search = ranking, search
         self._everyone = np.arange(len(problem.starts))
         self._stays = ranking.placed & problem.published  # where it can
+        self._has_part_weeks = any(7 * one.weeks != one.order.days for one in horizon.occurrences)
         self._compile_seconds = 0.0
 
     def first(self) -> Solution:
@@ -161,13 +162,16 @@ class CalmSearch:
         while is_changed:
             is_changed = False
             for o in np.flatnonzero(self._stays & (starts != ranking.before)):
-                undone = np.where(self._everyone == o, ranking.before, starts)
-                # The search counts whole weeks, so it also moves for clashes that no day has.
-                for_a_rule = violation_of(work, undone) > violation_of(work, starts)
-                if may_save and not (for_a_rule or ranking.short_notice[o, starts[o]]):
+                now, before = starts[o], ranking.before[o]
+                is_for_value = may_save and not ranking.short_notice[o, now]
+                if is_for_value and not self._has_part_weeks:
                     continue
                 need = ranking.by_start(starts, int(o))[:3]
-                if tuple(need[:, undone[o]]) <= tuple(need[:, starts[o]]):
+                if tuple(need[:, before]) > tuple(need[:, now]):
+                    continue
+                undone = np.where(self._everyone == o, before, starts)
+                # The search counts whole weeks, so it also moves for clashes that no day has.
+                if not is_for_value or violation_of(work, undone) > violation_of(work, starts):
                     starts, is_changed = undone, True
         return self._settled(answer, starts)
 
@@ -187,13 +191,11 @@ class CalmSearch:
                     starts[o] = move[1]
 
     def _suspects(self, starts: Ints, harm: bool) -> list[int]:
-        if self._ranking.of(starts).broken:
-            return list(range(len(starts)))
         lacks = self._ranking.lacking_mw(starts) > NOTICEABLE_MW
         # Where every week is short, a move can only shift the harm, and its price decides.
         weeks = np.r_[0, (lacks & ~lacks.all(axis=1, keepdims=True)).any(axis=0).cumsum()]
         touches = weeks[starts + self._problem.work.weeks] > weeks[starts]
-        return np.flatnonzero(touches & harm).tolist()
+        return np.flatnonzero(self._ranking.in_breach(starts) | (touches & harm)).tolist()
 
     def _best_move(
         self, solution: Solution, starts: Ints, o: int, harm: bool

@@ -1,11 +1,12 @@
 """The moves since the published plan. Each one's cause is found by putting that outage back."""
 
 from collections.abc import Sequence
-from itertools import takewhile
+from dataclasses import replace
+from itertools import chain, takewhile
 
 import numpy as np
 
-from mpc_gms.analysis.rules import new_violations, violations
+from mpc_gms.analysis.rules import new_violations, under_way, violations
 from mpc_gms.control.compile.problem import outages_of
 from mpc_gms.control.compile.work import in_solver_order
 from mpc_gms.control.news import News
@@ -54,7 +55,8 @@ class _Causes:
         self._horizon, self._ranking, self._starts = horizon, ranking, starts
         self._plan, self._news, self._moved = plan, news, moved
         self._index = {work.id: o for o, work in enumerate(in_solver_order(horizon))}
-        self._outages = outages_of(horizon, starts)
+        self._outages = {o.order: o for o in (*horizon.fixed, *outages_of(horizon, starts))}
+        self._weekly = under_way(horizon, list(self._outages.values()))
 
     def of(self, was: Outage, now: Outage) -> str:
         if (o := self._index.get(now.order)) is None:  # a person moved it, not the search
@@ -67,7 +69,7 @@ class _Causes:
         added = self._ranking.by_start(self._starts, o)
         worse = added[:, old] - added[:, self._starts[o]] if old < added.shape[1] else [np.inf]
         if worse[0] > 0:
-            return self._rule(o, was)
+            return self._rule(was)
         for harm, reason in zip(worse[1:3], _HARMS, strict=True):
             if harm > 0:
                 return self._told(reason, self._about(set(), weeks))
@@ -76,12 +78,9 @@ class _Causes:
         news = self._about({now.task}, [*weeks, *now.start.through(now.end)])
         return self._told("to save more than the move costs", news)
 
-    def _rule(self, o: int, was: Outage) -> str:
-        horizon, outages = self._horizon, list(self._outages)
-        work = horizon.work[was.order]
-        outages[o] = work.placed(was.start)
-        found = violations(horizon, outages)
-        broken = new_violations(self._plan.violations, found) or _involving(was.task, found)
+    def _rule(self, was: Outage) -> str:
+        found = [one for one in self._broken_if_back(was) if was.task in one.tasks]
+        broken = new_violations(self._plan.violations, found) or found
         for item in self._news:
             if item.override and any(_breaks(violation, item, was.task) for violation in broken):
                 return item.text
@@ -92,6 +91,26 @@ class _Causes:
         said = said or [f"left where it was, {violation.message}" for violation in broken[:1]]
         texts = [*dict.fromkeys(item.text for item in news[:MOST_CAUSES_NAMED]), *said]
         return f"to keep the rules: {'; '.join(texts) or 'it no longer fits where it was'}"
+
+    def _broken_if_back(self, was: Outage) -> tuple[Violation, ...]:
+        """The checker sees only what the outage can clash with, as a large fleet may move many."""
+        horizon, back = self._horizon, self._horizon.work[was.order].placed(was.start)
+        links = [link for link in horizon.links if was.order in (link.first, link.then)]
+        linked = (self._outages.get(order) for link in links for order in (link.first, link.then))
+        weeks = self._weekly[back.start - horizon.start : back.end - horizon.start + 1]
+        others = {outage.order: outage for outage in chain(*weeks, linked) if outage}
+        near = [outage for order, outage in others.items() if order != was.order]
+        limits = [
+            one for one in horizon.plant.limits if one.units is None or back.unit in one.units
+        ]
+        around = replace(
+            horizon,
+            plant=horizon.plant.model_copy(update={"limits": limits}),
+            work={outage.order: horizon.work[outage.order] for outage in (*near, back)},
+            fixed=tuple(near),
+            links=tuple(links),
+        )
+        return violations(around, [back])
 
     def _about(self, tasks: set[str], weeks: Sequence[Week]) -> list[News]:
         """Other news of an order's own task says nothing more than its override does."""
@@ -119,7 +138,3 @@ def _breaks(violation: Violation, item: News, task: str) -> bool:
     assert item.override is not None
     is_named = violation.overrides == ((item.override.id,) if item.override.id else ())
     return violation.name == item.override.kind and is_named and task in item.tasks
-
-
-def _involving(task: str, found: Sequence[Violation]) -> tuple[Violation, ...]:
-    return tuple(violation for violation in found if task in violation.tasks)

@@ -11,7 +11,7 @@ from mpc_gms.control.compile.problem import compile_problem, outputs_of
 from mpc_gms.control.fallback import carried_forward, fallback_reason
 from mpc_gms.control.news import new_overrides
 from mpc_gms.control.orders import states
-from mpc_gms.control.orders.reconcile import OrderBook
+from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Decision, Outage, Plan, PlannedWeek
 from mpc_gms.model.state import State
@@ -43,7 +43,7 @@ def missed(state: State, week: Week) -> State:
     """
     plan = state.published
     assert plan is not None
-    orders = OrderBook(state, week, week).orders
+    orders = OrderBook(state, week).orders
     published = {outage.order for outage in plan.outages}
     unanswered = state.updated(overrides=tuple(new_overrides(state)))
     starting = [
@@ -77,10 +77,12 @@ def amendment(
     able = {unit.id for unit in plant.units if lost.get(unit.id, 0) < plant.rating_mw(unit)}
     idle = (horizon.weeks[0].forced_on & able) - running.keys() if plant.commits_output else ()
     is_same = lost == committed.lost_mw and out == {(o.order, o.unit) for o in committed.outages}
-    if is_same and not idle and _can_run(horizon, committed) and not _is_resized(state):
+    is_asked_more = idle or _is_resized(state) or _has_new_reserve(state, committed.week)
+    if is_same and not is_asked_more and _can_run(horizon, committed):
         return None
     amended = _dispatched(horizon, running, search).model_copy(update={"kind": "amendment"})
-    return None if is_same and amended.output_mw == committed.output_mw else amended
+    then, now = ((one.output_mw, one.reserve_shortfall_mw) for one in (committed, amended))
+    return None if is_same and then == now else amended
 
 
 def week_horizon(state: State, week: Week) -> Horizon:
@@ -105,6 +107,11 @@ def _is_resized(state: State) -> bool:
         for plant in plants
     )
     return now != was
+
+
+def _has_new_reserve(state: State, week: Week) -> bool:
+    settings = filter(None, (override.setting() for override in new_overrides(state)))
+    return any(one.subject == "reserve" and one.start <= week <= one.end for one in settings)
 
 
 def _can_run(horizon: Horizon, decision: Decision) -> bool:

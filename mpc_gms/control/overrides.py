@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from mpc_gms.analysis.rules import new_violations
 from mpc_gms.control.compile.horizon import occurrences
-from mpc_gms.control.orders.reconcile import OrderBook
+from mpc_gms.control.orders.book import OrderBook
+from mpc_gms.control.orders.series import Series
 from mpc_gms.control.orders.states import order_named
 from mpc_gms.model import events
 from mpc_gms.model.base import InputError
@@ -18,6 +19,7 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import WorkOrder, order_id
 
 FURTHEST_WEEKS_AHEAD = 260
+_YEARS_SEARCHED = 7
 
 
 def admit_outage(state: State, outage: ForcedOutage) -> ForcedOutage:
@@ -67,7 +69,7 @@ def admit(state: State, override: Override, week: Week) -> Override:
             kind = "unit" if setting.subject == "running" else "resource"
             require_known(kind, setting.name, units if kind == "unit" else resources, kind)
         return override
-    book = OrderBook(state, decision.week if decision else week, first_free)
+    book = OrderBook(state, decision.week if decision else week)
     tasks = {task.id: task for task in state.plant.maintenance}
     known = {
         *tasks,
@@ -82,7 +84,12 @@ def admit(state: State, override: Override, week: Week) -> Override:
         message = f"{override.start} is committed or past; pin {first_free} or later"
         raise InputError(message, field="start")
     if override.task in tasks:
-        book.follow(tasks[override.task], first_free + 52 * 7, at_least_one=True)
+        task = tasks[override.task]
+        readings = merged(
+            r for r in (*state.plant.readings, *state.readings) if r.unit == task.unit
+        )
+        series = Series(book, task, first_free, readings)
+        series.follow(first_free + _YEARS_SEARCHED * 52, set(), at_least_one=True)
     own = [
         order
         for order in book.orders.values()

@@ -3,6 +3,7 @@
 The search, the choice to move and the explanations all use it.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from mpc_gms.control.compile.work import in_solver_order, room_by_day
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
 from mpc_gms.solver.schedules import (
+    TOLERANCE,
     capacity_during_work,
     missed_links,
     violation_of,
@@ -37,12 +39,20 @@ class Rank(NamedTuple):
         return self.broken, self.unserved_mw, self.shortfall_mw
 
 
+@dataclass
+class _Totals:
+    starts: Ints
+    out_mw: Floats
+    excess: Floats | None = None
+
+
 class Ranking:
     """Ranks choices of starts for one problem. With `calm`, new work too respects the notice."""
 
     def __init__(self, horizon: Horizon, problem: Problem, *, calm: bool = True) -> None:
         self._horizon, self._problem = horizon, problem
         self._work = in_solver_order(horizon)
+        self._kept: _Totals | None = None
         orders = [work.order for work in self._work]
         self.placed: Flags = np.array([order.is_placed for order in orders], bool)
         self.new: Flags = ~self.placed & np.array([not w.lookahead for w in self._work], bool)
@@ -78,7 +88,7 @@ class Ranking:
 
     def lacking_mw(self, starts: Ints) -> Floats:
         """[2, t] the demand that goes unserved, and the reserve's shortfall."""
-        return np.asarray(np.maximum(self._out_mw(starts) - self._spare_mw, 0))
+        return np.asarray(np.maximum(self._totals(starts).out_mw - self._spare_mw, 0))
 
     def by_start(self, starts: Ints, o: int) -> Floats:
         """[4, t] what outage `o` adds to a rank's first four figures, from each of its starts.
@@ -92,37 +102,64 @@ class Ranking:
             broken += np.maximum(
                 np.maximum(work.link_least[link] - apart, apart - work.link_most[link]), 0
             )
-        for other in np.flatnonzero(work.unit == work.unit[o]):
+        for other in range(*work.first_of_unit[work.unit[o] :][:2]):
             if other != o:
                 broken[max(starts[other] - weeks + 1, 0) : starts[other] + work.weeks[other]] = (
                     np.inf
                 )
-        over_mw = self._out_mw(starts, but=o) - self._spare_mw
+        own = (np.arange(count) >= starts[o]) & (np.arange(count) < starts[o] + weeks)
+        over_mw = self._totals(starts).out_mw - self.lost_mw[o] * own - self._spare_mw
         added_mw = np.maximum(over_mw + self.lost_mw[o], 0) - np.maximum(over_mw, 0)
         harm = over_weeks(added_mw, weeks)
         return np.vstack([broken, harm, self.short_notice[o]]).round(_DIGITS)
 
-    def _out_mw(self, starts: Ints, but: int = -1) -> Floats:
-        o, t = weeks_of_work(self._problem.work.weeks, starts)
-        lost_mw = self.lost_mw[o, t] * (o != but)
-        return np.bincount(t, lost_mw, self._problem.week_count).astype(float)
+    def in_breach(self, starts: Ints) -> Flags:
+        """The outages that have a part in a broken rule."""
+        work, everyone = self._problem.work, np.arange(len(starts))
+        if not violation_of(work, starts):
+            return np.zeros(len(starts), bool)
+        o, r, day, _ = self._daily_uses
+        found: Flags = work.start_breach[everyone, starts] > 0
+        found[o[self._excess(starts)[r, 7 * starts[o] + day] > TOLERANCE]] = True
+        found[np.repeat(everyone, np.diff(work.first_link))[missed_links(work, starts) > 0]] = True
+        return found
+
+    def _totals(self, starts: Ints) -> _Totals:
+        """Kept for the last starts, since each outage is then tried against the same others."""
+        if self._kept is None or not np.array_equal(self._kept.starts, starts):
+            o, t = weeks_of_work(self._problem.work.weeks, starts)
+            out_mw = np.bincount(t, self.lost_mw[o, t], self._problem.week_count).astype(float)
+            self._kept = _Totals(starts.copy(), out_mw)
+        return self._kept
+
+    def _excess(self, starts: Ints) -> Floats:
+        """[r, day] what is used beyond each limit; negative where there is room."""
+        totals = self._totals(starts)
+        if totals.excess is None:
+            o, r, day, amount = self._daily_uses
+            used = np.bincount(
+                r * self._room.shape[1] + 7 * starts[o] + day, amount, self._room.size
+            )
+            totals.excess = used.reshape(self._room.shape) - self._room
+        return totals.excess
 
     def _broken(self, starts: Ints) -> float:
         """As the search weighs it, except that limits are broken only on the days that clash."""
         work = self._problem.work
         if not violation_of(work, starts):
             return 0
-        excess = np.maximum(self._used_by_day(starts) - self._room, 0).sum(axis=1) / 7
+        excess = np.maximum(self._excess(starts), 0).sum(axis=1) / 7
         own = work.start_breach[np.arange(len(starts)), starts].sum()
-        return float(own + missed_links(work, starts) + work.limit_weight @ excess)
+        return float(own + missed_links(work, starts).sum() / 2 + work.limit_weight @ excess)
 
     def _over_limits(self, starts: Ints, o: int) -> Floats:
-        work, count = self._problem.work, self._problem.week_count
+        work, count, days = self._problem.work, self._problem.week_count, self._days(o)
         uses = np.arange(work.first_use[o], work.first_use[o + 1])
-        limits, days = work.use_limit[uses], self._days(o)
-        over = self._used_by_day(starts, but=o, only=limits)[limits] - self._room[limits]
+        limits, use = work.use_limit[uses], work.use[uses][:, days // 7]
+        over = self._excess(starts)[limits]
+        over[:, 7 * starts[o] + days] -= use
         over = over[:, np.minimum(7 * np.arange(count)[:, None] + days, 7 * count - 1)]
-        added = np.maximum(over + work.use[uses][:, None, days // 7], 0) - np.maximum(over, 0)
+        added = np.maximum(over + use[:, None], 0) - np.maximum(over, 0)
         return np.asarray(work.limit_weight[limits] @ added.sum(axis=2) / 7)
 
     def _days(self, o: int) -> Ints:
@@ -141,13 +178,6 @@ class Ranking:
         first, days = np.array([(w.weekday, w.order.days) for w in self._work], np.int64).T
         use, day = weeks_of_work(days[user], first[user])
         return user[use], work.use_limit[use], day, work.use[use, day // 7]
-
-    def _used_by_day(self, starts: Ints, but: int = -1, only: Ints | None = None) -> Floats:
-        o, r, day, amount = self._daily_uses
-        counted = (o != but) & (True if only is None else np.isin(r, only))
-        places = (r * self._room.shape[1] + 7 * starts[o] + day)[counted]
-        used = np.bincount(places, amount[counted], self._room.size)
-        return used.astype(float).reshape(self._room.shape)
 
 
 def over_weeks(weekly: Floats, weeks: int) -> Floats:

@@ -7,8 +7,9 @@ from mpc_gms.analysis.rules import violations
 from mpc_gms.control import decisions
 from mpc_gms.control.compile.horizon import horizon_of
 from mpc_gms.control.orders import states
+from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.control.orders.edits import with_renamed_output
-from mpc_gms.control.orders.reconcile import OrderBook, reconcile
+from mpc_gms.control.orders.reconcile import reconcile
 from mpc_gms.control.replanning import Replanned, replan
 from mpc_gms.model.base import InputError
 from mpc_gms.model.horizon import Horizon, Occurrence

@@ -18,7 +18,7 @@ from mpc_gms.files.schedule_days import days_of, read_written
 from mpc_gms.files.tables import Table, quoted, read_tables
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant, Task
-from mpc_gms.model.schedule import MOST_BOOKINGS, Booking, Schedule
+from mpc_gms.model.schedule import MOST_BOOKINGS, Booking, Schedule, check_rows
 from mpc_gms.model.suggestions import did_you_mean, in_brief
 from mpc_gms.model.weeks import Week
 
@@ -108,6 +108,7 @@ def read_schedule(
     if faults:
         more = f"\nand {len(faults) - MOST_ROWS_NAMED:,} more" * (len(faults) > MOST_ROWS_NAMED)
         raise InputError("\n".join(faults[:MOST_ROWS_NAMED]) + more, field="schedule")
+    check_rows(bookings.values())
     schedule = Schedule(bookings=tuple(bookings.values()), plan_start=_plan_start(records, options))
     return ScheduleReading(schedule, (*records.notes, *_notes(records, schedule, plant, unfit)))
 

@@ -1,5 +1,7 @@
 """The plan that a planner already has."""
 
+from collections import Counter
+from collections.abc import Iterable
 from datetime import date
 from typing import Self
 
@@ -10,7 +12,7 @@ from mpc_gms.model.days import Day, count_days, weeks_touched
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import LONGEST_OUTAGE_WEEKS, Week
 
-MOST_BOOKINGS = 100_000
+MOST_BOOKINGS, MOST_OF_A_TASK = 100_000, 1000
 
 
 class Booking(Frozen):
@@ -42,6 +44,18 @@ class Booking(Frozen):
 class Schedule(Frozen):
     bookings: tuple[Booking, ...] = Field((), max_length=MOST_BOOKINGS)
     plan_start: Week | None = Field(None, description="Of the plan that it was exported from.")
+
+    @model_validator(mode="after")
+    def _within_the_limit(self) -> Self:
+        check_rows(self.bookings)
+        return self
+
+
+def check_rows(bookings: Iterable[Booking]) -> None:
+    for (task, _), rows in Counter((row.task, row.unit) for row in bookings).most_common(1):
+        if rows > MOST_OF_A_TASK:
+            limit = f"the limit of {MOST_OF_A_TASK:,} rows for one task"
+            raise Mistake(f"{task} has more than {limit}; leave out the oldest", "bookings")
 
 
 def check_days(first_day: date, last_day: date, most_weeks: int) -> None:

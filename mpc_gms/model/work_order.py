@@ -86,6 +86,12 @@ class WorkOrder(OrderRecord):
         return self.state not in ("finished", "cancelled")
 
     @property
+    def state_if_wanted(self) -> OrderState:
+        """Its state, or the one that it had before it was cancelled."""
+        states = (self.state, *(change.state for change in reversed(self.history)))
+        return next((state for state in states if state != "cancelled"), "proposed")
+
+    @property
     def span(self) -> tuple[date, date]:
         assert self.first_day is not None, "it is placed"
         assert self.last_day is not None

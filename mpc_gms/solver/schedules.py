@@ -47,13 +47,15 @@ def violation_of(work: Work, starts: Ints) -> float:
     np.add.at(used, (work.use_limit[use], t), work.use[use, t - starts[user[use]]])
     excess = np.where(used > work.limit + TOLERANCE, used - work.limit, 0)
     own = work.start_breach[everyone, starts].sum()
-    return float(own + work.limit_weight @ excess.sum(axis=1) + missed_links(work, starts))
+    return float(
+        own + work.limit_weight @ excess.sum(axis=1) + missed_links(work, starts).sum() / 2
+    )
 
 
-def missed_links(work: Work, starts: Ints) -> float:
+def missed_links(work: Work, starts: Ints) -> Ints:
+    """[link] by how many weeks. Each is listed from both of its ends."""
     apart = starts[work.link_other] - np.repeat(starts, np.diff(work.first_link))
-    missed = np.maximum(np.maximum(work.link_least - apart, apart - work.link_most), 0)
-    return float(missed.sum() / 2)
+    return np.asarray(np.maximum(np.maximum(work.link_least - apart, apart - work.link_most), 0))
 
 
 def restricted(problem: Problem, forbidden: Flags, extra_cost: ArrayLike = 0) -> Problem:

@@ -94,8 +94,10 @@ class Controller:
     def step_if_due(self, week: Week | str) -> Step | None:
         """Step if the week is not committed or news is unplanned, unless another does so first."""
         week = Week.parse(week)
-        read = self._read()
-        return self._step(read, read.head.current(week), False) if read.head.is_due(week) else None
+        while (read := self._read()).head.is_due(week):
+            if taken := self._step(read, read.head.current(week), False):
+                return taken
+        return None
 
     def what_if(self, scenario: Scenario, week: Week | str) -> WhatIf:
         """The plan that the scenario would give in `week`. Stores nothing."""
@@ -254,6 +256,7 @@ class Controller:
         schedule: Schedule,
         week: Week | str,
         *,
+        today: date | None = None,
         notes: Sequence[str] = (),
         by: Caller = PYTHON,
     ) -> ScheduleReceipt:
@@ -265,8 +268,8 @@ class Controller:
             after = {one.id: one for one in reconciled(state.updated(orders=taken.orders), week)}
             orders.save(entry.session, entry.head.plant, before, after.values())
             receipt = ScheduleReceipt(
-                added=tuple(after[order].record() for order in taken.added),
-                changed=tuple(after[order].record() for order in taken.changed),
+                added=tuple(after[order].record(today) for order in taken.added),
+                changed=tuple(after[order].record(today) for order in taken.changed),
                 unchanged=taken.unchanged,
                 notes=(*notes, *taken.notes),
             )

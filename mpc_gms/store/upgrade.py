@@ -2,8 +2,8 @@
 
 from sqlmodel import Session, col, select
 
+from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.control.orders.format_1 import with_its_orders
-from mpc_gms.control.orders.reconcile import OrderBook
 from mpc_gms.model.plan import Decision
 from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.store import orders
@@ -21,6 +21,6 @@ def store_implied_orders(session: Session, states: States, plant: str) -> None:
         rows = select(DecisionRow).where(DecisionRow.plant == plant).order_by(col(DecisionRow.id))
         last_of_week = {row.week: row.body for row in session.exec(rows)}
         state = with_its_orders(state, map(Decision.model_validate_json, last_of_week.values()))
-        book = OrderBook(state, head.committed_week, head.committed_week + 1)
+        book = OrderBook(state, head.committed_week)
         implied = list(book.orders.values())
     orders.save(session, head.plant, (), implied)

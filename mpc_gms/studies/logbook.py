@@ -69,9 +69,7 @@ class Logbook:
         """The weeks as they were, and the work that began in them or should have."""
         world, last = self._world, self.decisions[-1].week
         state = State(plant=world.plant, forecast=self._forecast, overrides=tuple(self.overrides))
-        before = reconcile(
-            state.updated(overrides=()), world.start, world.start
-        ).last_finished.values()
+        before = reconcile(state.updated(overrides=()), world.start, world.start).last_finished
         orders = [*before, *self._orders.values()]
         work = {
             order: one

@@ -191,7 +191,9 @@ class PlantRunner:
             reading = read_schedule(
                 data, source, state.plant, options, year=week.year, published=published
             )
-        return self.controller.take_schedule(reading.schedule, week, notes=reading.notes, by=by)
+        return self.controller.take_schedule(
+            reading.schedule, week, today=self.today, notes=reading.notes, by=by
+        )
 
     def take_readings(
         self, data: bytes, source: str, options: TableOptions, by: Caller

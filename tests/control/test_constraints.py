@@ -52,6 +52,13 @@ def test_two_overrides_that_contradict_are_refused_or_the_broken_one_is_named(
         assert loop.revoke(forced).violations == ()
 
 
+def test_a_reserve_for_the_committed_week_amends_it():
+    units = [unit.model_dump() | {"no_load_cost": 100} for unit in works([]).units]
+    with Works(works([]).model_validate(dict(works([])) | {"units": units}), 8) as loop:
+        loop.tell(events.ReserveChange(reserve_mw=200, **weeks(8, 8)))
+        assert (loop.decision.kind, len(loop.decision.output_mw)) == ("amendment", 5)
+
+
 def test_two_deferrals_both_hold():
     with Works(works([task("A")]), 8) as loop:
         loop.tell(Defer(task="A", start=week(40)))

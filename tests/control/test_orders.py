@@ -130,6 +130,15 @@ def test_finished_work_keeps_its_old_name_and_still_counts_after_a_rename():
         assert [(outage.task, outage.year) for outage in loop.plan.outages] == [("overhaul", 2028)]
 
 
+def test_a_task_that_is_renamed_and_lengthened_at_once_is_not_doubled():
+    with Works(works([task("A")]), 8) as loop:
+        loop.tell(Pin(task="A", start=week(30)))
+        loop.edit(works([task("A", 5, id="overhaul")]))
+        assert [(o.task, o.start, o.weeks) for o in loop.plan.outages] == [
+            ("overhaul", week(30), 5)
+        ]
+
+
 def test_an_edit_that_might_put_a_tripped_unit_back_on_load_is_refused():
     with Works(works([]), 10) as loop:
         loop.report_outage(ForcedOutage(unit="C", start=week(10), weeks=9))
@@ -150,7 +159,7 @@ def test_a_task_that_is_removed_and_returns_gets_its_own_orders_back():
         loop.edit(works([]))
         assert [outage.task for outage in loop.plan.outages] == ["C", "B"]
         assert loop.plan.notes[-1] == "Cancelled, as no longer asked for: A, C."
-        assert "no longer has the task or its unit: B, C." in loop.plan.notes[0]
+        assert "no longer has that task on that unit: B, C." in loop.plan.notes[0]
         assert loop.edit(plant).outages == before
 
 

@@ -149,5 +149,5 @@ def test_a_unit_can_be_retired_while_news_of_it_is_in_force(watching, plant_file
     plant_file.write_text("\n".join(line for line in PLANT.splitlines() if ": B," not in line))
     plan = look(watching)
     assert [outage["task"] for outage in plan["outages"]] == ["A"]
-    assert "no longer has the task or its unit: B." in plan["notes"][0]
+    assert "no longer has that task on that unit: B." in plan["notes"][0]
     assert [violation["overrides"] for violation in plan["violations"]][-1] == [1]

@@ -7,8 +7,10 @@ from itertools import pairwise
 
 from mpc_gms.control.compile.conditions import Outlook
 from mpc_gms.control.compile.terms import terms_of
+from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.control.orders.calendar import window_of
-from mpc_gms.control.orders.reconcile import LONGEST_TAIL_WEEKS, OrderBook, reconcile
+from mpc_gms.control.orders.reconcile import reconcile
+from mpc_gms.control.orders.series import LONGEST_TAIL_WEEKS
 from mpc_gms.control.orders.states import overrides_by_order
 from mpc_gms.model import events
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
@@ -31,9 +33,7 @@ def horizon_of(state: State, book: OrderBook, start: Week, weeks: int | None = N
     wanted = weeks or plant.horizon_weeks
     listed = outlook.covered(start, wanted)
     last_listed = start + (listed - 1)
-    work = occurrences(
-        state, _that_matter([*book.orders.values(), *book.last_finished.values()], start)
-    )
+    work = occurrences(state, _that_matter([*book.orders.values(), *book.last_finished], start))
     units = {unit.id for unit in plant.units}
     fixed, due, later = [], [], []
     for one in work.values():

@@ -32,7 +32,7 @@ class Renames(NamedTuple):
 
 
 def renames(old: Plant, new: Plant) -> Renames:
-    """An id that leaves as another comes is renamed if all else is equal, or its task says so."""
+    """An id that leaves as another comes is renamed if the two are alike."""
     units = _paired(old.units, new.units, lambda unit: unit.model_dump_json(exclude={"id"}))
     gone, come = _gone_and_come(old.units, new.units)
     gone_ids, come_ids = {unit.id for unit in gone}, {unit.id for unit in come}
@@ -41,17 +41,23 @@ def renames(old: Plant, new: Plant) -> Renames:
     by_task = {was: now for was, now in sorted(moves) if was in gone_ids and now in come_ids}
     units = {was: now for was, now in units.items() if now not in by_task.values()} | by_task
 
-    def likeness(task: Task) -> Hashable:
-        unit = units.get(task.unit, task.unit)
-        unlike = {"id", "unit", "last_finished", "last_finished_day"}
-        return unit, task.model_dump_json(exclude=unlike)
+    def same(*keys: str) -> Callable[[Task], Hashable]:
+        return lambda task: (units.get(task.unit, task.unit), task.model_dump_json(include={*keys}))
 
     def bearing_its_units_name(task: Task) -> Hashable:
         return units.get(task.unit, task.unit) if task.id == task.unit else object()
 
-    tasks = _paired(old.maintenance, new.maintenance, bearing_its_units_name)
-    left = [task for task in new.maintenance if task.id not in tasks.values()]
-    tasks |= _paired([task for task in old.maintenance if task.id not in tasks], left, likeness)
+    tasks: dict[str, str] = {}
+    rhythm, length = ("every_years", "due_after"), ("weeks", "days")
+    for likeness in (
+        bearing_its_units_name,
+        same(*rhythm, *length, "window"),
+        same(*rhythm, "window"),
+        lambda task: same(*rhythm, *length)(task) if task.recurs else object(),
+    ):
+        was = [task for task in old.maintenance if task.id not in tasks]
+        taken = set(tasks.values())
+        tasks |= _paired(was, [task for task in new.maintenance if task.id not in taken], likeness)
     return Renames(units, tasks)
 
 

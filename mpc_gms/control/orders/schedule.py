@@ -1,7 +1,7 @@
 """Taking over a planner's schedule. Sending it again changes only what changed in it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,6 +45,7 @@ class _Takeover:
         self._state, self._week, self._source, self._by = state, week, source, by
         self._tasks = {task.id: task for task in state.plant.maintenance}
         self._orders = {order.id: order for order in state.orders}
+        self._own: dict[str, WorkOrder] = {}  # of the task whose rows are being taken
         self._taken = Taken()
 
     def take(self, schedule: Schedule) -> Taken:
@@ -73,7 +74,8 @@ class _Takeover:
 
     def _take_rows(self, rows: list[Booking], orders: list[WorkOrder]) -> list[WorkOrder]:
         """For one task. Answers the orders that no row stands for."""
-        free, every = {order.id: order for order in orders}, list(orders)
+        free = {order.id: order for order in orders}
+        self._own = dict(free)
         for distance in (_by_id, self._by_listing, _by_days, self._by_move, self._by_cycle):
             pairs = (
                 (far, index, order.id)
@@ -91,7 +93,7 @@ class _Takeover:
             if row.cancelled:
                 self._taken.unchanged += 1
             else:
-                every.append(self._add(row, every))
+                self._add(row)
         return list(free.values())
 
     def _by_listing(self, row: Booking, order: WorkOrder) -> float | None:
@@ -128,7 +130,7 @@ class _Takeover:
         opens, earlier = (calendar.window_of(task, one)[0] for one in (year, year - 1))
         if not (self._week <= row.weeks[1] < opens and earlier.year == row.weeks[0].year):
             return year
-        own = [o for o in self._orders.values() if (o.rule.id, o.cycle) == (task.id, year - 1)]
+        own = [order for order in self._own.values() if order.cycle == year - 1]
         is_owed = all(o.state == "proposed" for o in own) if own else earlier >= self._week
         return year - is_owed
 
@@ -142,7 +144,7 @@ class _Takeover:
         rows_before = [before] if before else was.listed.values()
         if all(_terms(row) != _terms(earlier) for earlier in rows_before):
             order = self._as_listed(order, row)
-        self._orders[order.id] = order
+        self._orders[order.id] = self._own[order.id] = order
         if order.history == was.history:
             self._taken.unchanged += 1
         else:
@@ -183,7 +185,7 @@ class _Takeover:
         )
         return states.as_of(order, week)
 
-    def _add(self, row: Booking, others: Sequence[WorkOrder]) -> WorkOrder:
+    def _add(self, row: Booking) -> None:
         plant, task = self._state.plant.name, self._tasks.get(row.task)
         year, weeks = row.weeks[0].year, row.weeks
         fields: dict[str, Any] = {"listed": {self._source: row}}
@@ -191,7 +193,7 @@ class _Takeover:
             task, due = _job(row), Due(year, weeks, year)
             fields |= {"origin": "schedule", "window": None}
         elif task.due_after:
-            done = [o.cycle for o in others if o.has_begun or o.state == "approved"]
+            done = [o.cycle for o in self._own.values() if o.has_begun or o.state == "approved"]
             due = Due(max(done, default=0) + (weeks[1] >= self._week), weeks, year)
         else:
             # An export's id tells the cycle of work that lies outside its window.
@@ -211,9 +213,8 @@ class _Takeover:
             derate_mw=row.derate_mw or task.derate_mw,
             **fields,
         )
-        self._orders[order.id] = order = states.as_of(order, self._week)
+        self._orders[order.id] = self._own[order.id] = states.as_of(order, self._week)
         self._taken.added.append(order.id)
-        return order
 
     def _is_the_years_record(self, schedule: Schedule) -> bool:
         """Whether what it leaves out has not been done. An export lists no finished work."""

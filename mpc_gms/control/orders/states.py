@@ -69,7 +69,7 @@ def cancelled(
 
 def reinstated(order: WorkOrder, week: Week, reason: str) -> WorkOrder:
     """On its old days, unless they have begun to pass without it."""
-    was = next(change.state for change in reversed(order.history) if change.state != "cancelled")
+    was = order.state_if_wanted
     fields: dict[str, Any] = {"state": was, "skipped": False, "revocable_until": None}
     if order.is_placed and order.start < week + (was == "proposed"):
         window = order.window or (order.start, order.end)
@@ -80,7 +80,7 @@ def reinstated(order: WorkOrder, week: Week, reason: str) -> WorkOrder:
 def _with_cancellation(order: WorkOrder, overrides: Sequence[Override], week: Week) -> WorkOrder:
     cancel = next((one for one in overrides if isinstance(one, events.Cancel)), None)
     if cancel and not (order.has_begun or order.skipped):
-        return cancelled(order, week, cancel.in_words(), _author(cancel), skipped=True)
+        return cancelled(order, week, cancel.in_words(), author_of(cancel), skipped=True)
     if order.revocable_until and order.skipped and not cancel:
         return reinstated(order, week, "its cancellation was revoked")
     if order.revocable_until and order.revocable_until < week:
@@ -96,7 +96,7 @@ def _with_pin(order: WorkOrder, overrides: Sequence[Override], week: Week) -> Wo
     order = order.model_copy(update={"pin": pin and pin.start})
     if pin and order.state == "approved" and week <= pin.start != order.start:
         first_day = pin.start.day(order.span[0].weekday())
-        return order.moved_to(first_day, week, pin.in_words(), _author(pin))
+        return order.moved_to(first_day, week, pin.in_words(), author_of(pin))
     return order
 
 
@@ -126,7 +126,9 @@ def _with_length(
     if last_day == order.last_day:
         return order
     state = "in_progress" if order.has_begun else order.state
-    why = (changes[-1].in_words(), _author(changes[-1])) if is_new else ("an override was revoked",)
+    why = (
+        (changes[-1].in_words(), author_of(changes[-1])) if is_new else ("an override was revoked",)
+    )
     return order.changed(week, *why, last_day=last_day, state=state)
 
 
@@ -142,5 +144,5 @@ def _length(changes: Iterable[events.Extend | events.Finish]) -> tuple[int, Week
     return extra_weeks, finish
 
 
-def _author(override: Override) -> str:
+def author_of(override: Override) -> str:
     return override.author or "operator"
