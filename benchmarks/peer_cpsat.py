@@ -95,7 +95,7 @@ class _Model:
             output = ready = 0
             for u in range(len(was_on)):
                 modes = [(mw, self._add_mode(u, t, open_)) for mw, open_ in self._modes(u, t)]
-                output += sum(self._add_output(u, mw, on) for mw, on in modes)
+                output += sum(self._add_output(u, t, mw, on) for mw, on in modes)
                 counted = self._modes(u, t) if fleet.quick_start[u] else modes
                 ready += sum(self._whole(mw) * share for mw, share in counted)
                 is_on, started = sum(on for _, on in modes), self.cp.new_bool_var("")
@@ -154,10 +154,16 @@ class _Model:
         self._on.append((u, t, on))
         return on
 
-    def _add_output(self, u: int, most_mw: float, on: cp_model.IntVar) -> cp_model.LinearExprT:
+    def _add_output(
+        self, u: int, t: int, most_mw: float, on: cp_model.IntVar
+    ) -> cp_model.LinearExprT:
         fleet = self.problem.fleet
-        least_mw, slope, bend = fleet.min_mw[u], fleet.marginal_cost[u], fleet.quadratic_cost[u]
-        self.costs.append((fleet.no_load_cost[u] + (slope + bend * least_mw) * least_mw) * on)
+        least_mw, slope, bend = (
+            fleet.min_mw[u],
+            fleet.marginal_cost[u, t],
+            fleet.quadratic_cost[u, t],
+        )
+        self.costs.append((fleet.no_load_cost[u, t] + (slope + bend * least_mw) * least_mw) * on)
         output = self._whole(least_mw) * on
         for low, high in pairwise(np.linspace(least_mw, most_mw, 1 + (FUEL_STEPS if bend else 1))):
             width = self._whole(high) - self._whole(low)

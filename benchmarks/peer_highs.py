@@ -6,9 +6,9 @@ from math import inf
 from time import perf_counter
 
 from mpc_gms.solver.exact.cost import LeastCost
-from mpc_gms.solver.exact.highs import Highs
-from mpc_gms.solver.exact.program import Program
 from mpc_gms.solver.exact.reserve import LevelReserve
+from mpc_gms.solver.lp.process import Highs
+from mpc_gms.solver.lp.program import Program
 from mpc_gms.solver.problem import Floats, Problem, Solution
 from mpc_gms.solver.solutions import solution_at
 

@@ -22,9 +22,9 @@ from benchmarks.runs import (
 )
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.solver import default
-from mpc_gms.solver.budget import Budget
 from mpc_gms.solver.problem import Problem, Solution
 from mpc_gms.solver.search import Search
+from mpc_gms.solver.swarm.budget import Budget
 
 KNOWN = tomllib.loads(Path(__file__).with_name("best_known.toml").read_text(encoding="utf-8"))
 # The values are written to the cent, which is this share of the smallest.

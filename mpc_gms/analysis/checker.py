@@ -7,6 +7,7 @@ from math import fsum, inf
 import numpy as np
 from numpy.typing import NDArray
 
+from mpc_gms.analysis.expectation import expectation, hourly_costs
 from mpc_gms.analysis.risk import Floats, with_risk
 from mpc_gms.analysis.rules import TOLERANCE, fullest_day, need, under_way, violations
 from mpc_gms.model.horizon import Horizon
@@ -34,11 +35,20 @@ class _Capacity:
 def score(
     horizon: Horizon, outages: Sequence[Outage], output_mw: Outputs, *, risk: bool = True
 ) -> Plan:
-    """The plan that these outages and, for each listed week, these running units make."""
+    """The plan that these outages and, for each listed week, these running units make.
+
+    Under `expected_cost` the output follows from the outages, and what is given is not read.
+    """
     plant, weeks = horizon.plant, horizon.weeks[: horizon.listed]
     current = [outage for outage in horizon.fixed if outage.end >= horizon.start]
     weekly = under_way(horizon, [*current, *outages])[: horizon.listed]
     capacity = _capacity(horizon, weekly)
+    is_hourly = plant.objective == "expected_cost"
+    expected = (
+        expectation(horizon, [*current, *outages]) if plant.hours and (risk or is_hourly) else None
+    )
+    if expected and is_hourly:
+        output_mw = expected.output_mw
     running, output = _as_arrays(horizon, output_mw)
     available = ready = capacity.available_mw.sum(axis=0)
     mean, wind, net_peak, reserve = np.array(
@@ -51,6 +61,8 @@ def score(
         ready = (capacity.available_mw * counted).sum(axis=0)
         co2 = np.array([unit.co2_t_per_h for unit in plant.units]).T[:, :, None]
         co2_t = _weekly_total(co2, running, output)
+    elif expected and is_hourly:
+        co2_t = expected.co2_t
     if plant.objective == "cost":
         unserved = _significant(mean - wind - output.sum(axis=0))
         surplus = _significant(output.sum(axis=0) - mean)
@@ -85,7 +97,17 @@ def score(
         ).available_mw
         rates = _column(horizon, "forced_outage_rate")[:, 0]
         planned, plan_risk = with_risk(planned, nameplate, rates)
-    if plant.commits_output:
+    if expected:
+        planned, plan_risk = expected.rated(planned, plan_risk)
+    if expected and is_hourly:
+        unserved_mwh = np.array([week.eue_mwh for week in planned])
+        parts = {
+            "fuel": expected.fuel,
+            "maintenance": _maintenance_cost(horizon, weekly),
+            "co2": plant.prices.co2 * co2_t,
+            "unserved_energy": horizon.terms.unserved_energy * unserved_mwh,
+        }
+    elif plant.commits_output:
         parts = _costs(horizon, weekly, running, output)
         parts["co2"] = plant.prices.co2 * co2_t
         terms = horizon.terms
@@ -149,8 +171,7 @@ def _significant(mw: Floats) -> Floats:
 def _capacity(horizon: Horizon, weekly: list[list[Outage]], nameplate: bool = False) -> _Capacity:
     plant = horizon.plant
     row = {unit.id: index for index, unit in enumerate(plant.units)}
-    sizes = [unit.max_mw if nameplate else plant.rating_mw(unit) for unit in plant.units]
-    rating = np.array(sizes, float)[:, None]
+    rating = np.array(horizon.ratings_mw(plant.units, nameplate=nameplate), float)[:, : len(weekly)]
     least = np.array([plant.least_mw(unit) for unit in plant.units])[:, None]
     planned, forced = np.zeros((2, len(row), len(weekly)))
     for t, outages in enumerate(weekly):
@@ -208,22 +229,25 @@ def _weekly_total(curve: Floats, running: NDArray[np.bool_], output: Floats) -> 
     return np.asarray(HOURS_PER_WEEK * hourly.sum(axis=0))
 
 
+def _maintenance_cost(horizon: Horizon, weekly: list[list[Outage]]) -> Floats:
+    rates = {order: work.task.cost_per_week for order, work in horizon.work.items()}
+    return np.array([fsum(rates[outage.order] for outage in out) for out in weekly])
+
+
 def _costs(
     horizon: Horizon, weekly: list[list[Outage]], running: NDArray[np.bool_], output: Floats
 ) -> dict[str, Floats]:
     plant, weeks = horizon.plant, horizon.weeks[: horizon.listed]
     ran_before = np.array([unit.id in horizon.running for unit in plant.units])[:, None]
     started = running & ~np.hstack([ran_before, running[:, :-1]])
-    fields = "no_load_cost", "marginal_cost", "quadratic_cost"
-    rates = {order: work.task.cost_per_week for order, work in horizon.work.items()}
     fixed = fsum(unit.fixed_om_cost * unit.max_mw for unit in plant.units)
     wind = np.array([week.wind_mw for week in weeks])
     above = wind - (1 - plant.wind.unavailability) * plant.wind.reference_mw
     charges = np.maximum(above * plant.wind.surplus_charge, -above * plant.wind.deficit_charge)
     parts = {
-        "fuel": _weekly_total(np.array([_column(horizon, f) for f in fields]), running, output),
+        "fuel": _weekly_total(hourly_costs(horizon), running, output),
         "start_up": (started * _column(horizon, "start_cost")).sum(axis=0),
-        "maintenance": np.array([fsum(rates[o.order] for o in out) for out in weekly]),
+        "maintenance": _maintenance_cost(horizon, weekly),
         "fixed_om": np.full(len(weeks), HOURS_PER_WEEK * fixed),
         "wind_charges": HOURS_PER_WEEK * charges,
     }

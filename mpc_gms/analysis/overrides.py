@@ -56,8 +56,8 @@ def _forced_on(
     horizon: Horizon, weekly: Sequence[Sequence[Outage]], setting: Setting
 ) -> Iterator[Violation]:
     plant, name = horizon.plant, setting.name
-    unit = next((unit for unit in plant.units if unit.id == name), None)
-    rating_mw, least_mw = (plant.rating_mw(unit), plant.least_mw(unit)) if unit else (0, 0)
+    unit = next((unit for unit in plant.equipment if unit.id == name), None)
+    least_mw = plant.least_mw(unit) if unit else 0
     # A plan does not reach every week that an override may name.
     off = [
         one
@@ -73,6 +73,7 @@ def _forced_on(
     for conditions, outages in zip(horizon.weeks, weekly, strict=True):
         if setting.start <= conditions.week <= setting.end:
             own = [outage for outage in outages if outage.unit == name]
+            rating_mw = plant.rating_mw(unit, conditions.week) if unit else 0
             left_mw = rating_mw - conditions.lost_mw.get(name, 0)
             left_mw -= sum(outage.derate_mw or rating_mw for outage in own)
             if left_mw <= TOLERANCE_MW or left_mw < least_mw - TOLERANCE_MW:

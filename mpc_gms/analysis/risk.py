@@ -47,7 +47,9 @@ def weekly_risk(capacity_mw: ArrayLike, rate: ArrayLike, net_peak_mw: ArrayLike)
     if len(rates) <= MOST_UNITS_ENUMERATED:
         losses = _enumerated_losses(capacity, rates)
     else:
-        step_mw, exact = _grid(capacity, rates)
+        convolutions = len(rates) + 3 * int(np.count_nonzero(np.diff(capacity)))
+        most_exact = max(MOST_EXACT_WORK / max(convolutions, 200), ROUNDED_ENTRIES)
+        step_mw, exact = loss_grid(capacity, rates, most_exact, ROUNDED_ENTRIES)
         steps = np.rint(capacity / step_mw).astype(np.int64)
         if not exact:
             rounded_to_mw = step_mw
@@ -114,21 +116,22 @@ def _enumerated_losses(capacity: Floats, rates: Floats) -> Iterator[tuple[Floats
     return ((week_mw, chance) for week_mw in loss_mw)
 
 
-def _grid(capacity: Floats, rates: Floats) -> tuple[float, bool]:
-    """The step of the loss table in MW, and whether every capacity is a multiple of it."""
+def loss_grid(
+    capacity: Floats, rates: Floats, most_exact: float, most_rounded: float
+) -> tuple[float, bool]:
+    """The step in MW of a table with so many entries, and whether it divides every capacity."""
     largest_mw = capacity.max(axis=1)
     deviation_mw = np.sqrt((largest_mw**2 * rates * (1 - rates)).sum())
     span_mw: float = min(float(largest_mw.sum()), float(24 * deviation_mw + 8 * largest_mw.max()))
-    convolutions = len(rates) + 3 * int(np.count_nonzero(np.diff(capacity)))
     sizes = np.unique(capacity)
     for scale in (1, 10, 100, 1000):
         whole = np.rint(sizes * scale)
         if whole.any() and np.abs(sizes * scale - whole).max() < 1e-9 * scale:
             step_mw = int(np.gcd.reduce(whole.astype(np.int64))) / scale
-            if span_mw / step_mw <= max(MOST_EXACT_WORK / max(convolutions, 200), ROUNDED_ENTRIES):
+            if span_mw / step_mw <= most_exact:
                 return step_mw, True
             break
-    least_mw = span_mw / ROUNDED_ENTRIES
+    least_mw = span_mw / most_rounded
     decade = 10.0 ** np.floor(np.log10(least_mw))
     return float(next(decade * k for k in (1, 2, 5, 10) if decade * k >= least_mw)), False
 

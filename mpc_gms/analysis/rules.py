@@ -227,7 +227,7 @@ def _limit(horizon: Horizon, weekly: list[list[Outage]], limit: Limit) -> Iterat
     if limit.at_most is not None:
         measures.append((limit.at_most, "in maintenance", lambda outage, week: 1))
     if limit.at_most_mw is not None:
-        size = {unit.id: unit.max_mw for unit in horizon.plant.units}
+        size = {unit.id: unit.max_mw for unit in horizon.plant.equipment}
         measures.append(
             (limit.at_most_mw, "MW out", lambda o, _: o.derate_mw or size.get(o.unit, 0))
         )

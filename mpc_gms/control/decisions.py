@@ -58,7 +58,8 @@ def missed(state: State, week: Week) -> State:
     horizon = week_horizon(state, week)
     planned = next((one for one in plan.weeks if one.week == week), PlannedWeek(week=week))
     decision = _decision(horizon, horizon.fixed, planned, plan.fallback)
-    if not _can_run(horizon, decision):
+    # An expected output follows from what was out, whatever the plan foresaw.
+    if state.plant.objective == "expected_cost" or not _can_run(horizon, decision):
         decision = _dispatched(horizon, planned.output_mw, None)
     return appended(state, decision.model_copy(update={"kind": "missed"}))
 
@@ -74,10 +75,12 @@ def amendment(
     assert committed is not None
     lost = lost_mw(horizon, horizon.fixed)
     out = {(outage.order, outage.unit) for outage in horizon.fixed}
-    able = {unit.id for unit in plant.units if lost.get(unit.id, 0) < plant.rating_mw(unit)}
+    able = {u.id for u in plant.units if lost.get(u.id, 0) < plant.rating_mw(u, committed.week)}
     idle = (horizon.weeks[0].forced_on & able) - running.keys() if plant.commits_output else ()
     is_same = lost == committed.lost_mw and out == {(o.order, o.unit) for o in committed.outages}
-    is_asked_more = idle or _is_resized(state) or _has_new_reserve(state, committed.week)
+    is_asked_more = (
+        idle or _is_resized(state, committed.week) or _has_new_reserve(state, committed.week)
+    )
     if is_same and not is_asked_more and _can_run(horizon, committed):
         return None
     amended = _dispatched(horizon, running, search).model_copy(update={"kind": "amendment"})
@@ -97,11 +100,11 @@ def week_horizon(state: State, week: Week) -> Horizon:
     return replace(horizon, fixed=tuple(one.fixed() for one in work.values()))
 
 
-def _is_resized(state: State) -> bool:
+def _is_resized(state: State, week: Week) -> bool:
     plants = state.plant, state.answered.plant if state.answered else state.plant
     now, was = (
         {
-            unit.id: (plant.least_mw(unit), plant.rating_mw(unit), unit.must_run)
+            unit.id: (plant.least_mw(unit), plant.rating_mw(unit, week), unit.must_run)
             for unit in plant.units
         }
         for plant in plants

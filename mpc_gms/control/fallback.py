@@ -31,7 +31,7 @@ def _week(
 ) -> tuple[Flags, Floats]:
     fleet, demand = problem.fleet, problem.demand
     on = (wanted | fleet.must_run[:, t]) & (capacity_mw > 0)
-    price = fleet.marginal_cost + fleet.quadratic_cost * capacity_mw
+    price = fleet.marginal_cost[:, t] + fleet.quadratic_cost[:, t] * capacity_mw
     merit_order = np.argsort(price, kind="stable")
     load_mw = demand.mean_mw[t] - demand.wind_mw[t]
     for u in merit_order[~on[merit_order] & (capacity_mw[merit_order] > 0)]:

@@ -11,6 +11,7 @@ from mpc_gms.model.hourly import Co2Price, Dispatch, DispatchCase, RunningUnit
 from mpc_gms.model.plan import Decision
 from mpc_gms.model.plant import Plant, Unit, require_known
 from mpc_gms.model.suggestions import Mistake
+from mpc_gms.model.weeks import Week
 from mpc_gms.solver.hourly.solve import OPTIMAL_GAP, solve
 from mpc_gms.solver.hourly.system import compile_system
 from mpc_gms.solver.search import Search
@@ -51,8 +52,10 @@ def committed_case(
     for name in initial_mw or {}:
         require_known("running unit", name, dict(decision.output_mw), "initial_mw", name)
 
+    rating_mw = {unit.id: plant.rating_mw(unit, decision.week) for unit in plant.units}
+
     def left_mw(unit: Unit) -> float:
-        return max(plant.rating_mw(unit) - decision.lost_mw.get(unit.id, 0), 0)
+        return max(rating_mw[unit.id] - decision.lost_mw.get(unit.id, 0), 0)
 
     standby = [u for u in plant.units if u.quick_start and u.id not in decision.output_mw]
     losses = plant.losses and plant.losses.model_copy(
@@ -62,7 +65,7 @@ def committed_case(
         }
     )
     last_mw = {**decision.output_mw, **(initial_mw or {})}
-    running = [plant.units[index] for index in places]
+    running = [_in_week(plant, plant.units[index], decision.week) for index in places]
     try:
         return DispatchCase(
             name=plant.name,
@@ -100,3 +103,15 @@ def _running(unit: Unit, left_mw: float, last_mw: float) -> RunningUnit:
         "fixed_om_cost": unit.fixed_om_cost * unit.max_mw / most if most else 0,
     }
     return RunningUnit.model_validate(dict(unit) | changed)
+
+
+def _in_week(plant: Plant, unit: Unit, week: Week) -> Unit:
+    """With that week's fuel price in its costs."""
+    costs = zip(
+        ("no_load_cost", "marginal_cost", "quadratic_cost"),
+        plant.cost_curve(unit, week),
+        strict=True,
+    )
+    return unit.model_copy(
+        update={**dict(costs), "fuel": None, "fuel_per_h": (0, 0, 0), "seasonal_mw": None}
+    )

@@ -168,7 +168,7 @@ def _edits(old: Plant, new: Plant) -> Iterator[News]:
     tasks = {name for name in was.keys() | now.keys() if was.get(name) != now.get(name)}
     if tasks:
         yield News("plant", "the plant file changed", frozenset(tasks))
-    units = [{unit.id: unit for unit in plant.units} for plant in (old, new)]
+    units = [{unit.id: unit for unit in plant.equipment} for plant in (old, new)]
     keys = Plant.model_fields.keys() - _NO_EDIT - {"units", "maintenance"}
     if units[0] != units[1] or any(getattr(old, key) != getattr(new, key) for key in keys):
         yield News("plant", "the plant file changed")

@@ -23,7 +23,7 @@ _YEARS_SEARCHED = 7
 
 
 def admit_outage(state: State, outage: ForcedOutage) -> ForcedOutage:
-    units = {unit.id: unit for unit in state.plant.units}
+    units = {unit.id: unit for unit in state.plant.equipment}
     require_known("unit", outage.unit, units, "unit")
     if outage.derate_mw and outage.derate_mw > (size := units[outage.unit].max_mw):
         message = f"{outage.unit} has only {size:g} MW; leave derate_mw out for a full outage"
@@ -34,7 +34,7 @@ def admit_outage(state: State, outage: ForcedOutage) -> ForcedOutage:
 
 def admit_readings(state: State, readings: Iterable[Reading], week: Week) -> tuple[Reading, ...]:
     """The readings in force with these added. Those over a year old are kept one a week."""
-    units, readings = {unit.id for unit in state.plant.units}, tuple(readings)
+    units, readings = {unit.id for unit in state.plant.equipment}, tuple(readings)
     for reading in readings:
         require_known("unit", reading.unit, units, "unit")
         if reading.day > week.sunday:
@@ -64,7 +64,7 @@ def admit(state: State, override: Override, week: Week) -> Override:
     if not isinstance(override, events.Finish) and getattr(override, "end", week) < week:
         raise InputError(f"those weeks are past; it is now {week}", field="end")
     if setting := override.setting():
-        units, resources = {u.id for u in state.plant.units}, {CREW, *state.plant.resources}
+        units, resources = {u.id for u in state.plant.equipment}, {CREW, *state.plant.resources}
         if setting.subject != "reserve":
             kind = "unit" if setting.subject == "running" else "resource"
             require_known(kind, setting.name, units if kind == "unit" else resources, kind)
@@ -105,7 +105,7 @@ def _admit_job(state: State, job: events.Job, book: OrderBook, known: set[str]) 
     if job.task in known or job.task in jobs:
         message = f"there is already a task {job.task!r}; give the job another name"
         raise InputError(message, field="task")
-    state.plant.check_task(job.as_task(), {unit.id: unit for unit in state.plant.units})
+    state.plant.check_task(job.as_task(), {unit.id: unit for unit in state.plant.equipment})
     order = order_id(state.plant.name, job.task, job.start.year, book.orders)
     return job.model_copy(update={"order": order})
 

@@ -69,9 +69,8 @@ class Ranking:
             demand.mean_mw - demand.wind_mw if problem.objective == "cost" else demand.net_peak_mw
         )
         # A reserve that costs nothing to miss is not worth a move.
-        required_mw = demand.required_mw * (
-            demand.shortfall_price > 0 or problem.objective != "cost"
-        )
+        is_free = problem.hourly or (problem.objective == "cost" and demand.shortfall_price <= 0)
+        required_mw = demand.required_mw * (not is_free)
         self.lost_mw = fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         self._spare_mw = fleet.capacity_mw.sum(axis=0) - np.array([load_mw, required_mw])
 

@@ -44,7 +44,8 @@ def read_forecast(
 
         timezone = plant.timezone if plant else None
         series = locate_series(tables, options, timezone)
-        forecast = read_export(series, options, timezone)
+        hourly = bool(plant and plant.hours) and not options.profile
+        forecast = read_export(series, options, timezone, hourly=hourly)
         table, notes = series.grid.table, series.notes
     if options.profile:
         forecast = as_profile(forecast, notes)

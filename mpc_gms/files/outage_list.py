@@ -94,7 +94,7 @@ def read_outages(
     data: bytes, source: str, plant: Plant, options: OutageOptions | None = None
 ) -> OutageList:
     options = options or OutageOptions()
-    units = {unit.id: unit for unit in plant.units}
+    units = {unit.id: unit for unit in plant.equipment}
     tables = read_tables(data, source, sheet=options.sheet)
     required = next(
         (shape for shape in _SHAPES if has_fields(tables, _SPELLINGS, shape)), _SHAPES[0]

@@ -21,6 +21,7 @@ from mpc_gms.files.fleet.references import (
     resolve,
 )
 from mpc_gms.files.forecast_file import read_forecast
+from mpc_gms.files.hours_file import hours_named
 from mpc_gms.files.located import Entries, place_of
 from mpc_gms.files.readings_file import readings_table
 from mpc_gms.files.schedule_file import read_schedule
@@ -34,7 +35,7 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 
 FORMAT = 1
-_NAMING_FILES = ("units", "maintenance", "forecast", "schedule", "readings")
+_NAMING_FILES = ("units", "maintenance", "forecast", "hours", "schedule", "readings")
 _NOT_A_PLANT = "`mpc-gms init` writes a plant file, and `mpc-gms import` converts other formats"
 
 log = logging.getLogger(__name__)
@@ -46,13 +47,17 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     document = read_yaml(path, _NOT_A_PLANT)
     _check_format(document)
     forecasts = references(document, "forecast")
-    schedules = _schedule_named(document)
+    schedules, hours = _schedule_named(document), references(document, "hours")
     for key in Plant.model_fields:
         if key in ("forecast", "schedule") or document.get(key) is None:
             document.pop(key, None)
     _split_crews(document.get("maintenance"))
     _read_tables(path, document)
+    if "hours" in document:
+        document["hours"] = hours_named(path, document, hours)
     plant = validated(Plant, document)
+    if plant.hours:
+        check_fleet_size(plant.hours.profile, plant, str(existing(path, hours[0])), "give MW")
     plant = plant.model_copy(update={"forecast": _read_forecasts(path, forecasts, plant)})
     for reference in schedules:
         options = validated(TableFile, reference)

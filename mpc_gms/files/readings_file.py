@@ -56,7 +56,7 @@ def read_readings(
 ) -> tuple[list[Reading], list[str]]:
     """The readings, and notes on how they were read."""
     tables = read_tables(data, source, sheet=options.sheet)
-    table = readings_table(tables, options, {unit.id for unit in plant.units})
+    table = readings_table(tables, options, {unit.id for unit in plant.equipment})
     unread = [f"ignored the columns {in_brief(map(quoted, table.records.unread))}"]
     readings = [validated(Reading, row) for row in table.rows]
     return readings, table.notes + unread * bool(table.records.unread)

@@ -130,7 +130,7 @@ class _Names:
 
     def __init__(self, plant: Plant) -> None:
         self._tasks = {task.id: task for task in plant.maintenance}
-        self._sizes = {unit.id: unit.max_mw for unit in plant.units}
+        self._sizes = {unit.id: unit.max_mw for unit in plant.equipment}
         self._of_unit: dict[str, list[Task]] = defaultdict(list)
         for task in plant.maintenance:
             self._of_unit[task.unit].append(task)

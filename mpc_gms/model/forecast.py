@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from statistics import fmean
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Number
 from mpc_gms.model.sent import Sent
-from mpc_gms.model.weeks import NumberOrWeek, Week
+from mpc_gms.model.weeks import HOURS_PER_WEEK, NumberOrWeek, Week
 
 Column = Literal["peak_mw", "mean_mw", "wind_mw", "price_per_mwh"]
 COLUMNS: tuple[Column, ...] = ("peak_mw", "mean_mw", "wind_mw", "price_per_mwh")
+
+
+ByHour = Annotated[tuple[Amount, ...], Field(min_length=HOURS_PER_WEEK, max_length=HOURS_PER_WEEK)]
+_REPLACES = "From Monday on. In a dated week they replace those of the plant's `hours`."
+
+
+def _is_none(value: object) -> bool:
+    return value is None
 
 
 class ForecastRow(Sent):
@@ -21,6 +33,26 @@ class ForecastRow(Sent):
     mean_mw: Amount | None = None
     wind_mw: Amount | None = None
     price_per_mwh: Number | None = None
+    hourly_load_mw: ByHour | None = Field(None, description=_REPLACES, exclude_if=_is_none)
+    hourly_wind_mw: ByHour | None = Field(None, description=_REPLACES, exclude_if=_is_none)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _figures_from_hours(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        figures: dict[str, float] = {}
+        # Hours that are not numbers are refused by their own field.
+        with suppress(KeyError, TypeError, ValueError, OverflowError):
+            load = [float(mw) for mw in given["hourly_load_mw"]]
+            figures |= {"peak_mw": max(load), "mean_mw": min(fmean(load), max(load))}
+        with suppress(KeyError, TypeError, ValueError, OverflowError):
+            figures["wind_mw"] = fmean(map(float, given["hourly_wind_mw"]))
+        return (
+            given | {name: mw for name, mw in figures.items() if given.get(name) is None}
+            if figures
+            else given
+        )
 
 
 class Forecast(Frozen):

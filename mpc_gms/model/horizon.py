@@ -1,5 +1,6 @@
 """One planning problem in the planner's terms, with forecasts and overrides already applied."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
@@ -7,7 +8,7 @@ from typing import Any, Literal
 from mpc_gms.model.constraints import Constraint, Setting
 from mpc_gms.model.days import last_of, weeks_touched
 from mpc_gms.model.plan import Outage, Terms
-from mpc_gms.model.plant import Plant, Task
+from mpc_gms.model.plant import Plant, Task, Unit, profile_at
 from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import WorkOrder
 
@@ -95,6 +96,8 @@ class Conditions:
     resources: dict[str, float] = field(default_factory=dict)  # unlimited if absent
     lost_mw: dict[str, float] = field(default_factory=dict)  # by unit: forced out or off
     forced_on: frozenset[str] = frozenset()
+    lost_by_day: dict[str, list[float]] = field(default_factory=dict)  # from Monday on
+    hourly_net_mw: Any = field(default=None, compare=False)  # by weather year and hour; may be < 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,3 +120,21 @@ class Horizon:
     @property
     def start(self) -> Week:
         return self.weeks[0].week
+
+    def fuel_prices(self, units: Iterable[Unit]) -> list[list[float]]:
+        """By unit and week; 0 for a unit that names no fuel."""
+        prices = {
+            fuel: [profile_at(profile, week.week) for week in self.weeks]
+            for fuel, profile in self.plant.fuel_prices.items()
+        }
+        return [prices[unit.fuel] if unit.fuel else [0] * len(self.weeks) for unit in units]
+
+    def ratings_mw(self, units: Iterable[Unit], *, nameplate: bool = False) -> list[list[float]]:
+        """By unit and week. The `nameplate` is not derated by the forced outage rate."""
+        size = Unit.size_mw if nameplate else self.plant.rating_mw
+        return [
+            [size(unit)] * len(self.weeks)
+            if unit.seasonal_mw is None
+            else [size(unit, week.week) for week in self.weeks]
+            for unit in units
+        ]

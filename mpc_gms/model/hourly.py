@@ -38,6 +38,13 @@ class RunningUnit(Unit):
         return low, high
 
     @model_validator(mode="after")
+    def _has_no_seasons(self) -> Self:
+        for key, mend in (("fuel", "add it to the costs"), ("seasonal_mw", "give max_mw")):
+            if getattr(self, key) is not None:
+                raise Mistake(f"{key} goes by the week, and a dispatch has none; {mend}", key)
+        return self
+
+    @model_validator(mode="after")
     def _can_begin(self) -> Self:
         low, high = self.first_reach_mw
         if low > high or any(start < low and high < end for start, end in self.prohibited_zones_mw):

@@ -105,6 +105,9 @@ class PlannedWeek(Frozen):
     expected_shortfall_mw: float = 0
     reserve_index: float | None = Field(None, description="Reserve with maintenance over without.")
     supply_index: float = Field(1, description="Available capacity over the net peak, at most 1.")
+    eue_mwh: float | None = Field(None, description="Expected unserved energy. It needs `hours`.")
+    lolh: float | None = Field(None, description="Expected hours of lost load.")
+    lole_days: float | None = Field(None, description="Expected days whose peak is lost.")
 
     @property
     def reserve_mw(self) -> float:
@@ -119,6 +122,10 @@ class Risk(Frozen):
     reserve_index: float | None = Field(None, description="The mean of the weeks that have one.")
     supply_index: float = Field(1, description="The least of any week.")
     rounded_to_mw: float | None = Field(None, description="The grid used, unless it was exact.")
+    eue_mwh: float | None = Field(None, description="Expected unserved energy. It needs `hours`.")
+    lolh: float | None = Field(None, description="Expected hours of lost load.")
+    lole_days: float | None = Field(None, description="Expected days whose peak is lost.")
+    hours_rounded_to_mw: float | None = Field(None, description="The grid for those, unless exact.")
 
 
 class Terms(Frozen):

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
+from statistics import fmean
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name, Number, Positive, Share
+from mpc_gms.model.budget import MOST_BUDGETS, Budget
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.hourly_traits import Losses, ValvePoint, Zones, check_zones
+from mpc_gms.model.hours import Hours
 from mpc_gms.model.readings import MOST_READINGS, Reading, impossible_reading, merged
 from mpc_gms.model.schedule import Schedule
+from mpc_gms.model.storage import MOST_STORES, Storage
 from mpc_gms.model.suggestions import Mistake, did_you_mean
 from mpc_gms.model.task import CREW as CREW
 from mpc_gms.model.task import Task as Task
@@ -23,7 +27,8 @@ from mpc_gms.model.weeks import NumberOrWeek, Span, Week
 MOST_UNITS = 10_000
 MOST_TASKS = 30_000
 
-Objective = Literal["cost", "reserve", "risk", "profit"]
+Objective = Literal["cost", "reserve", "risk", "profit", "expected_cost"]
+IN_MONEY: tuple[Objective, ...] = ("cost", "profit", "expected_cost")
 # One figure, a list from week 1 on, or figures by week. Each holds until the next one given.
 Profile = (
     Amount
@@ -46,13 +51,24 @@ def profile_at(profile: Profile, week: Week) -> float:
     return profile[max((day for day in dates if day <= week), default=min(dates))]
 
 
+def figures_of(profile: Profile) -> list[float]:
+    if isinstance(profile, dict):
+        return list(profile.values())
+    return list(profile) if isinstance(profile, tuple) else [profile]
+
+
 class Unit(Frozen):
     id: Name
     max_mw: Amount
     min_mw: Amount = 0
+    seasonal_mw: Profile | None = Field(None, description="Replaces max_mw, week by week.")
     no_load_cost: Number = Field(0, description="For each hour of running.")
     marginal_cost: Number = Field(0, description="For each MWh.")
     quadratic_cost: Amount = Field(0, description="For each MW squared and hour.")
+    fuel: Name | None = Field(None, description="One of fuel_prices.")
+    fuel_per_h: tuple[Number, Number, Amount] = Field(
+        (0, 0, 0), description="Constant, linear and quadratic coefficient in the output."
+    )
     start_cost: Amount = 0
     fixed_om_cost: Amount = Field(0, description="For each MW installed and hour, running or not.")
     ramp_up_mw_per_h: Amount | None = None
@@ -67,6 +83,17 @@ class Unit(Frozen):
     prohibited_zones_mw: Zones = Field((), description="Hourly dispatch stays outside these.")
     valve_point: ValvePoint | None = None
 
+    def size_mw(self, week: Week | None = None) -> float:
+        """What it can give in this week, when nothing is out."""
+        if week is None or self.seasonal_mw is None:
+            return self.max_mw
+        return profile_at(self.seasonal_mw, week)
+
+    @property
+    def smallest_mw(self) -> float:
+        """Of the sizes that it has in some season."""
+        return min(filter(None, figures_of(self.seasonal_mw or 0)), default=self.max_mw)
+
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
         if self.min_mw > self.max_mw:
@@ -75,6 +102,8 @@ class Unit(Frozen):
                 "lower min_mw or raise max_mw",
                 "min_mw",
             )
+        if any(self.fuel_per_h) and self.fuel is None:
+            raise Mistake("fuel_per_h needs the fuel's name; give it as fuel", "fuel_per_h")
         check_zones(self.prohibited_zones_mw, self.min_mw, self.max_mw)
         return self
 
@@ -139,6 +168,7 @@ class Plant(Frozen):
     timezone: str = "UTC"
     currency: Name | None = None
     forecast: Forecast = Forecast()
+    hours: Hours | None = None
     objective: Objective = "cost"
     horizon_weeks: Annotated[int, Field(ge=1, le=260)] = 52
     crew: Profile | None = None
@@ -146,12 +176,15 @@ class Plant(Frozen):
     reserve: Reserve = Reserve()
     wind: Wind = Wind()
     prices: Prices = Prices()
+    fuel_prices: dict[Name, Profile] = {}
     stability: Stability = Stability()
     derate_by_forced_outage_rate: bool = False
     units: Annotated[tuple[Unit, ...], Field(min_length=1, max_length=MOST_UNITS)]
+    storage: Annotated[tuple[Storage, ...], Field(max_length=MOST_STORES)] = ()
     maintenance: Annotated[tuple[Task, ...], Field(max_length=MOST_TASKS)] = ()
     limits: tuple[Limit, ...] = ()
     precedence: tuple[Precedence, ...] = ()
+    budgets: Annotated[tuple[Budget, ...], Field(max_length=MOST_BUDGETS)] = ()
     losses: Losses | None = None
     schedule: Schedule | None = None
     readings: Annotated[tuple[Reading, ...], Field(max_length=MOST_READINGS)] = ()
@@ -161,13 +194,49 @@ class Plant(Frozen):
         """Whether plans choose running units and their output, or only outages."""
         return self.objective in ("cost", "profit")
 
-    def rating_mw(self, unit: Unit) -> float:
+    @property
+    def equipment(self) -> tuple[Unit, ...]:
+        """All that can have tasks and outages: the units, and each store as a unit of its size."""
+        return *self.units, *(Unit(id=one.id, max_mw=one.max_mw) for one in self.storage)
+
+    def cost_curve(self, unit: Unit, week: Week | None = None) -> list[float]:
+        """Three coefficients for an hour, with fuel at that week's price or at the mean given."""
+        curve = unit.no_load_cost, unit.marginal_cost, unit.quadratic_cost
+        if unit.fuel is None:
+            return list(curve)
+        prices = self.fuel_prices[unit.fuel]
+        price = fmean(figures_of(prices)) if week is None else profile_at(prices, week)
+        return [own + price * burnt for own, burnt in zip(curve, unit.fuel_per_h, strict=True)]
+
+    @property
+    def outlook(self) -> Forecast:
+        """The weekly forecast, with the hours' own figures wherever it gives none."""
+        return self.hours.profile.updated(self.forecast) if self.hours else self.forecast
+
+    def rating_mw(self, unit: Unit, week: Week | None = None) -> float:
         """The capacity that plans count on when nothing is out."""
-        return unit.max_mw * (1 - unit.forced_outage_rate * self.derate_by_forced_outage_rate)
+        return unit.size_mw(week) * self._counted_share(unit)
 
     def least_mw(self, unit: Unit) -> float:
         """The least that the unit runs at. With less capacity than this it counts as out."""
-        return min(unit.min_mw, self.rating_mw(unit))
+        return min(unit.min_mw, unit.smallest_mw * self._counted_share(unit))
+
+    def _counted_share(self, unit: Unit) -> float:
+        return 1 - unit.forced_outage_rate * self.derate_by_forced_outage_rate
+
+    def require_hours_if_needed(self) -> None:
+        if self.objective == "expected_cost" and self.hours is None:
+            raise Mistake(
+                "the objective expected_cost needs hourly load; name its file under `hours`",
+                "objective",
+            )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hours_set_the_objective(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("hours") and "objective" not in given:
+            return {**given, "objective": "expected_cost"}
+        return given
 
     @field_validator("timezone")
     @classmethod
@@ -186,7 +255,8 @@ class Plant(Frozen):
         refuse_repeats("maintenance", tasks, "give each task of a unit its own id")
         if CREW in self.resources:
             raise Mistake("crew has a key of its own; move it to the top level", "resources", CREW)
-        units = {unit.id: unit for unit in self.units}
+        units = {unit.id: unit for unit in self.equipment}
+        self._check_hourly_keys()
         for index, task in enumerate(self.maintenance):
             self.check_task(task, units, "maintenance", index)
         for index, limit in enumerate(self.limits):
@@ -197,11 +267,31 @@ class Plant(Frozen):
         if fault := impossible_reading(merged(self.readings)):
             days = [(reading.unit, reading.day) for reading in self.readings]
             raise Mistake(fault[1], "readings", days.index((fault[0].unit, fault[0].day)))
+        for index, unit in enumerate(self.units):
+            if unit.fuel and unit.fuel not in self.fuel_prices:
+                hint = did_you_mean(unit.fuel, self.fuel_prices, "give its price under fuel_prices")
+                raise Mistake(f"unknown fuel {unit.fuel!r}; {hint}", "units", index, "fuel")
         require_convex_costs(self.units, self.prices.co2)
         self._check_precedence(set(tasks))
         if self.losses:
             self.losses.check([unit.max_mw for unit in self.units])
         return self
+
+    def _check_hourly_keys(self) -> None:
+        self.require_hours_if_needed()
+        for key in ("budgets", "storage"):
+            if getattr(self, key) and self.hours is None:
+                raise Mistake(f"the key {key} needs hourly load; name its file under `hours`", key)
+        names = {unit.id for unit in self.units}
+        for index, budget in enumerate(self.budgets):
+            for place, name in enumerate(budget.units):
+                require_known("unit", name, names, "budgets", index, "units", place)
+        for index, store in enumerate(self.storage):
+            if store.id in names:
+                raise Mistake(
+                    f"the id {store.id!r} is used twice; give each store its own", "storage", index
+                )
+            names.add(store.id)
 
     def check_task(self, task: Task, units: dict[str, Unit], *path: str | int) -> None:
         """Raise a Mistake unless the task fits this plant."""

@@ -4,18 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from mpc_gms.solver.budget import Budget, budget_for, pricing_steps, share_of_work
-from mpc_gms.solver.candidate import Candidate
-from mpc_gms.solver.landscape import Landscape
-from mpc_gms.solver.market import in_own_money
-from mpc_gms.solver.objectives import Costing, Levelling
+from mpc_gms.solver.objectives import landscape_of
+from mpc_gms.solver.objectives.cost.slow_units import has_slow_units, with_ramps_in_mind
 from mpc_gms.solver.pace import paced
+from mpc_gms.solver.pricing.market import in_own_money
+from mpc_gms.solver.pricing.relaxation import listed_bound, relax
 from mpc_gms.solver.problem import Problem, ShadowPrices, Solution
-from mpc_gms.solver.relaxation import Relaxed, listed_bound, relax
 from mpc_gms.solver.search import Progress, Search
-from mpc_gms.solver.slow_units import has_slow_units, with_ramps_in_mind
 from mpc_gms.solver.solutions import solution_at
-from mpc_gms.solver.swarm import Swarm
+from mpc_gms.solver.swarm.budget import Budget, budget_for, pricing_steps, share_of_work
+from mpc_gms.solver.swarm.candidate import Candidate
+from mpc_gms.solver.swarm.swarm import Swarm
 
 CLOSED_GAP, WIDE_GAP = 1e-7, 0.02
 
@@ -27,28 +26,33 @@ def solve(
     own, money = in_own_money(problem)
     fixed, share = float(own.fixed_value.sum()), share_of_work(problem, search)
     with paced(_reporting_in(search, money, fixed)) as pace:
-        if slow := has_slow_units(problem):
-            pace.share_of_time = 0.3
-        relaxed = relax(own, pace, pricing_steps(problem, search, share), share)
-        land = _landscape(own, relaxed)
-        # A level reserve makes a good seed for the least risk, but says nothing of its size.
-        bound = 0 if own.objective == "risk" else relaxed.bound
+        kind, slow = landscape_of(problem), has_slow_units(problem)
+        pace.share_of_time = 0.3 if slow else 1 - kind.time_for_bounds
+        relaxed = relax(own, pace, pricing_steps(kind, search, share), share)
+        land = kind(own, relaxed)
+        bound = relaxed.bound if kind.is_priced else kind.least_value
 
         def is_proven(best: Candidate) -> bool:
-            close = best.value + fixed - bound <= CLOSED_GAP * abs(bound)
+            close = bound > -inf and best.value + fixed - bound <= CLOSED_GAP * abs(bound)
             return close and best.violation <= land.least_violation and best.shortfall_mw < 1e-5
 
         swarm = Swarm(land, adjust(budget_for(land, search, share)), pace)
         has_past = problem.published.any() or problem.running is not None
         best = swarm.run(land.known() if has_past else None, is_proven)
         solution = solution_at(problem, best.starts, best.running)
+        pace.share_of_time = 1
         if slow:
-            pace.share_of_time = 1
             solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), pace)
-        if solution.violation <= land.least_violation and own.objective != "risk":
+        if solution.violation <= land.least_violation and not kind.is_priced:
+            if own_bounds := land.bounds(best.starts, share, pace):
+                listed = None if solution.violation else own_bounds[1]
+                solution = replace(
+                    solution, bound=min(own_bounds[0], solution.value), listed_bound=listed
+                )
+        elif solution.violation <= land.least_violation:
             if share < 0.5 and solution.value - money * bound > WIDE_GAP * abs(solution.value):
                 # The news may have left the old prices far behind.
-                steps = pricing_steps(problem, search, 0.4)
+                steps = pricing_steps(kind, search, 0.4)
                 afresh = relax(replace(own, prices=None), pace, steps)
                 relaxed = max(relaxed, afresh, key=lambda one: one.bound)
             bound = max(money * relaxed.bound, solution.bound or -inf)
@@ -59,14 +63,6 @@ def solve(
                 solution = replace(solution, listed_bound=bound)
         prices = ShadowPrices(*(money * row for row in relaxed.prices))
         return replace(solution, prices=prices, compile_seconds=pace.compile_seconds)
-
-
-def _landscape(problem: Problem, relaxed: Relaxed) -> Landscape:
-    if problem.objective == "risk":
-        from mpc_gms.solver.risk.landscape import Risking
-
-        return Risking(problem, relaxed)
-    return (Costing if problem.objective == "cost" else Levelling)(problem, relaxed)
 
 
 def _reporting_in(search: Search, money: float, fixed: float) -> Search:

@@ -11,6 +11,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mpc_gms.model.storage import Storage
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -49,10 +51,10 @@ class Fleet(NamedTuple):
     capacity_mw: Floats  # [u, t] what is left of it counts as 0 once below min_mw
     must_run: Flags  # [u, t] whenever it has capacity
     min_mw: Floats  # [u]
-    no_load_cost: Floats
+    no_load_cost: Floats  # [u, t], as are the next two
     marginal_cost: Floats
     quadratic_cost: Floats
-    start_cost: Floats
+    start_cost: Floats  # [u]
     quick_start: Flags
     was_running: Flags  # in the week before
     was_output_mw: Floats  # NaN if not known
@@ -77,9 +79,36 @@ class Demand(NamedTuple):
     shortfall_price: float
 
 
+class EnergyLimit(NamedTuple):
+    """A budget of water or fuel, in one run of weeks."""
+
+    units: Ints
+    weeks: range
+    mwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Hourly:
+    """What the expected cost depends on. Days count from the first Monday."""
+
+    net_mw: tuple[Floats, ...]  # [t][weather year, hour] before storage
+    capacity_mw: Floats  # [u, day]
+    price: Floats  # [u, t] for each MWh
+    rate: Floats  # [u] of forced outages
+    unserved_price: float  # for each MWh
+    unit: Ints  # [o]
+    lost_mw: Floats  # [o]
+    weekday: Ints  # [o] of its first day
+    days: Ints  # [o]
+    stores: tuple[Storage, ...]
+    store_unit: Ints  # [s] the unit of no capacity that has its outages
+    store_mw: Floats  # [s, day]
+    limits: tuple[EnergyLimit, ...]
+
+
 @dataclass(frozen=True)
 class Problem:
-    objective: Literal["cost", "reserve", "risk"]
+    objective: Literal["cost", "reserve", "risk", "expected_cost"]
     work: Work
     fleet: Fleet
     demand: Demand
@@ -91,6 +120,7 @@ class Problem:
     fixed_value: Floats  # [t] what no decision changes
     limit_names: tuple[str, ...]  # [r]
     prices: "ShadowPrices | None" = None  # the earlier plan's
+    hourly: Hourly | None = None  # for the expected cost alone
 
     @property
     def week_count(self) -> int:

@@ -3,6 +3,8 @@
 from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
 from mpc_gms.model.weeks import Week
 
+_HOURS = {"peak_mw": "hourly_load_mw", "mean_mw": "hourly_load_mw", "wind_mw": "hourly_wind_mw"}
+
 
 def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
     """A past value matters only as a stand-in for its week of a later year, and the latest wins."""
@@ -32,6 +34,9 @@ def yielding_to_edit(forecast: Forecast, old: Forecast, new: Forecast) -> Foreca
     }
 
     def kept(row: ForecastRow) -> ForecastRow:
-        return row.model_copy(update={name: None for name in COLUMNS if (row.week, name) in edited})
+        gone = [name for name in COLUMNS if (row.week, name) in edited]
+        return row.model_copy(
+            update=dict.fromkeys([*gone, *(_HOURS[n] for n in gone if n in _HOURS)])
+        )
 
     return Forecast(rows=tuple(map(kept, forecast.rows)))

@@ -63,6 +63,10 @@ class Loop:
         controller = self._controller
         if news.forecast:
             controller.add_forecast(Forecast(rows=news.forecast), by=_SIMULATOR)
+        told = self._logbook.forced_outages
+        for repair in news.repairs:
+            at = [(one.unit, one.start) for one in told].index((repair.unit, repair.start))
+            told[at] = controller.change_outage(told[at].id or 0, weeks=repair.weeks, by=_SIMULATOR)
         for outage in news.outages:
             self._logbook.forced_outages.append(controller.report_outage(outage, by=_SIMULATOR))
         for override in news.overrides:

@@ -100,6 +100,15 @@ def trips(seed: int, unit: Unit, rate: float, start: Week, weeks: int) -> Iterat
         index += length
 
 
+def repair_estimates(weeks: int) -> list[tuple[int, int]]:
+    """After how many weeks each estimate is made, and the length that it gives. The last is true.
+
+    A repair is expected to take the mean time, and as long again whenever that has run out.
+    """
+    told = [(after, after + MEAN_REPAIR_WEEKS) for after in range(0, weeks, MEAN_REPAIR_WEEKS)]
+    return told if told[-1][1] == weeks else [*told, (weeks, weeks)]
+
+
 def overrun_weeks(seed: int, occurrence: OccurrenceKey) -> int:
     """It belongs to the occurrence, so it strikes in whichever week the work is done."""
     draw = stream(seed, "overrun", *occurrence).random

@@ -153,7 +153,13 @@ def _cost_per_tonne(case: Plant | DispatchCase) -> float:
         return abs(curve[0] / mw + curve[1] + curve[2] * mw)
 
     units = [unit for unit in case.units if unit.max_mw]
-    costs = (per_mwh((u.no_load_cost, u.marginal_cost, u.quadratic_cost), u.max_mw) for u in units)
+    curves = (
+        case.cost_curve(u)
+        if isinstance(case, Plant)
+        else (u.no_load_cost, u.marginal_cost, u.quadratic_cost)
+        for u in units
+    )
+    costs = (per_mwh(curve, unit.max_mw) for curve, unit in zip(curves, units, strict=True))
     tonnes = (per_mwh(unit.co2_t_per_h, unit.max_mw) for unit in units)
     return (max(costs, default=0) or 1) / (max(tonnes, default=0) or 1)
 

@@ -43,7 +43,9 @@ class Simulation(Plan):
         last = self.weeks[-1].week
         return Totals(
             value=self.value,
-            unserved_mwh=HOURS_PER_WEEK * sum(week.unserved_mw for week in self.weeks),
+            unserved_mwh=(self.risk.eue_mwh or 0)
+            if self.objective == "expected_cost"
+            else HOURS_PER_WEEK * sum(week.unserved_mw for week in self.weeks),
             shortfall_mw_weeks=sum(week.reserve_shortfall_mw for week in self.weeks),
             moves=self.moves,
             broken_rules=len(self.violations),

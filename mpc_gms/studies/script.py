@@ -28,7 +28,7 @@ def read_script(path: Path, plant: Plant) -> tuple[News, ...]:
 
 def _check_events(events: tuple[News, ...], plant: Plant) -> None:
     """What can be refused before the first week, rather than when its week comes."""
-    units = {unit.id: unit for unit in plant.units}
+    units = {unit.id: unit for unit in plant.equipment}
     tasks = {task.id for task in plant.maintenance}
     tasks |= {row.task for row in plant.schedule.bookings} if plant.schedule else set()
     tasks |= {job.task for news in events for job in news.overrides if isinstance(job, Job)}

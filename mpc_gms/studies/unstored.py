@@ -1,5 +1,8 @@
 """The controller's calls on a state held in memory, for runs of which only the totals are kept."""
 
+from datetime import timedelta
+from itertools import count
+
 from mpc_gms.control.orders.reconcile import reconciled
 from mpc_gms.control.overrides import admit, admit_outage, lapsed
 from mpc_gms.model.events import ForcedOutage, Override
@@ -18,6 +21,7 @@ class UnstoredController:
 
     def __init__(self, plant: Plant, search: Search) -> None:
         self._state, self._search = State(plant=plant), search
+        self._ids = count(1)
 
     def state(self) -> State:
         return self._state
@@ -37,9 +41,16 @@ class UnstoredController:
         self._update(forecast=without_spent_weeks(merged, decision.week if decision else None))
 
     def report_outage(self, outage: ForcedOutage, *, by: Caller) -> ForcedOutage:
-        outage = admit_outage(self._state, outage)
+        outage = admit_outage(self._state, outage).model_copy(update={"id": next(self._ids)})
         self._update(forced_outages=(*self._state.forced_outages, outage))
         return outage
+
+    def change_outage(self, outage_id: int, *, weeks: int, by: Caller) -> ForcedOutage:
+        outages = {outage.id: outage for outage in self._state.forced_outages}
+        was = outages[outage_id]
+        outages[outage_id] = was.until(was.last_day + timedelta(weeks=weeks - was.weeks))
+        self._update(forced_outages=tuple(outages.values()))
+        return outages[outage_id]
 
     def add_override(self, override: Override, week: Week, *, force: bool, by: Caller) -> Override:
         override = admit(self._state, override, week)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.events import Extend, ForcedOutage, Override
-from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
+from mpc_gms.model.forecast import COLUMNS, Column, Forecast, ForecastRow
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
@@ -14,10 +14,18 @@ from mpc_gms.studies import luck
 
 DEFAULT_DISTURBANCES = "demand,wind,outages"
 MOST_WEEKS = 5200
-_KINDS = ("demand", "wind", "outages", "overruns", "ekpenyong2012")
+_KINDS = ("demand", "wind", "outages", "overruns", "repairs", "weather", "ekpenyong2012")
 _NAMES = {"none": (), "all": _KINDS[:4], **{kind: (kind,) for kind in _KINDS}}
 # Forecasts reach past the horizon, over the tail in which its last windows close.
 _TAIL_WEEKS = 53
+
+
+class Repair(Frozen):
+    """A new estimate of how many weeks in all the outage that began in `start` takes."""
+
+    unit: str
+    start: Week
+    weeks: int
 
 
 class News(Frozen):
@@ -27,6 +35,7 @@ class News(Frozen):
     forecast: tuple[ForecastRow, ...] = ()
     outages: tuple[ForcedOutage, ...] = ()
     overrides: tuple[Override, ...] = ()
+    repairs: tuple[Repair, ...] = ()
 
 
 def parse_disturbances(names: str) -> tuple[str, ...]:
@@ -67,14 +76,29 @@ class World:
         self._economy = luck.ECONOMY.path(luck.stream(seed, "economy"), weeks)
         self._wind = luck.WIND.path(luck.stream(seed, "wind"), weeks)
         self._trips: dict[Week, list[ForcedOutage]] = defaultdict(list)
+        self._repairs: dict[Week, list[Repair]] = defaultdict(list)
         if "outages" in self.disturbances:
             for unit in plant.units:
                 for trip in luck.trips(seed, unit, luck.trip_rate(plant, unit), start, weeks):
-                    self._trips[trip.start].append(trip)
+                    self._trips[trip.start].append(self._as_first_told(trip))
+        if "weather" in self.disturbances and not plant.hours:
+            raise InputError(
+                "weather years need a plant with `hours`; leave out weather", field="disturb"
+            )
+
+    def _as_first_told(self, trip: ForcedOutage) -> ForcedOutage:
+        if "repairs" not in self.disturbances:
+            return trip
+        (_, first), *revisions = luck.repair_estimates(trip.weeks)
+        for after, weeks in revisions:
+            self._repairs[trip.start + after].append(
+                Repair(unit=trip.unit, start=trip.start, weeks=weeks)
+            )
+        return trip.until((trip.start + (first - 1)).sunday)
 
     def news(self) -> Iterator[News]:
         """Each week's news in turn. Its forecast for that week itself is what comes true."""
-        outlook = self.plant.forecast
+        outlook = self.plant.outlook
         for week in self.weeks:
             scripted = self._script.get(week, [])
             rows = Forecast()
@@ -82,11 +106,14 @@ class World:
                 rows = rows.updated(Forecast(rows=news.forecast))
             outlook = outlook.updated(rows)
             revised = rows.updated(Forecast(rows=tuple(self._revisions(outlook, week))))
+            if "weather" in self.disturbances:
+                revised = self._with_weather(revised, week)
             yield News(
                 week=week,
                 forecast=revised.rows,
                 outages=(*self._trips.get(week, ()), *(o for n in scripted for o in n.outages)),
                 overrides=tuple(override for news in scripted for override in news.overrides),
+                repairs=tuple(self._repairs.get(week, ())),
             )
 
     def overruns(self, due: Iterable[Outage]) -> list[Extend]:
@@ -114,6 +141,27 @@ class World:
             f"{assumed} of {len(self.plant.units)} units give no forced_outage_rate; "
             f"they were simulated at {luck.DEFAULT_FORCED_OUTAGE_RATE:g}."
         ]
+
+    def _with_weather(self, told: Forecast, week: Week) -> Forecast:
+        """The week's hours are those of the weather year drawn, with the errors that are told."""
+        assert self.plant.hours is not None
+        years = self.plant.hours.of(week)
+        drawn = years[int(luck.stream(self.seed, "weather year", week.year).random() * len(years))]
+        usual = self.plant.hours.profile
+
+        def scaled(hours: tuple[float, ...] | None, column: Column) -> list[float] | None:
+            now, was = told.series(column).dated.get(week), usual.series(column).at(week)
+            return (
+                [mw * (now / was if now is not None and was else 1) for mw in hours]
+                if hours
+                else None
+            )
+
+        hourly = {
+            "hourly_load_mw": scaled(drawn.load_mw, "mean_mw"),
+            "hourly_wind_mw": scaled(drawn.wind_mw, "wind_mw"),
+        }
+        return told.updated(Forecast(rows=(ForecastRow.model_validate({"week": week, **hourly}),)))
 
     def _revisions(self, outlook: Forecast, now: Week) -> Iterator[ForecastRow]:
         series = {column: outlook.series(column) for column in COLUMNS}

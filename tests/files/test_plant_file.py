@@ -44,7 +44,7 @@ def load(tmp_path):
 def test_a_bundled_case_loads_by_name_with_its_forecast(name):
     plant = load_plant(name)
     assert plant.name == name
-    assert plant.forecast.series("peak_mw")
+    assert plant.outlook.series("peak_mw")
 
 
 def test_a_format_1_file_keeps_its_meaning():

@@ -6,8 +6,8 @@ from mpc_gms.control.compile.horizon import build_horizon
 from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
-from mpc_gms.solver import ramps
-from mpc_gms.solver.dispatch import dispatch
+from mpc_gms.solver.dispatch import ramps
+from mpc_gms.solver.dispatch.weekly import dispatch
 from tests.small_plants import START, small_plant
 
 
@@ -16,7 +16,7 @@ def test_no_unit_that_can_rise_is_cheaper_than_one_that_can_fall(seed):
     problem = compile_problem(build_horizon(State(plant=small_plant(seed, units=9)), START))
     fleet, demand = problem.fleet, problem.demand
     output = dispatch(problem, fleet.capacity_mw, fleet.capacity_mw > 0)
-    marginal = fleet.marginal_cost[:, None] + 2 * fleet.quadratic_cost[:, None] * output
+    marginal = fleet.marginal_cost + 2 * fleet.quadratic_cost * output
     can_rise = np.where(output < fleet.capacity_mw - 1e-7, marginal, np.inf).min(axis=0)
     can_fall = np.where(output > fleet.min_mw[:, None] + 1e-7, marginal, -np.inf).max(axis=0)
     assert (can_fall <= can_rise * (1 + 1e-9)).all()

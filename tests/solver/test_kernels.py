@@ -6,9 +6,11 @@ import numpy as np
 from mpc_gms.control.compile.horizon import build_horizon
 from mpc_gms.control.compile.problem import compile_problem
 from mpc_gms.model.state import State
-from mpc_gms.solver.kernels import costing, flight, levelling, response, rules
+from mpc_gms.solver.kernels import flight, response, rules
 from mpc_gms.solver.kernels.week_costs import Weeks, add_unit
-from mpc_gms.solver.market import market_of
+from mpc_gms.solver.objectives.cost import walk as costing
+from mpc_gms.solver.objectives.reserve import walk as levelling
+from mpc_gms.solver.pricing.market import market_of
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 from tests.small_plants import START, small_plant

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
+from statistics import fmean
 
+from mpc_gms.control.compile.hours import net_load_mw
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.forecast import Series
@@ -19,9 +21,19 @@ class Outlook:
     def __init__(self, state: Known) -> None:
         self._state = state
         self.settings = tuple(filter(None, (one.setting() for one in state.overrides)))
-        forecast = state.plant.forecast.updated(state.forecast)
+        state.plant.require_hours_if_needed()
+        forecast = state.plant.outlook.updated(state.forecast)
         self._peak, self._mean = forecast.series("peak_mw"), forecast.series("mean_mw")
         self._wind, self._price = forecast.series("wind_mw"), forecast.series("price_per_mwh")
+        self._hours = {
+            row.week: {name: mw for name, mw in told.items() if mw}
+            for row in (forecast.rows if state.plant.hours else ())
+            if any(
+                (told := {"load_mw": row.hourly_load_mw, "wind_mw": row.hourly_wind_mw}).values()
+            )
+        }
+        if state.plant.hours:
+            self._peak, self._mean = _in_proportion(self._peak, self._mean)
         sells = state.plant.objective == "profit"
         self._needed = ("price_per_mwh", self._price) if sells else ("peak_mw", self._peak)
 
@@ -39,8 +51,9 @@ class Outlook:
             field="forecast",
         )
 
-    def forecast_for(self, week: Week) -> list[float | None]:
-        return [series.at(week) for series in (self._peak, self._mean, self._wind, self._price)]
+    def forecast_for(self, week: Week) -> list[object]:
+        weekly = self._peak, self._mean, self._wind, self._price
+        return [self._hours.get(week), *(series.at(week) for series in weekly)]
 
     def conditions(self, first: Week, last: Week) -> tuple[Conditions, ...]:
         weeks: list[Conditions] = []
@@ -58,7 +71,7 @@ class Outlook:
         resources = {name: profile_at(profile, week) for name, profile in plant.resources.items()}
         if plant.crew is not None:
             resources[CREW] = profile_at(plant.crew, week)
-        lost_mw, forced_on = _lost_mw(self._state.forced_outages, week), set()
+        lost_by_day, forced_on = _lost_by_day(self._state.forced_outages, week), set()
         # Of two figures the newer holds, but off holds over on. The checker names the other.
         for setting in self.settings:
             if not setting.start <= week <= setting.end:
@@ -70,19 +83,30 @@ class Outlook:
             elif setting.value:
                 forced_on.add(setting.name)
             else:
-                lost_mw[setting.name] = inf
+                lost_by_day[setting.name] = [inf] * 7
+        usable_wind_mw = (1 - plant.wind.unavailability) * wind_mw
+        net_peak_mw, hourly_net_mw = peak_mw - plant.wind.capacity_credit * wind_mw, None
+        if plant.hours:
+            told = self._hours.get(week, {})
+            years = [year.model_copy(update=told) for year in plant.hours.of(week)]
+            hourly_net_mw = net_load_mw(years, peak_mw, mean_mw, usable_wind_mw)
+            mean_mw = max(mean_mw - fmean(fmean(year.solar_mw or [0]) for year in years), 0)
+            if plant.objective == "expected_cost":
+                net_peak_mw = float(hourly_net_mw.max(axis=1).clip(0).mean())
         return Conditions(
             week=week,
             peak_mw=peak_mw,
             mean_mw=mean_mw,
-            wind_mw=(1 - plant.wind.unavailability) * wind_mw,
-            net_peak_mw=peak_mw - plant.wind.capacity_credit * wind_mw,
+            wind_mw=usable_wind_mw,
+            net_peak_mw=net_peak_mw,
             reserve_mw=reserve_mw,
             price_per_mwh=_value(self._price, week, before.price_per_mwh if before else 0),
             filled=any(series.is_filled(week) for series in (self._needed[1], self._wind)),
             resources=resources,
-            lost_mw=lost_mw,
+            lost_mw={unit: max(days) for unit, days in lost_by_day.items()},
             forced_on=frozenset(forced_on),
+            lost_by_day=lost_by_day,
+            hourly_net_mw=hourly_net_mw,
         )
 
     def _mean_mw(self, week: Week, peak_mw: float, before: Conditions | None) -> float:
@@ -93,15 +117,29 @@ class Outlook:
         return min(mean_mw, peak_mw) if self._peak else mean_mw
 
 
-def _lost_mw(outages: Sequence[ForcedOutage], week: Week) -> dict[str, float]:
-    """By unit, on its worst day of the week."""
+def _in_proportion(peak: Series, mean: Series) -> tuple[Series, Series]:
+    """Where a dated week has only its peak or its mean, its hours are scaled to give the other."""
+
+    def completed(own: Series, other: Series) -> Series:
+        usual, others_usual = Series({}, own.profile), Series({}, other.profile)
+        implied = {
+            week: mw * (usual.at(week) or 0) / (others_usual.at(week) or inf)
+            for week, mw in other.dated.items()
+            if week not in own.dated
+        }
+        return Series(own.dated | implied, own.profile)
+
+    return completed(peak, mean), completed(mean, peak)
+
+
+def _lost_by_day(outages: Sequence[ForcedOutage], week: Week) -> dict[str, list[float]]:
     by_day: dict[str, list[float]] = defaultdict(lambda: [0.0] * 7)
     for outage in outages:
         if 0 <= week - outage.start < outage.weeks:
             for weekday in range(7):
                 if outage.first_day <= week.day(weekday) <= outage.last_day:
                     by_day[outage.unit][weekday] += outage.derate_mw or inf
-    return {unit: max(days) for unit, days in by_day.items()}
+    return dict(by_day)
 
 
 def _value(series: Series, week: Week, otherwise: float) -> float:

@@ -34,7 +34,7 @@ def horizon_of(state: State, book: OrderBook, start: Week, weeks: int | None = N
     listed = outlook.covered(start, wanted)
     last_listed = start + (listed - 1)
     work = occurrences(state, _that_matter([*book.orders.values(), *book.last_finished], start))
-    units = {unit.id for unit in plant.units}
+    units = {unit.id for unit in plant.equipment}
     fixed, due, later = [], [], []
     for one in work.values():
         order = one.order

@@ -8,18 +8,20 @@ from math import fsum, inf
 
 import numpy as np
 
+from mpc_gms.control.compile.hours import compile_hours, cost_curves
 from mpc_gms.control.compile.work import compile_work, in_solver_order
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Outage
-from mpc_gms.model.plant import Unit
+from mpc_gms.model.plant import IN_MONEY, Unit
 from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
 from mpc_gms.solver.problem import Demand, Fleet, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import capacity_left, without_overlaps
 
 
 def units_of(horizon: Horizon) -> list[Unit]:
-    """In the order of a problem's arrays."""
-    return sorted(horizon.plant.units, key=lambda unit: unit.id)
+    """In the order of a problem's arrays. Among them a store is a unit of no capacity."""
+    stores = (Unit(id=store.id, max_mw=0) for store in horizon.plant.storage)
+    return sorted([*horizon.plant.units, *stores], key=lambda unit: unit.id)
 
 
 def compile_problem(
@@ -53,6 +55,7 @@ def compile_problem(
         listed_start_cost=listed_start_cost,
         fixed_value=_fixed_value(horizon),
         limit_names=limit_names,
+        hourly=compile_hours(horizon, units, occurrences) if objective == "expected_cost" else None,
     )
 
 
@@ -88,16 +91,17 @@ def _fleet(horizon: Horizon, units: list[Unit]) -> Fleet:
         if outage.end >= horizon.start and outage.unit in row:
             lost_mw[row[outage.unit], _weeks_of(horizon, outage)] += outage.derate_mw or inf
     min_mw = np.array([plant.least_mw(unit) for unit in units], float)
-    # A risk already holds the forced outage rates, so it starts from the nameplate.
-    sizes = [u.max_mw if plant.objective == "risk" else plant.rating_mw(u) for u in units]
-    co2 = plant.prices.co2 * np.array([unit.co2_t_per_h for unit in units], float).T
+    # These two already hold the forced outage rates, so they start from the nameplate.
+    is_whole = plant.objective in ("risk", "expected_cost")
+    sizes = horizon.ratings_mw(units, nameplate=is_whole)
+    no_load, marginal, quadratic = HOURS_PER_WEEK * cost_curves(horizon, units)
     return Fleet(
-        capacity_mw=capacity_left(np.array(sizes, float)[:, None], lost_mw, min_mw[:, None]),
+        capacity_mw=capacity_left(np.array(sizes, float), lost_mw, min_mw[:, None]),
         must_run=must_run,
         min_mw=min_mw,
-        no_load_cost=HOURS_PER_WEEK * (column("no_load_cost") + co2[0]),
-        marginal_cost=HOURS_PER_WEEK * (column("marginal_cost") + co2[1]),
-        quadratic_cost=HOURS_PER_WEEK * (column("quadratic_cost") + co2[2]),
+        no_load_cost=no_load,
+        marginal_cost=marginal,
+        quadratic_cost=quadratic,
         start_cost=column("start_cost"),
         quick_start=column("quick_start") > 0,
         was_running=np.array([unit.id in horizon.running for unit in units]),
@@ -130,8 +134,11 @@ def _demand(horizon: Horizon) -> Demand:
 
 def _fixed_value(horizon: Horizon) -> Floats:
     plant, wind_mw = horizon.plant, _weekly(horizon, "wind_mw")
+    value = np.zeros(len(wind_mw))
+    for outage in horizon.fixed if plant.objective in IN_MONEY else ():
+        value[_weeks_of(horizon, outage)] += horizon.work[outage.order].task.cost_per_week
     if not plant.commits_output:
-        return np.zeros(len(wind_mw))
+        return value
     above_mw = wind_mw - (1 - plant.wind.unavailability) * plant.wind.reference_mw
     hourly = (
         np.where(above_mw > 0, plant.wind.surplus_charge, -plant.wind.deficit_charge) * above_mw
@@ -139,10 +146,7 @@ def _fixed_value(horizon: Horizon) -> Floats:
     hourly += fsum(unit.fixed_om_cost * unit.max_mw for unit in plant.units)
     if plant.objective == "profit":
         hourly -= wind_mw * np.maximum(_weekly(horizon, "price_per_mwh"), 0)
-    value: Floats = HOURS_PER_WEEK * hourly
-    for outage in horizon.fixed:
-        value[_weeks_of(horizon, outage)] += horizon.work[outage.order].task.cost_per_week
-    return value
+    return np.asarray(HOURS_PER_WEEK * hourly + value)
 
 
 def _weeks_of(horizon: Horizon, outage: Outage) -> slice:

@@ -3,7 +3,7 @@
 from math import fsum
 
 from mpc_gms.model.plan import Terms
-from mpc_gms.model.plant import Plant, Unit
+from mpc_gms.model.plant import IN_MONEY, Plant, Unit
 from mpc_gms.model.weeks import HOURS_PER_WEEK
 
 # Multiples of the dearest unit's cost for a MWh: any unit is worth starting for reserve, and
@@ -11,7 +11,7 @@ from mpc_gms.model.weeks import HOURS_PER_WEEK
 UNSERVED_ENERGY_MULTIPLE = 20
 RESERVE_SHORTFALL_MULTIPLE = 2
 # What a move must save, as a share of what is at stake in an average outage.
-MOVE_SHARE = {"cost": 0.2, "profit": 0.2, "reserve": 0.1, "risk": 0.001}
+MOVE_SHARE = {"cost": 0.2, "profit": 0.2, "expected_cost": 0.2, "reserve": 0.1, "risk": 0.001}
 
 
 def terms_of(plant: Plant) -> Terms:
@@ -36,7 +36,7 @@ def terms_of(plant: Plant) -> Terms:
 
 
 def derived_move_cost(plant: Plant) -> float:
-    units = {unit.id: unit for unit in plant.units}
+    units = {unit.id: unit for unit in plant.equipment}
     stakes = [task.weeks * _weekly_stake(plant, units[task.unit]) for task in plant.maintenance]
     stakes = stakes or [_weekly_stake(plant, unit) for unit in plant.units]
     return MOVE_SHARE[plant.objective] * (fsum(stakes) / len(stakes) or 1)
@@ -44,14 +44,14 @@ def derived_move_cost(plant: Plant) -> float:
 
 def _weekly_stake(plant: Plant, unit: Unit) -> float:
     """The size of a week of the unit's work, in the objective's own measure."""
-    if plant.commits_output:
+    if plant.objective in IN_MONEY:
         return HOURS_PER_WEEK * abs(_full_load_cost(plant, unit))
     return unit.max_mw**2 if plant.objective == "reserve" else unit.max_mw
 
 
 def _full_load_cost(plant: Plant, unit: Unit) -> float:
     """For an hour, with a start spread over a week."""
-    curve = unit.no_load_cost, unit.marginal_cost, unit.quadratic_cost
+    curve = plant.cost_curve(unit)
     return unit.start_cost / HOURS_PER_WEEK + sum(
         (fuel + plant.prices.co2 * co2) * unit.max_mw**power
         for power, (fuel, co2) in enumerate(zip(curve, unit.co2_t_per_h, strict=True))

@@ -49,9 +49,11 @@ class Baseline:
 
     @property
     def search_method(self) -> Method:
-        """For figures that take a search. The search for least risk yields no prices of risk."""
+        """For figures that take a search. Only cost and reserve yield prices."""
         is_small = len(self.horizon.plant.units) <= MOST_UNITS_SOLVED
-        return "solved" if is_small or self.problem.objective == "risk" else "priced"
+        return (
+            "solved" if is_small or self.problem.objective not in ("cost", "reserve") else "priced"
+        )
 
     @cached_property
     def capacity_mw(self) -> Floats:

@@ -17,6 +17,7 @@ from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.problem import Floats, Ints, Problem, ShadowPrices
 from mpc_gms.solver.schedules import capacity_with
+from mpc_gms.solver.solutions import solution_at
 
 # A smaller share of a plan's value than this is rounding.
 NOISE = 1e-12
@@ -147,6 +148,8 @@ def _valuation(baseline: Baseline, o: int) -> Callable[[Ints], float]:
     """The value, up to a constant, of starts that differ from the plan's in `o` alone."""
     problem = baseline.problem
     u = int(problem.work.unit[o])
+    if problem.hourly:
+        return lambda starts: solution_at(problem, starts).value
     if baseline.method == "solved":
 
         def solved(starts: Ints) -> float:
@@ -180,7 +183,7 @@ def _value_at_prices(problem: Problem, prices: ShadowPrices, u: int, capacity_mw
     """The unit's cost less what its energy and capacity are worth, if it runs when that pays."""
     fleet = problem.fleet
     margin = prices.energy - fleet.marginal_cost[u]
-    wanted_mw = margin / max(2 * fleet.quadratic_cost[u], 1e-12)
+    wanted_mw = margin / np.maximum(2 * fleet.quadratic_cost[u], 1e-12)
     mw = np.minimum(np.maximum(wanted_mw, fleet.min_mw[u]), capacity_mw)
     ready = prices.capacity * capacity_mw
     running = fleet.no_load_cost[u] + fleet.quadratic_cost[u] * mw**2 - margin * mw - ready

@@ -61,6 +61,10 @@ def worth(baseline: Baseline) -> Worth:
 def _mw_out(baseline: Baseline) -> Floats:
     """The lost MW is firm and burns no fuel, so it weighs as one more MW of demand and of peak."""
     problem, demand = baseline.problem, baseline.problem.demand
+    if problem.hourly:
+        from mpc_gms.solver.objectives.expected_cost.costing import cost_of_a_mw
+
+        return cost_of_a_mw(problem.hourly, problem.starts)
     if baseline.method == "exact":
         capacity_mw = baseline.capacity_mw
         return baseline.weekly_values(capacity_mw, 1) - baseline.weekly_values(capacity_mw)
@@ -68,7 +72,7 @@ def _mw_out(baseline: Baseline) -> Floats:
         return baseline.prices.energy + baseline.prices.capacity
     before, adds = baseline.solution, np.zeros(problem.listed)
     dearest = np.max(
-        problem.fleet.marginal_cost + 2 * problem.fleet.quadratic_cost * baseline.capacity_mw.T
+        problem.fleet.marginal_cost + 2 * problem.fleet.quadratic_cost * baseline.capacity_mw
     )
     for t in range(problem.listed):
         one = np.arange(problem.week_count) == t

@@ -33,8 +33,8 @@ class Renames(NamedTuple):
 
 def renames(old: Plant, new: Plant) -> Renames:
     """An id that leaves as another comes is renamed if the two are alike."""
-    units = _paired(old.units, new.units, lambda unit: unit.model_dump_json(exclude={"id"}))
-    gone, come = _gone_and_come(old.units, new.units)
+    units = _paired(old.equipment, new.equipment, lambda unit: unit.model_dump_json(exclude={"id"}))
+    gone, come = _gone_and_come(old.equipment, new.equipment)
     gone_ids, come_ids = {unit.id for unit in gone}, {unit.id for unit in come}
     unit_now = {task.id: task.unit for task in new.maintenance}
     moves = {(task.unit, unit_now.get(task.id, "")) for task in old.maintenance}
@@ -132,7 +132,7 @@ def _renamed(order: WorkOrder, names: Renames, state: State) -> WorkOrder:
 
 def _refuse_doubtful_rename(state: State, old: Plant, names: Renames) -> None:
     """A unit that is in pieces must not come back on load under another name."""
-    gone, come = _gone_and_come(old.units, state.plant.units)
+    gone, come = _gone_and_come(old.equipment, state.plant.equipment)
     new = [unit.id for unit in come if unit.id not in names.units.values()]
     held = {order.unit for order in state.orders if order.is_open and order.state != "proposed"}
     held |= {order.unit for order in state.orders if order.is_open and order.pin}

@@ -53,7 +53,10 @@ def reconciled(state: State, week: Week | None) -> tuple[WorkOrder, ...]:
 def _keep_or_cancel_the_rest(book: OrderBook) -> None:
     """Open orders whose task or unit the plant no longer has."""
     plant = book.state.plant
-    tasks, units = {task.id: task for task in plant.maintenance}, {unit.id for unit in plant.units}
+    tasks, units = (
+        {task.id: task for task in plant.maintenance},
+        {unit.id for unit in plant.equipment},
+    )
     for order in [order for order in book.orders.values() if order.is_open]:
         task = tasks.get(order.rule.id) if order.origin == "task" else order.rule
         if task is None and order.state == "proposed" and not order.pin:

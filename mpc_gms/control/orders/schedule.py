@@ -49,7 +49,7 @@ class _Takeover:
         self._taken = Taken()
 
     def take(self, schedule: Schedule) -> Taken:
-        units = {unit.id for unit in self._state.plant.units}
+        units = {unit.id for unit in self._state.plant.equipment}
         rows: dict[tuple[str, str], list[Booking]] = defaultdict(list)
         for index, row in enumerate(schedule.bookings):
             require_known("unit", row.unit, units, "bookings", index, "unit")

@@ -21,7 +21,7 @@ from mpc_gms.files.record_cells import (
     scaled,
     split_ranges,
 )
-from mpc_gms.files.records import Records, find_records, match_names, squashed
+from mpc_gms.files.records import Records, find_records, has_fields, match_names, squashed
 from mpc_gms.files.tables import Cell, Column, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import WEEKDAYS, weeks_touched
@@ -31,6 +31,7 @@ from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week
 
 _DECIMAL, _DATE_ORDER = "the plant file's decimal:", "the plant file's date_order:"
+_FUEL = {"fuel_per_h": ("fuelperh",), "fuel": ("fuel",)}
 _UNIT_COSTS = ("no_load_cost", "marginal_cost", "quadratic_cost", "start_cost", "fixed_om_cost")
 _OTHER_MONEY = re.compile(
     r"000|million|\bmio|\bcents?\b|\bct\b|\b[km]([$€£]|eur|usd|gbp)|btu|gj|[kg]wh?\b",
@@ -110,11 +111,15 @@ def _parts(cell: Cell, between: str) -> Sequence[Cell]:
 
 
 def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
-    records = find_records(_named_first(tables, "unit|gen|fleet"), headers.UNITS, ("id", "max_mw"))
+    tables, spellings = _named_first(tables, "unit|gen|fleet"), dict(headers.UNITS)
+    if has_fields(tables, _FUEL, tuple(_FUEL)):
+        spellings |= _FUEL
+    records = find_records(tables, spellings, ("id", "max_mw"))
     refuse_past(MOST_UNITS, len(records.rows), "units", records.table.name)
     if not records.rows:
         raise InputError(f"{records.table.name} has a header and no units; add a row for each")
-    records.refuse_misspelt(Unit.model_fields)
+    # Many tables name a fuel only as a remark.
+    records.refuse_misspelt(Unit.model_fields.keys() - {"fuel", "fuel_per_h", "seasonal_mw"})
     _refuse_bare_coefficients(records)
     table = FleetTable(records, options)
     values: Values = {"id": records.texts("id")}
@@ -127,7 +132,9 @@ def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
             values[key] = read_switches(records.column(key))
         elif key == "forced_outage_rate":
             values[key] = _shares(table, records.column(key))
-        elif key == "co2_t_per_h":
+        elif key == "fuel":
+            values[key] = [name or None for name in records.texts(key)]
+        elif key in ("co2_t_per_h", "fuel_per_h"):
             values[key] = table.lists(key, r"\s*;\s*|,\s+|\s+")
         elif key == "co2_t_per_mwh":
             rates = table.amounts(records.column(key))

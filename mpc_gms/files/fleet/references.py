@@ -1,7 +1,7 @@
 """How a plant file names its tables and forecasts."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -38,10 +38,18 @@ class ForecastFile(ForecastOptions):
     file: FileName
 
 
+class HoursFile(ForecastFile):
+    """Our table of hours, or any hourly file that `mpc-gms forecast` reads."""
+
+    kind: Literal["demand", "wind", "solar"] | None = Field(
+        None, description="Demand, unless given."
+    )  # type: ignore[assignment]
+
+
 def references(document: Entries, key: str) -> list[Entries]:
     """Each file that `key` names, as a mapping with `file`. Rows written in place name none."""
     given = document.get(key)
-    if given is None or (isinstance(given, list) and key != "forecast"):
+    if given is None or (isinstance(given, list) and key not in ("forecast", "hours")):
         return []
     found = []
     for item in given if isinstance(given, list) else [given]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from mpc_gms.files.fleet.references import CREW_BY_WEEK, ForecastFile, TableFile
+from mpc_gms.files.fleet.references import CREW_BY_WEEK, ForecastFile, HoursFile, TableFile
 from mpc_gms.model.plant import Plant
 
 Schema = dict[str, Any]
@@ -26,7 +26,10 @@ _DESCRIPTIONS = {
     "Plant.name": "Names the plant in the store and the API.",
     "Plant.timezone": "Weeks begin on Monday at 00:00 in this zone, such as Europe/Berlin.",
     "Plant.forecast": "A file, a file with options, or a list of files and rows. Later ones win.",
-    "Plant.objective": "What a plan minimises.",
+    "Plant.hours": "Hourly load, wind and solar: a file, a file with options, or a list of such.",
+    "Plant.fuel_prices": "For each fuel by name, written as crew is.",
+    "Plant.objective": "What a plan minimises. With hours, expected_cost unless given.",
+    "Plant.budgets": "Water or fuel that some units share, in expectation. They need hours.",
     "Plant.horizon_weeks": "How many weeks each plan covers.",
     "Plant.crew": "People available: one figure, a list from week 1, or figures by week.",
     "Plant.resources": "Further weekly limits by name, each written as crew is.",
@@ -63,24 +66,32 @@ def plant_schema_text() -> str:
 
 
 def _plant_schema() -> Schema:
-    plant, forecast_file, table_file = (
+    plant, forecast_file, hours_file, table_file = (
         _as_written(model.model_json_schema(schema_generator=_WithoutFieldTitles))
-        for model in (Plant, ForecastFile, TableFile)
+        for model in (Plant, ForecastFile, HoursFile, TableFile)
     )
     models = plant["$defs"]
-    del models["Forecast"], models["Schedule"], models["Booking"]
+    del (
+        models["Forecast"],
+        models["Schedule"],
+        models["Booking"],
+        models["Hours"],
+        models["WeekOfHours"],
+    )
     del models["Task"]["properties"]["last_finished_day"]
     del models["Task"]["properties"]["weeks"]["default"]
     models["Task"]["anyOf"] = [{"required": ["weeks"]}, {"required": ["days"]}]
-    models.update(ForecastFile=forecast_file, TableFile=table_file)
+    models.update(ForecastFile=forecast_file, HoursFile=hours_file, TableFile=table_file)
     keys = plant["properties"]
     forecast = [_PATH, {"$ref": "#/$defs/ForecastFile"}]
     several = {"type": "array", "items": {"anyOf": [*forecast, {"$ref": "#/$defs/ForecastRow"}]}}
     keys["forecast"] = {"anyOf": [*forecast, several]}
+    hours = [_PATH, {"$ref": "#/$defs/HoursFile"}]
+    keys["hours"] = {"anyOf": [*hours, {"type": "array", "items": {"anyOf": hours}}]}
     keys["schedule"] = {"anyOf": [_PATH, {"$ref": "#/$defs/TableFile"}]}
     for key in ("units", "maintenance", "readings"):
         keys[key] = {"anyOf": [keys[key], _PATH, {"$ref": "#/$defs/TableFile"}]}
-    for option in forecast_file["properties"].values():
+    for option in (*forecast_file["properties"].values(), *hours_file["properties"].values()):
         if option.get("type") == "array":
             option.update(type=["array", *_ID["type"]], items={"type": _ID["type"]})
     models["Task"]["properties"]["crew"]["anyOf"] += [{"type": "string", "pattern": CREW_BY_WEEK}]

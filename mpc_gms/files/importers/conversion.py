@@ -123,7 +123,9 @@ def _forecast(draft: Draft, fleet_mw: float) -> list[dict[str, float]]:
     row = {key: float(f"{mw:.6g}") for key, mw in row.items() if mw}
     draft.assume(
         f"Demand is the same in every week, with a peak of {row['peak_mw']:,g} MW, from "
-        f"{demand.origin}. Name a real forecast under forecast before you rely on a plan."
+        f"{demand.origin}. Name a real forecast under forecast before you rely on a plan. With a "
+        "year of hourly load, name that under hours instead and remove forecast and objective: "
+        "plans then count every hour and trips (expected_cost)."
     )
     return [{"week": week, **row} for week in range(1, 53)]
 

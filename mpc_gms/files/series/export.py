@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpc_gms.files.clocks import DAY, WEEK
+from mpc_gms.files.clocks import DAY, HOUR, WEEK
+from mpc_gms.files.series.hourly import by_hour
 from mpc_gms.files.series.intervals import Intervals, find_intervals, usual_gap
 from mpc_gms.files.series.location import Located
 from mpc_gms.files.series.options import ForecastOptions, Kind
@@ -26,8 +27,10 @@ _PEAK_WORDS = {"peak", "max", "maximum", "spitze", "pointe"}
 _MEAN_WORDS = {"mean", "average", "avg"}
 
 
-def read_export(series: Located, options: ForecastOptions, timezone: str | None) -> Forecast:
-    """Adds to `series.notes` how it was read."""
+def read_export(
+    series: Located, options: ForecastOptions, timezone: str | None, *, hourly: bool = False
+) -> Forecast:
+    """Adds to `series.notes` how it was read. With `hourly`, weeks keep their hours if they can."""
     grid, notes, source = series.grid, series.notes, series.grid.table.name
     times = read_times(grid, series.time, options.date_order, notes)
     columns = [read_values(grid, heading, options, notes) for heading in series.values]
@@ -45,7 +48,15 @@ def read_export(series: Located, options: ForecastOptions, timezone: str | None)
         _remark_on_demand(totals, rows, series, options)
     has_mean = _gives_mean(series, intervals.step, columns[0])
     numbered = is_profile(grid, series.time)
-    return Forecast(rows=tuple(_row(w, kind, has_mean, numbered, source) for w in weeks))
+    read = [_row(week, kind, has_mean, numbered, source) for week in weeks]
+    if hourly and kind != "price" and intervals.step <= HOUR:
+        hours = by_hour(seconds[rows], intervals.lengths[rows], totals, weeks, notes)
+        name = "hourly_load_mw" if kind == "demand" else "hourly_wind_mw"
+        read = [
+            ForecastRow.model_validate({"week": row.week, name: hours[of.week]})
+            for row, of in zip(read, weeks, strict=True)
+        ]
+    return Forecast(rows=tuple(read))
 
 
 def _rows_that_show_the_step(times: Times, columns: list[Values], source: str) -> Mask:

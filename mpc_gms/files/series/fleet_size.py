@@ -8,7 +8,9 @@ from mpc_gms.model.plant import Plant
 LARGEST_SHARE, SMALLEST_SHARE = 5, 0.01
 
 
-def check_fleet_size(forecast: Forecast, plant: Plant, source: str) -> None:
+def check_fleet_size(
+    forecast: Forecast, plant: Plant, source: str, mend: str = "state it with --unit"
+) -> None:
     fleet_mw = sum(unit.max_mw for unit in plant.units)
     if not fleet_mw:
         return
@@ -24,6 +26,6 @@ def check_fleet_size(forecast: Forecast, plant: Plant, source: str) -> None:
             raise InputError(
                 f"{source}, week {row.week}: {column} {value:,.10g} is {size} the fleet's "
                 f"{fleet_mw:,.10g} MW, so the unit is probably wrong ({likely}?); "
-                "state it with --unit, or check that the file is this plant's",
+                f"{mend}, or check that the file is this plant's",
                 field="unit",
             )

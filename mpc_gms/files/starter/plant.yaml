@@ -25,6 +25,12 @@ maintenance: maintenance.csv
 #   forecast: {file: load.xlsx, column: Total load, profile: true}
 forecast: forecast.csv
 
+# With a year or more of hourly data, plan for every hour and for trips, which makes cheaper plans.
+# Name it here, remove `forecast` and `objective`, and give each unit its forced_outage_rate.
+#   hours:
+#     - {file: load.xlsx, column: Total load}
+#     - {file: wind.csv, kind: wind}
+
 crew: 25            # people available each week; by week: {1: 25, 27: 15, 35: 25}
 reserve: {mw: 0, share_of_peak: 0.1}
 wind: {unavailability: 0.1, capacity_credit: 0.1}

@@ -6,9 +6,9 @@ an output of its own, and its tangents are scaled by that binary, which keeps th
 
 import numpy as np
 
-from mpc_gms.solver.dispatch import clearing_prices
+from mpc_gms.solver.dispatch.weekly import clearing_prices
 from mpc_gms.solver.exact.rules import Model, power_unit_mw
-from mpc_gms.solver.market import typical_price
+from mpc_gms.solver.pricing.market import typical_price
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import capacity_during_work, capacity_with, weeks_of_work
 from mpc_gms.solver.solutions import solution_at
@@ -56,8 +56,8 @@ class LeastCost(Model):
         problem, fleet, owner, on = self.problem, self.problem.fleet, self._owner, solution.running
         high_mw = capacity_with(problem, solution.starts) * on
         price = clearing_prices(problem, slice(None), fleet.min_mw[:, None] * on, high_mw)[1]
-        response = 0.5 / np.maximum(fleet.quadratic_cost[:, None], 1e-200)
-        mw = np.where(on, solution.output_mw, (price - fleet.marginal_cost[:, None]) * response)
+        response = 0.5 / np.maximum(fleet.quadratic_cost, 1e-200)
+        mw = np.where(on, solution.output_mw, (price - fleet.marginal_cost) * response)
         added = self._touch(mw[owner] / self._mw)
         if values is not None and not added:
             added = self._touch(np.where(values[self._on] > 0.5, values[self._output], 0))
@@ -96,9 +96,9 @@ class LeastCost(Model):
 
     def _add_fuel(self) -> None:
         fleet, program, owner = self.problem.fleet, self.program, self._owner
-        program.add_costs(self._on, fleet.no_load_cost[owner, None] / self.unit)
-        program.add_costs(self._output, fleet.marginal_cost[owner, None] / self._price)
-        self._bend = fleet.quadratic_cost[owner, None] * self._mw / self._price
+        program.add_costs(self._on, fleet.no_load_cost[owner] / self.unit)
+        program.add_costs(self._output, fleet.marginal_cost[owner] / self._price)
+        self._bend = fleet.quadratic_cost[owner] * self._mw / self._price
         self._curve = program.add_columns(self._bend * self._most**2)
         program.add_costs(self._curve, 1)
         self._touched = [np.zeros(self._on.shape)]

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from mpc_gms.solver.exact.highs import Highs
 from mpc_gms.solver.exact.rules import Model
+from mpc_gms.solver.lp.process import Highs
 from mpc_gms.solver.problem import Floats, Problem, Solution
 from mpc_gms.solver.schedules import TOLERANCE
 
@@ -11,6 +11,15 @@ CLOSED_GAP = 1e-7
 # Within this of each other, HiGHS cannot tell two violations or two shortfalls apart.
 SAME_AMOUNT = 100 * TOLERANCE
 LAST_SOLUTIONS_REFINED = 3
+OPTIONS = {
+    "threads": 1,
+    "mip_rel_gap": CLOSED_GAP / 10,
+    "mip_abs_gap": 1e-7,
+    # The swarm's plan is in hand, and these searches for one are not counted as steps.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def beats(problem: Problem, one: Solution, other: Solution) -> bool:

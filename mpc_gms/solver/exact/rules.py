@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from mpc_gms.solver.exact.program import Program
+from mpc_gms.solver.lp.program import Program
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import TOLERANCE, weeks_of_work
 from mpc_gms.solver.solutions import solution_at

@@ -8,11 +8,11 @@ import numpy as np
 from mpc_gms.model.base import InputError
 from mpc_gms.solver import default
 from mpc_gms.solver.exact.cost import LeastCost
-from mpc_gms.solver.exact.highs import Highs, HighsFailed
-from mpc_gms.solver.exact.refinement import CLOSED_GAP, SAME_AMOUNT, is_closed, minimise
+from mpc_gms.solver.exact.refinement import OPTIONS, SAME_AMOUNT, is_closed, minimise
 from mpc_gms.solver.exact.reserve import LeastShortfall, LevelReserve
 from mpc_gms.solver.exact.rules import LeastViolation, Model
 from mpc_gms.solver.exact.sweep.search import settle_parts
+from mpc_gms.solver.lp.process import Highs, HighsFailed
 from mpc_gms.solver.pace import Pace, paced
 from mpc_gms.solver.problem import Problem, Solution
 from mpc_gms.solver.schedules import TOLERANCE
@@ -27,22 +27,13 @@ MOST_UNIT_WEEKS, MOST_UNIT_WEEKS_ON_A_CLOCK = 6_000, 120_000
 # Under a time limit the swarm has a second for this many, and at most half of the time.
 UNIT_WEEKS_A_SECOND = 400
 SWARM_PROGRESS = 0.2
-OPTIONS = {
-    "threads": 1,
-    "mip_rel_gap": CLOSED_GAP / 10,
-    "mip_abs_gap": 1e-7,
-    # The swarm's plan is in hand, and these searches for one are not counted as steps.
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 
 
 def solve(problem: Problem, search: Search) -> Solution:
-    if problem.objective == "risk":
+    if problem.objective in ("risk", "expected_cost"):
         raise InputError(
-            "the exact solver cannot plan for risk, which no linear program describes; "
-            "use the swarm, or the objective reserve",
+            f"the exact solver cannot plan for {problem.objective}, which no linear program "
+            f"describes; use the swarm, or the objective {'cost' if problem.hourly else 'reserve'}",
             field="solver",
         )
     size, limit = problem.fleet.capacity_mw.size, search.time_limit

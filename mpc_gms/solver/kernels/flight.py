@@ -1,11 +1,13 @@
 """The swarm's own step, and the search for a schedule that keeps the rules."""
 
-from math import inf, log
+from math import inf
 
-from mpc_gms.solver.kernels.jit import kernel
-from mpc_gms.solver.kernels.proposals import Guide, propose, would_overlap
+from mpc_gms.solver.kernels.annealing import NO_MOVE, anneal, any_move
+from mpc_gms.solver.kernels.jit import inner, kernel
+from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.proposals import Guide, would_overlap
 from mpc_gms.solver.kernels.randomness import uniform
-from mpc_gms.solver.kernels.rules import confirm_move, move_outages
+from mpc_gms.solver.kernels.rules import start_cost_change
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.problem import Floats, Ints, Work
 
@@ -31,19 +33,28 @@ def fly(
 
 
 @kernel
-def mend(work: Work, guide: Guide, walk: Walk, moves: int, hot: float, cold: float) -> None:
-    """Anneal on the violation alone, until there is none."""
-    temperature, cooling = hot, (cold / hot) ** (1 / max(moves, 1))
+def mend(work: Work, guide: Guide, walk: Walk, stretch: Stretch) -> None:
+    """Anneal on the penalties alone, until no rule is broken."""
     keep_if_best(work, walk)
-    for _ in range(moves):
-        if walk.tally[0].violation == 0:
-            return
-        temperature *= cooling
-        size = propose(work, guide, walk)
-        if size:
-            change = move_outages(work, walk, size, True)
-            if change[0] > -temperature * log(uniform(walk.stream)):
-                move_outages(work, walk, size, False)
-            else:
-                confirm_move(work, walk, size, change)
-                keep_if_best(work, walk)
+    anneal(work, guide, walk, stretch, 0, _until_mended, _without_value, _nothing, True, inf)
+
+
+@inner
+def _until_mended(
+    work: Work, guide: Guide, walk: Walk, state: int, index: int, temperature: float
+) -> tuple[int, float]:
+    if walk.tally[0].violation == 0:
+        return NO_MOVE, 0.0
+    return any_move(work, guide, walk, state, index, temperature)
+
+
+@inner
+def _without_value(
+    work: Work, walk: Walk, state: int, size: int, room: float
+) -> tuple[float, float, int]:
+    return -start_cost_change(work, walk, size), 0.0, 0
+
+
+@inner
+def _nothing(work: Work, walk: Walk, state: int, size: int, memo: int) -> float:
+    return 0.0

@@ -96,10 +96,10 @@ def _price_weeks(
     quadratic, slope, min_mw = market.quadratic_cost[u], market.response[u], market.min_mw[u]
     quick = market.quick_start[u]
     for t in range(len(on)):
-        margin, ready = prices.energy[t] - linear, prices.capacity[t] * capacity_mw[t]
-        mw = min(max(margin * slope, min_mw), capacity_mw[t])
+        margin, ready = prices.energy[t] - linear[t], prices.capacity[t] * capacity_mw[t]
+        mw = min(max(margin * slope[t], min_mw), capacity_mw[t])
         able = capacity_mw[t] > 0
-        on[t] = fixed + (quadratic * mw - margin) * mw - ready if able else inf
+        on[t] = fixed[t] + (quadratic[t] * mw - margin) * mw - ready if able else inf
         off[t] = inf if able & must_run[t] else -ready * quick
 
 
@@ -211,7 +211,7 @@ def _follow(
                 on = response.on[1 + current, t] + rest[1] + start_cost * (not ran)
                 off = response.off[1 + current, t] + rest[0]
         ran = response.running[u, t] = on < off
-        response.output_mw[t] += output_at(market, u, capacity_mw, prices.energy[t]) * ran
+        response.output_mw[t] += output_at(market, u, t, capacity_mw, prices.energy[t]) * ran
         response.ready_mw[t] += capacity_mw * (ran | market.quick_start[u])
 
 
@@ -237,7 +237,7 @@ def _place_alone(
         runs, price = response.running[u, t], prices.energy[t]
         old_mw, new_mw = market.capacity_mw[u, t], market.working_mw[o, t]
         if off[0, t] == inf:
-            response.output_mw[t] += output_at(market, u, new_mw, price)
-            response.output_mw[t] -= output_at(market, u, old_mw, price)
+            response.output_mw[t] += output_at(market, u, t, new_mw, price)
+            response.output_mw[t] -= output_at(market, u, t, old_mw, price)
         response.ready_mw[t] += (new_mw - old_mw) * (runs | market.quick_start[u])
     return least

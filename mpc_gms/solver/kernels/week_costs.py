@@ -26,11 +26,11 @@ class Market(NamedTuple):
     working_mw: Floats  # [o, t] what the occurrence's unit offers during the work
     must_run: Flags  # [u, t]
     min_mw: Floats  # [u]
-    no_load_cost: Floats
+    no_load_cost: Floats  # [u, t], as are the next three
     marginal_cost: Floats
     quadratic_cost: Floats
     response: Floats  # MW more for each unit of price
-    start_cost: Floats
+    start_cost: Floats  # [u]
     quick_start: Flags
     was_running: Flags
     shortfall_price: float
@@ -56,23 +56,27 @@ class Changes(NamedTuple):
 
 
 @inner
-def output_at(market: Market, u: int, capacity_mw: float, price: float) -> float:
-    wanted_mw = (price - market.marginal_cost[u]) * market.response[u]
+def output_at(market: Market, u: int, t: int, capacity_mw: float, price: float) -> float:
+    wanted_mw = (price - market.marginal_cost[u, t]) * market.response[u, t]
     return float(min(max(wanted_mw, market.min_mw[u]), capacity_mw))
 
 
 @inner
-def net_cost(market: Market, u: int, mw: float, price: float) -> float:
+def net_cost(market: Market, u: int, t: int, mw: float, price: float) -> float:
     """What running costs, less what its output earns."""
-    per_mw = market.marginal_cost[u] - price + market.quadratic_cost[u] * mw
-    return float(market.no_load_cost[u] + per_mw * mw)
+    per_mw = market.marginal_cost[u, t] - price + market.quadratic_cost[u, t] * mw
+    return float(market.no_load_cost[u, t] + per_mw * mw)
 
 
 @inner
 def add_unit(market: Market, weeks: Weeks, t: int, u: int, capacity_mw: float, sign: float) -> None:
     # Read once, or the compiler must assume that the stores below change them.
-    fixed, linear = market.no_load_cost[u], market.marginal_cost[u]
-    quadratic, response, min_mw = market.quadratic_cost[u], market.response[u], market.min_mw[u]
+    fixed, linear = market.no_load_cost[u, t], market.marginal_cost[u, t]
+    quadratic, response, min_mw = (
+        market.quadratic_cost[u, t],
+        market.response[u, t],
+        market.min_mw[u],
+    )
     price, dual, unmet_mw = market.price[t], weeks.dual[t], weeks.unmet_mw[t]
     for k in range(len(price)):
         margin = price[k] - linear
@@ -93,7 +97,7 @@ def clear_week(
     while high - low > 1:
         unmet_mw = weeks.unmet_mw[t, k]
         for c in range(count):
-            mw = output_at(market, changes.unit[c], changes.capacity_mw[c], market.price[t, k])
+            mw = output_at(market, changes.unit[c], t, changes.capacity_mw[c], market.price[t, k])
             unmet_mw -= changes.sign[c] * mw
         if unmet_mw > 0:
             low, low_mw = k, unmet_mw
@@ -113,10 +117,10 @@ def clear_week(
     for c in range(count):
         u, capacity_mw, sign = changes.unit[c], changes.capacity_mw[c], changes.sign[c]
         low_dual += sign * net_cost(
-            market, u, output_at(market, u, capacity_mw, low_price), low_price
+            market, u, t, output_at(market, u, t, capacity_mw, low_price), low_price
         )
-        mw = output_at(market, u, capacity_mw, high_price)
-        high_dual += sign * net_cost(market, u, mw, high_price)
+        mw = output_at(market, u, t, capacity_mw, high_price)
+        high_dual += sign * net_cost(market, u, t, mw, high_price)
     width = high_price - low_price
     from_below = low_dual + 0.5 * low_mw * share * width
     from_above = high_dual - 0.5 * high_mw * (1 - share) * width

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
+from mpc_gms.model.base import InputError
 from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.pace import paced
 from mpc_gms.solver.problem import Problem, Solution
@@ -29,6 +30,12 @@ class Method:
     trials: int = 5
 
     def __call__(self, problem: Problem, search: Search) -> Solution:
+        if problem.hourly:
+            raise InputError(
+                "the papers' methods plan by the week, and not for expected_cost; "
+                "use the swarm, or the objective cost",
+                field="solver",
+            )
         settle = replace(search, solver="swarm", time_limit=None)
         if not len(problem.starts):
             return solve(problem, settle)

@@ -11,12 +11,13 @@ _MOST_PRICE_STEPS = 80
 
 
 def merit_order(fleet: Fleet) -> tuple[Ints, Floats]:
-    """The units from cheapest to dearest, and each one's cost for a MW at its best output."""
+    """[t, k] the units from cheapest to dearest, and [t, u] a MW's cost at the best output."""
     most = np.maximum(fleet.capacity_mw.max(axis=1), 1e-9)
-    best = np.sqrt(np.maximum(fleet.no_load_cost, 0) / np.maximum(fleet.quadratic_cost, 1e-100))
+    no_load, marginal, bend = fleet.no_load_cost.T, fleet.marginal_cost.T, fleet.quadratic_cost.T
+    best = np.sqrt(np.maximum(no_load, 0) / np.maximum(bend, 1e-100))
     best = np.clip(best, np.maximum(fleet.min_mw, 1e-9), most)
-    average = fleet.no_load_cost / best + fleet.marginal_cost + fleet.quadratic_cost * best
-    return np.argsort(average, kind="stable"), average
+    average = np.ascontiguousarray(no_load / best + marginal + bend * best)
+    return np.argsort(average, axis=1, kind="stable"), average
 
 
 @routine
@@ -28,12 +29,12 @@ def commit(
     for u in range(len(capacity)):
         ready += capacity[u] * (fleet.must_run[u, t] or fleet.quick_start[u])
         lacking -= capacity[u] * fleet.must_run[u, t]
-    for u in order:
+    for u in order[t]:
         if fleet.must_run[u, t]:
             continue
         adds_reserve = not fleet.quick_start[u] and demand.shortfall_price > 0
         needed = lacking > 0 or (adds_reserve and ready < demand.required_mw[t])
-        if needed or average_cost[u] < demand.lowest_price[t]:
+        if needed or average_cost[t, u] < demand.lowest_price[t]:
             ready += capacity[u] * (not fleet.quick_start[u])
             lacking -= capacity[u]
         else:
@@ -51,13 +52,13 @@ def running_cost(fleet: Fleet, demand: Demand, t: int, capacity: Floats) -> floa
         cost, response = 0.0, 0.0
         for u in range(len(capacity)):
             if capacity[u] > 0:
-                bend = 2 * fleet.quadratic_cost[u] + 1e-100
-                wanted = (price - fleet.marginal_cost[u]) / bend
+                bend = 2 * fleet.quadratic_cost[u, t] + 1e-100
+                wanted = (price - fleet.marginal_cost[u, t]) / bend
                 output = min(max(wanted, fleet.min_mw[u]), capacity[u])
                 response += (output == wanted) / bend
                 lacking -= output
-                cost += fleet.no_load_cost[u]
-                cost += (fleet.marginal_cost[u] + fleet.quadratic_cost[u] * output) * output
+                cost += fleet.no_load_cost[u, t]
+                cost += (fleet.marginal_cost[u, t] + fleet.quadratic_cost[u, t] * output) * output
         cost += price * lacking
         low, high = (price, high) if lacking > 0 else (low, price)
         # The cost is a concave function of the price, so this bounds what is left to gain.

@@ -34,6 +34,10 @@ def headline(plant: Plant, plan: Plan) -> list[Stat]:
 
 
 def _risk(plant: Plant, plan: Plan) -> Stat:
+    if (risk := plan.risk).eue_mwh is not None:
+        most = max(plan.weeks, key=lambda week: week.eue_mwh or 0).week
+        remark = f"In {figure(risk.lolh or 0)} hours; most in {most}" if risk.eue_mwh else ""
+        return Stat("Expected unserved energy", figure(risk.eue_mwh), "MWh", remark)
     name, worst = "Highest risk of losing load", max(plan.weeks, key=lambda week: week.lolp)
     if not worst.lolp and not any(unit.forced_outage_rate for unit in plant.units):
         return Stat(name, "Not known", remark="No unit has a forced outage rate")

@@ -46,7 +46,9 @@ def lanes(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> list[Lane]:
     found = [_capacity(weeks, axis)]
     if any(week.crew or week.crew_limit for week in weeks):
         found.append(_crew(weeks, axis))
-    if any(week.lolp for week in weeks):
+    if any(week.eue_mwh for week in weeks):
+        found.append(_hourly_risk(weeks, axis))
+    elif any(week.lolp for week in weeks):
         found.append(_risk(weeks, axis))
     return found
 
@@ -103,6 +105,16 @@ def _risk(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
         for w in weeks
     ]
     return Lane("Risk", "%", False, scale, [_draw(curve, weeks, axis, scale)], readings, "", [])
+
+
+def _hourly_risk(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
+    curve = Curve("Expected unserved energy", "risk", "columns", lambda week: week.eue_mwh)
+    scale = Scale.holding([0, 0.001, *_values([curve], weeks)], steps=3)
+    readings = [
+        (w, f"{figure(w.eue_mwh or 0)} MWh unserved expected, in {figure(w.lolh or 0)} hours")
+        for w in weeks
+    ]
+    return Lane("Risk", "MWh", False, scale, [_draw(curve, weeks, axis, scale)], readings, "", [])
 
 
 def _values(curves: list[Curve], weeks: Sequence[PlannedWeek]) -> list[float]:

@@ -12,6 +12,7 @@ from mpc_gms_service.charts.scales import count, figure, percent, signed
 
 VALUE_NAMES = {
     "cost": "Cost",
+    "expected_cost": "Expected cost",
     "profit": "Cost less revenue",
     "reserve": "Sum of squared reserve",
     "risk": "Expected shortfall",

@@ -41,7 +41,7 @@ def timeline(
     return Markup(
         template.render(
             axis=axis,
-            gantt=gantt(plant.units, outages.values(), forced_outages, axis, selection),
+            gantt=gantt(plant.equipment, outages.values(), forced_outages, axis, selection),
             lanes=lanes(plan.weeks, axis),
             moved_from={move.order: move.before for move in plan.changes},
             spills=any(one.start > axis.last for one in shown),

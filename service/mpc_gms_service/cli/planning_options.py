@@ -8,7 +8,7 @@ import typer
 _SEARCH, _INPUTS, _OUTPUTS, _WORLD = "Search", "Inputs", "Outputs", "Simulated world"
 
 ObjectiveName = Annotated[
-    Literal["cost", "reserve", "risk", "profit"] | None,
+    Literal["cost", "reserve", "risk", "profit", "expected_cost"] | None,
     typer.Option(help="In place of the plant file's objective."),
 ]
 Effort = Annotated[
@@ -79,7 +79,8 @@ Disturb = Annotated[
     str | None,
     typer.Option(
         metavar="KINDS",
-        help="none, all, or some of demand, wind, outages, overruns and ekpenyong2012, "
+        help="none, all, or some of demand, wind, outages, overruns, repairs, weather and "
+        "ekpenyong2012, "
         "with commas between. The first three, unless given.",
         rich_help_panel=_WORLD,
     ),

@@ -44,6 +44,9 @@ GAUGES = {
     "plan_highest_crew_use_ratio": ("Crew in use over its limit, in the plan's busiest week.",),
     "plan_highest_lolp": ("The loss-of-load probability of the plan's riskiest week.",),
     "plan_mean_lolp": ("The loss-of-load probability, as a mean over the plan's weeks.",),
+    "plan_eue_mwh": ("The plan's expected unserved energy, for a plant with hours.",),
+    "plan_lolh": ("The plan's expected hours of lost load, for a plant with hours.",),
+    "plan_lole": ("How many days' peaks the plan is expected to lose, for a plant with hours.",),
 }
 
 
@@ -148,6 +151,9 @@ def _of_plan(plan: Plan) -> Iterator[Sample]:
     yield Sample("plan_highest_unserved_mw", max(w.unserved_mw for w in weeks))
     yield Sample("plan_highest_lolp", max(w.lolp for w in weeks))
     yield Sample("plan_mean_lolp", fmean(w.lolp for w in weeks))
+    risk = plan.risk
+    hourly = {"plan_eue_mwh": risk.eue_mwh, "plan_lolh": risk.lolh, "plan_lole": risk.lole_days}
+    yield from (Sample(name, figure) for name, figure in hourly.items() if figure is not None)
     if shares := [w.crew / w.crew_limit for w in weeks if w.crew_limit]:
         yield Sample("plan_highest_crew_use_ratio", max(shares))
 

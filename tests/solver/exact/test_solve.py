@@ -7,8 +7,8 @@ import pytest
 from mpc_gms.control.planning import plan
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
-from mpc_gms.solver.exact import highs
 from mpc_gms.solver.exact import solve as exact
+from mpc_gms.solver.lp import process as highs
 from mpc_gms.solver.search import Search, SearchTimeout
 from mpc_gms.solver.solve import solve
 from tests.solver.exact.plants import START, problem_of, random_plant

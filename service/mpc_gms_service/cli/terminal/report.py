@@ -42,7 +42,7 @@ def print_charts(
     console: Console, plant: Plant, plan: Plan, forced: Sequence[ForcedOutage]
 ) -> None:
     weeks = [week.week for week in plan.weeks]
-    units = [unit.id for unit in plant.units]
+    units = [unit.id for unit in plant.equipment]
     axis = Axis(weeks, max(_LEAST_LABEL_WIDTH, *map(len, units)), console.width)
     span = f"  {describe_weeks(weeks)}, objective {plan.objective}"
     console.print(Text.assemble((plan.plant, "bold"), span))
@@ -69,7 +69,12 @@ def print_figures(console: Console, plan: Plan) -> None:
     console.print(table)
     if plan.co2_t:
         console.print(f"CO2: {figure(plan.co2_t)} t.")
-    if plan.risk.loss_of_load_weeks:
+    if (risk := plan.risk).eue_mwh is not None:
+        console.print(
+            f"Risk over every hour: {figure(risk.eue_mwh)} MWh unserved expected, in "
+            f"{risk.lolh:.3g} hours; the peak is lost on {risk.lole_days:.3g} days."
+        )
+    elif plan.risk.loss_of_load_weeks:
         console.print(
             f"Risk: {plan.risk.loss_of_load_weeks:.3g} weeks of lost load expected, "
             f"and {figure(plan.risk.expected_shortfall_mw_weeks)} MW-weeks of shortfall."
@@ -114,7 +119,9 @@ def _notes(plan: Plan) -> list[str]:
     derived = [
         f"{name} {figure(getattr(plan.terms, name))}{_PRICED_BY.get(name, '')}"
         for name in plan.terms.derived
-        if name not in _PRICED_BY or plan.objective in ("cost", "profit")
+        if name not in _PRICED_BY
+        or plan.objective in ("cost", "profit")
+        or (plan.objective, name) == ("expected_cost", "unserved_energy")
     ]
     if derived:
         notes.append(f"Derived from the fleet, as the plant file gives none: {'; '.join(derived)}.")

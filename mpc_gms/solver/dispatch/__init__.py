@@ -1,0 +1,1 @@
+"""The exact weekly output of given running units."""

@@ -1,0 +1,20 @@
+"""The objectives, a folder each. `Landscape` says what the swarm asks of one."""
+
+from importlib import import_module
+
+from mpc_gms.solver.problem import Problem
+from mpc_gms.solver.swarm.landscape import Landscape
+
+# The class in each folder's `landscape`, which is imported when it is first asked for.
+OBJECTIVES = {
+    "cost": "Costing",
+    "reserve": "Levelling",
+    "risk": "Risking",
+    "expected_cost": "Expecting",
+}
+
+
+def landscape_of(problem: Problem) -> type[Landscape]:
+    module = import_module(f"{__name__}.{problem.objective}.landscape")
+    landscape: type[Landscape] = getattr(module, OBJECTIVES[problem.objective])
+    return landscape

@@ -1,0 +1,1 @@
+"""The search for the least weekly cost, or the most profit."""

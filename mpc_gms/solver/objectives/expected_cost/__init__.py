@@ -1,0 +1,1 @@
+"""The search for the least expected cost, over every hour and every forced outage."""

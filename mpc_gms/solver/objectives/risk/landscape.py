@@ -1,0 +1,79 @@
+"""The risk objective's grid and tables. The search may round; the checker's figure is exact."""
+
+import numpy as np
+
+from mpc_gms.solver.kernels.walk import padded
+from mpc_gms.solver.objectives.risk.walk import (
+    MOST_TERMS,
+    Hazard,
+    Tables,
+    begin_risking,
+    lower_risk,
+    tabulate,
+)
+from mpc_gms.solver.pricing.relaxation import Relaxed
+from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
+from mpc_gms.solver.schedules import capacity_during_work
+from mpc_gms.solver.swarm.landscape import Habits, Landscape, Outcome, Surroundings, Tallied
+
+MOST_STEPS = 2048
+HIGHEST_RATE = 0.45
+
+
+class Risking(Landscape):
+    anneal = lower_risk
+    least_value = 0
+    habits = Habits(
+        move_work=12,
+        sweeps=200,
+        walks=128,
+        particles=8,
+        acceptance=0.1,
+        cooling=100,
+        penalty_rise=0.06,
+        penalty_fall=0.004,
+    )
+
+    def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
+        super().__init__(problem, relaxed)
+        self._hazard = _hazard(problem)
+
+    @staticmethod
+    def outcome(
+        problem: Problem, starts: Ints, capacity_mw: Floats, running: Flags | None
+    ) -> Outcome:
+        hazard = _hazard(problem)
+        tables = _tables(hazard)
+        tables.capacity[:] = capacity_mw / hazard.step_mw
+        return Outcome(tabulate(hazard, tables))
+
+    def new_surroundings(self) -> Surroundings:
+        return Tallied(self.work, begin_risking, (self._hazard, _tables(self._hazard)))
+
+
+def _hazard(problem: Problem) -> Hazard:
+    capacity_mw, working_mw = problem.fleet.capacity_mw, capacity_during_work(problem)
+    widest_mw = max((capacity_mw.sum(axis=0) - problem.demand.net_peak_mw).max(), 1)
+    hundredths = np.rint(100 * np.union1d(capacity_mw, working_mw)).astype(np.int64)
+    step_mw = float(max(np.gcd.reduce(hundredths) / 100, widest_mw / MOST_STEPS))
+    return Hazard(
+        step_mw=step_mw,
+        rate=np.minimum(problem.fleet.forced_outage_rate, HIGHEST_RATE),
+        capacity=capacity_mw / step_mw,
+        working=working_mw / step_mw,
+        net_peak=problem.demand.net_peak_mw / step_mw,
+    )
+
+
+def _tables(hazard: Hazard) -> Tables:
+    weeks = len(hazard.net_peak)
+    steps = int(max((hazard.capacity.sum(axis=0) - hazard.net_peak).max(), 0)) + 3
+    return Tables(
+        capacity=padded(hazard.capacity.shape),
+        excess=padded((weeks, steps)),
+        reserve=padded(weeks),
+        shortfall=padded(weeks),
+        visited=padded(weeks, bool),
+        weight=padded(MOST_TERMS),
+        shift=padded(MOST_TERMS, np.int64),
+    )

@@ -1,0 +1,1 @@
+"""Shadow prices: a lower bound, and seeds for the swarm."""

@@ -1,0 +1,1 @@
+"""Particles, their walks, and what they share."""

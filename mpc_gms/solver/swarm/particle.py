@@ -1,0 +1,117 @@
+"""One particle: a velocity step, then a walk that cools as its penalties harden."""
+
+from math import ceil
+
+import numpy as np
+
+from mpc_gms.solver.kernels.flight import fly, mend
+from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.randomness import new_stream
+from mpc_gms.solver.kernels.rules import begin_walk
+from mpc_gms.solver.pace import Pace
+from mpc_gms.solver.schedules import overlaps
+from mpc_gms.solver.swarm.candidate import Candidate, Seed, best_of
+from mpc_gms.solver.swarm.landscape import Landscape
+from mpc_gms.solver.swarm.walker import Walker
+
+# A kernel cannot see the clock, so a walk is cut into pieces of about 30 ms.
+WORK_IN_A_PIECE = 300_000
+LEAST_PIECES = 5
+CLOSING_RISE = 0.3
+ADAPTATIONS = 500  # of the penalties, in a walk
+MOST_STARTS_FLOWN = 20
+TURBULENCE, MOST_FOR_TURBULENCE = 0.25, 100  # a share of the flights; occurrences
+MENDING_SWEEPS, MENDING_HOT, MENDING_COLD = 3000, 0.3, 0.001
+_NO_RISES = np.zeros(0)
+
+
+class Particle:
+    def __init__(self, land: Landscape, pace: Pace, index: int) -> None:
+        self._land, self._pace, self.index = land, pace, index
+        self.walker = Walker(land, new_stream(pace.search.seed, index))
+        self.chance = np.random.default_rng([pace.search.seed % 2**64, index])
+        self._velocity = np.zeros(len(land.work.unit))
+        self.best: Candidate
+
+    def prepare(self) -> None:
+        land, walk = self._land, self.walker.walk
+        self.walker.prepare(self._pace)
+        if land.choices:
+            self._pace.prepare(fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0)
+
+    def start_at(self, seed: Seed) -> None:
+        self.walker.stand_at(seed)
+        self.best = self.walker.best()
+        self._velocity[:] = 0
+
+    def fly_towards(self, leader: Candidate) -> None:
+        walk, own = self.walker.walk, self.best
+        walk.starts[:], walk.running[:] = own.starts, own.running
+        # In a large fleet a step in every start would undo more than one walk can mend.
+        share = MOST_STARTS_FLOWN / max(len(self._velocity), 1)
+        fly(self._land.work, walk, self._velocity, own.starts, leader.starts, share)
+        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.chance.random() < TURBULENCE:
+            self._shift_a_run()
+        self.walker.begin()
+
+    def _shift_a_run(self) -> None:
+        """Turbulence: outages that are packed end to end can only move by a week together."""
+        work, starts = self._land.work, self.walker.walk.starts
+        count = work.start_cost.shape[1]
+        first, last = np.sort(self.chance.integers(-count // 4, count + count // 4, 2))
+        shifted = np.clip(starts + self.chance.choice((-1, 1)), work.earliest, work.latest)
+        possible = np.isfinite(work.start_cost[np.arange(len(starts)), shifted])
+        shifted = np.where((first <= starts) & (starts <= last) & possible, shifted, starts)
+        if not overlaps(work, shifted):
+            starts[:] = shifted
+
+    def anneal(self, moves: int, hot: float, cold: float) -> None:
+        """It cools sooner if the time limit would otherwise cut it short."""
+        pace, habits = self._pace, self._land.habits
+        self.walker.set_penalties(hot)
+        pieces = max(ceil(moves * habits.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
+        every = max(moves // ADAPTATIONS, self._land.work.limit.size // 32, 16)
+        began, done = pace.time_used, 0.0
+        recentrings = list(habits.recentre_at)
+        while done < 1 - 1e-9 and not pace.must_stop:
+            if recentrings and done > recentrings[0] - 1e-9:
+                del recentrings[0]
+                self.walker.begin()
+                self.best = best_of([self.best, self.walker.best()])
+            until = min(done + 1 / pieces, 1)
+            temperatures = hot * (cold / hot) ** done, hot * (cold / hot) ** until
+            # Towards the end penalties only rise, so that every rule is kept at the same time.
+            rise = CLOSING_RISE if until > 0.81 else habits.penalty_rise
+            fall = habits.penalty_fall * max(1 - until / 0.9, 0)
+            stretch = Stretch(moves // pieces, *temperatures, every, rise, fall, _NO_RISES)
+            self.walker.anneal(stretch)
+            done = max(until, (pace.time_used - began) / (1 - began))
+        if habits.recentre_at:
+            found = self.walker.best()
+            self.best = best_of([self.walker.scored((found.starts, found.running)), self.best])
+        else:
+            self.best = best_of([self.walker.best(), self.best])
+
+    def prepare_to_mend(self) -> None:
+        self._pace.prepare(
+            mend, self._land.work, self._land.guide, self.walker.walk, _unadapted(0, 1.0, 1.0)
+        )
+
+    def mend(self) -> None:
+        """Look for the least violation, with no thought for the value."""
+        land, walk = self._land, self.walker.walk
+        moves = MENDING_SWEEPS * max(len(land.guide.movable), 20)
+        pieces = ceil(moves / WORK_IN_A_PIECE)
+        temperatures = np.geomspace(MENDING_HOT, MENDING_COLD, pieces + 1).tolist()
+        walk.starts[:] = self.best.starts
+        begin_walk(land.work, walk)
+        walk.limit_penalty[:] = self.walker.tally["link_penalty"] = 1
+        for piece in range(pieces):
+            length = 0 if self._pace.must_stop else moves // pieces
+            mend(land.work, land.guide, walk, _unadapted(length, *temperatures[piece : piece + 2]))
+        self.walker.stand_at((walk.best_starts.copy(), self.best.running))
+        self.best = best_of([self.best, self.walker.best()])
+
+
+def _unadapted(moves: int, hot: float, cold: float) -> Stretch:
+    return Stretch(moves, hot, cold, 2**62, 0.0, 0.0, _NO_RISES)

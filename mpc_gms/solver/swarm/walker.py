@@ -1,0 +1,82 @@
+"""A particle's local search: its arrays, and the kernels that work on them."""
+
+from typing import Any
+
+import numpy as np
+
+from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.randomness import Stream
+from mpc_gms.solver.kernels.rules import begin_walk
+from mpc_gms.solver.kernels.walk import new_walk
+from mpc_gms.solver.pace import Pace
+from mpc_gms.solver.problem import Floats
+from mpc_gms.solver.swarm.candidate import Candidate, Seed
+from mpc_gms.solver.swarm.landscape import Landscape
+
+PENALTY_MARKUP, PENALTY_TEMPERATURES = 1.2, 3.0
+
+
+class Walker:
+    def __init__(self, landscape: Landscape, stream: Stream) -> None:
+        self._landscape, self._near = landscape, landscape.new_surroundings()
+        self.walk = new_walk(landscape.work, stream, landscape.weeks_committed)
+        self.tally = self.walk.tally[0]
+
+    def prepare(self, pace: Pace) -> None:
+        land, walk = self._landscape, self.walk
+        pace.prepare(begin_walk, land.work, walk)
+        self._near.prepare(pace, walk)
+        if land.choices:
+            pace.prepare(type(land).anneal, *self._arguments(), _probing(0))
+
+    def stand_at(self, seed: Seed) -> None:
+        self.walk.starts[:], self.walk.running[:] = seed
+        self.begin()
+
+    def begin(self) -> None:
+        """Score the walk's present schedule afresh, and take it as the best so far."""
+        begin_walk(self._landscape.work, self.walk)
+        (self._near.begin if self._landscape.choices else self._near.score)(self.walk)
+
+    def scored(self, seed: Seed) -> Candidate:
+        """Quicker than standing at it, but no walk can go on from there."""
+        self.walk.starts[:], self.walk.running[:] = seed
+        begin_walk(self._landscape.work, self.walk)
+        self._near.score(self.walk)
+        return self.best()
+
+    def anneal(self, stretch: Stretch) -> None:
+        type(self._landscape).anneal(*self._arguments(), stretch)
+
+    def set_penalties(self, temperature: float) -> None:
+        """A little above what the shadow prices say that each rule is worth."""
+        land, walk = self._landscape, self.walk
+        weight = land.work.limit_weight[:, None]
+        self.tally["link_penalty"] = least = PENALTY_TEMPERATURES * temperature
+        walk.limit_penalty[:] = PENALTY_MARKUP * land.prices.limit / weight + least
+        worth = PENALTY_MARKUP * np.maximum(land.prices.capacity, 0) + least / land.typical_mw
+        walk.shortfall_penalty[:] = np.minimum(worth, land.shortfall_price)
+
+    def rises(self, moves: int, temperature: float) -> Floats:
+        """What some moves from here would cost, of those that cost anything."""
+        self.set_penalties(temperature)
+        stretch = _probing(moves)
+        self.anneal(stretch)
+        rises = stretch.rises
+        return rises[np.isfinite(rises) & (rises > 1e-11 * abs(float(self.tally["value"])))]
+
+    def best(self) -> Candidate:
+        tally, walk = self.tally, self.walk
+        scores = tally["best_violation"], tally["best_shortfall_mw"], tally["best_value"]
+        violation, shortfall_mw, value = map(float, scores)
+        return Candidate(
+            violation, shortfall_mw, value, walk.best_starts.copy(), walk.best_running.copy()
+        )
+
+    def _arguments(self) -> tuple[Any, ...]:
+        land = self._landscape
+        return land.work, land.guide, self.walk, *self._near.arrays
+
+
+def _probing(moves: int) -> Stretch:
+    return Stretch(moves, 1.0, 1.0, 2**62, 0.0, 0.0, np.zeros(moves))

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from mpc_gms import InputError, simulate
+from mpc_gms.studies import luck
+from mpc_gms.studies.world import World
+from tests.hourly_plants import hourly_plant
+from tests.small_plants import START, small_plant
+
+
+@pytest.mark.parametrize(
+    ("weeks", "told"),
+    [(1, [(0, 2), (1, 1)]), (2, [(0, 2)]), (5, [(0, 2), (2, 4), (4, 6), (5, 5)])],
+)
+def test_a_repair_is_estimated_and_revised_until_it_is_known(weeks, told):
+    assert luck.repair_estimates(weeks) == told
+
+
+def test_revised_repairs_end_as_the_known_ones_do():
+    plant = hourly_plant(0, maintenance=[])
+    known, revised = (
+        simulate(plant, START, weeks=12, disturb=disturb, seed=3)
+        for disturb in ("outages", "outages,repairs")
+    )
+    assert {outage.weeks for outage in known.forced_outages} - {2}
+    assert revised.value == pytest.approx(known.value)
+    assert revised.totals().unserved_mwh == pytest.approx(revised.risk.eue_mwh)
+    firsts = [
+        o
+        for news in World(plant, START, 12, disturb="outages,repairs", seed=3).news()
+        for o in news.outages
+    ]
+    assert {outage.weeks for outage in firsts} == {2}
+
+
+def test_a_world_lives_through_one_weather_year_and_tells_it_week_by_week():
+    plant, drawn = hourly_plant(0), set()
+    for seed in range(6):
+        years = set()
+        for news in World(plant, START, 4, disturb="weather", seed=seed).news():
+            (row,) = news.forecast
+            loads = [year.load_mw for year in plant.hours.of(news.week)]
+            years.add(int(np.flatnonzero([np.allclose(row.hourly_load_mw, mw) for mw in loads])[0]))
+        assert len(years) == 1
+        drawn |= years
+    assert drawn == {0, 1}
+    with pytest.raises(InputError, match="need a plant with `hours`"):
+        World(small_plant(0), START, disturb="weather")
