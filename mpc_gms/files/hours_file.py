@@ -103,8 +103,14 @@ def read_hours(tables: Sequence[Table], options: TableOptions) -> tuple[Hours, l
 
 
 def _given(column: Column, options: TableOptions) -> list[float]:
-    values = []
-    for position, value in enumerate(read_megawatts(column, options.decimal, "decimal")):
+    try:
+        read, values = read_megawatts(column, options.decimal, "decimal"), []
+    except InputError as error:
+        # Here no cell may be empty.
+        raise InputError(
+            str(error).replace(", or leave the cell empty", ""), field=error.field
+        ) from None
+    for position, value in enumerate(read):
         if value is None:
             raise InputError(f"{column.place(position)} has no figure; give one in every row")
         if not 0 <= value <= LARGEST_NUMBER:

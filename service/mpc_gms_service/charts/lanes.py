@@ -108,7 +108,7 @@ def _risk(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
 
 
 def _hourly_risk(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
-    curve = Curve("Expected unserved energy", "risk", "columns", lambda week: week.eue_mwh)
+    curve = Curve("Unserved, mean", "risk", "columns", lambda week: week.eue_mwh)
     scale = Scale.holding([0, 0.001, *_values([curve], weeks)], steps=3)
     readings = [
         (w, f"{figure(w.eue_mwh or 0)} MWh unserved expected, in {figure(w.lolh or 0)} hours")
