@@ -6,6 +6,7 @@ four load blocks, and the reserve margin is added to the highest. It needs `pip 
 
 import argparse
 import logging
+import warnings
 from time import perf_counter
 
 import numpy as np
@@ -58,7 +59,9 @@ def pypsa_plan(plant: Plant, margin_mw: float, seconds: float) -> tuple[Plan, fl
         model["Generator-maintenance_start"].sel(snapshot=midweek) == 0, name="mondays"
     )
     began = perf_counter()
-    network.optimize.solve_model(solver_name="highs", time_limit=seconds, log_to_console=False)
+    network.optimize.solve_model(
+        solver_name="highs", time_limit=seconds, log_to_console=False, progress=False
+    )
     took, starts = perf_counter() - began, network.generators_t.maintenance_start.idxmax()
     outages = [
         work.placed(START + int(starts[work.order.unit]) // blocks) for work in horizon.occurrences
@@ -68,10 +71,11 @@ def pypsa_plan(plant: Plant, margin_mw: float, seconds: float) -> tuple[Plan, fl
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--margins", type=float, nargs="+", default=[0, 350, 500, 650, 800])
+    parser.add_argument("--margins", type=float, nargs="+", default=[650])
     parser.add_argument("--seconds", type=float, default=120)
     options = parser.parse_args()
     logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
     case = load_plant("ieee-rts")
     warm_up(problem_of(case))
     print_head("Plan", "Expected cost", "Unserved MWh", "Seconds")

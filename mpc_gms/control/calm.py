@@ -16,7 +16,7 @@ from mpc_gms.control.compile.terms import derived_move_cost
 from mpc_gms.control.compile.work import OVERDUE_WEIGHT
 from mpc_gms.control.ranking import Rank, Ranking, over_weeks
 from mpc_gms.model.horizon import Horizon
-from mpc_gms.model.plan import Plan
+from mpc_gms.model.plan import Plan, PlannedWeek
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import (
     beginning_from,
@@ -147,8 +147,13 @@ class CalmSearch:
         """Harm that the published plan had too is left to single moves, which cost no search."""
         unserved, shortfall = self._ranking.lacking_mw(answer.solution.starts)
         commits = self._problem.objective == "cost"
+        safe_mw = self._ranking.safe_margin_mw
+
+        def was_short(was: PlannedWeek) -> bool:
+            return bool(was.reserve_shortfall_mw or (safe_mw and was.reserve_mw < safe_mw))
+
         return any(
-            (shortfall[t] > NOTICEABLE_MW and not was.reserve_shortfall_mw)
+            (shortfall[t] > NOTICEABLE_MW and not was_short(was))
             or unserved[t] - NOTICEABLE_MW
             > (was.unserved_mw if commits else max(was.net_peak_mw - was.available_mw, 0))
             for was in published.weeks

@@ -22,6 +22,8 @@ from mpc_gms.solver.schedules import (
 )
 
 _DIGITS = 5
+# Under the expected cost a thin margin is harm, or no trip could move work that is due soon.
+SAFE_DEVIATIONS = 1.28
 
 
 class Rank(NamedTuple):
@@ -69,8 +71,10 @@ class Ranking:
             demand.mean_mw - demand.wind_mw if problem.objective == "cost" else demand.net_peak_mw
         )
         # A reserve that costs nothing to miss is not worth a move.
-        is_free = problem.hourly or (problem.objective == "cost" and demand.shortfall_price <= 0)
-        required_mw = demand.required_mw * (not is_free)
+        is_free = problem.objective == "cost" and demand.shortfall_price <= 0
+        self.safe_margin_mw = _safe_margin_mw(horizon) if problem.hourly else 0
+        required_mw = np.maximum(demand.required_mw, demand.net_peak_mw + self.safe_margin_mw)
+        required_mw *= not is_free
         self.lost_mw = fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         self._spare_mw = fleet.capacity_mw.sum(axis=0) - np.array([load_mw, required_mw])
 
@@ -177,6 +181,12 @@ class Ranking:
         first, days = np.array([(w.weekday, w.order.days) for w in self._work], np.int64).T
         use, day = weeks_of_work(days[user], first[user])
         return user[use], work.use_limit[use], day, work.use[use, day // 7]
+
+
+def _safe_margin_mw(horizon: Horizon) -> float:
+    """What forced outages take from the fleet, but for about one time in ten."""
+    mw, rate = np.array([(u.max_mw, u.forced_outage_rate) for u in horizon.plant.units], float).T
+    return float(mw @ rate + SAFE_DEVIATIONS * np.sqrt(mw**2 @ (rate * (1 - rate))))
 
 
 def over_weeks(weekly: Floats, weeks: int) -> Floats:

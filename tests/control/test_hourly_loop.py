@@ -64,6 +64,19 @@ def test_work_steps_aside_for_a_trip_and_the_week_is_amended():
     assert "U2" not in taken.decisions[-1].output_mw
 
 
+def test_work_that_is_due_soon_moves_when_a_trip_leaves_a_thin_margin():
+    units = [{"id": f"U{n}", "max_mw": 100, "forced_outage_rate": 0.05} for n in range(5)]
+    peaks = np.array([1.3, 1.3, 1.4, 1.4])[None, :, None]
+    tasks = [{"unit": "U1", "weeks": 1, "window": (2, 4)}]
+    plant = hourly_plant(0, hours=hours_of(SHAPE * peaks), units=units, maintenance=tasks)
+    state = step(State(plant=plant), START, QUICK).after(State(plant=plant))
+    assert state.published.outages[0].start == START + 1
+    trip = ForcedOutage(id=1, unit="U2", start=START, weeks=2)
+    found = step(state.updated(forced_outages=(trip,)), START, QUICK).plan
+    # With both out, 300 MW would still have covered the peak of 260.
+    assert found.outages[0].start > START + 1
+
+
 def test_explanations_agree_with_the_checker():
     plant = hourly_plant(2)
     state = planned_once(State(plant=plant), START, QUICK)

@@ -73,7 +73,7 @@ class PlantGauges(Collector):
         for reader in self._readers:
             for sample in reader.samples():
                 families[sample.gauge].add_metric([reader.name, *sample.labels], sample.value)
-        return [family for family in families.values() if family.samples]
+        return list(families.values())
 
 
 class _Reader:
