@@ -43,7 +43,7 @@ def score(
     current = [outage for outage in horizon.fixed if outage.end >= horizon.start]
     weekly = under_way(horizon, [*current, *outages])[: horizon.listed]
     capacity = _capacity(horizon, weekly)
-    is_hourly = plant.objective == "expected_cost"
+    is_hourly = plant.traits.is_hourly
     expected = (
         expectation(horizon, [*current, *outages]) if plant.hours and (risk or is_hourly) else None
     )

@@ -59,7 +59,7 @@ def missed(state: State, week: Week) -> State:
     planned = next((one for one in plan.weeks if one.week == week), PlannedWeek(week=week))
     decision = _decision(horizon, horizon.fixed, planned, plan.fallback)
     # An expected output follows from what was out, whatever the plan foresaw.
-    if state.plant.objective == "expected_cost" or not _can_run(horizon, decision):
+    if state.plant.traits.is_hourly or not _can_run(horizon, decision):
         decision = _dispatched(horizon, planned.output_mw, None)
     return appended(state, decision.model_copy(update={"kind": "missed"}))
 

@@ -10,102 +10,28 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
-from mpc_gms.model.base import Amount, Frozen, Name, Number, Positive, Share
+from mpc_gms.model.base import Amount, Frozen, Name, Positive, Share
 from mpc_gms.model.budget import MOST_BUDGETS, Budget
 from mpc_gms.model.forecast import Forecast
-from mpc_gms.model.hourly_traits import Losses, ValvePoint, Zones, check_zones
+from mpc_gms.model.hourly_traits import Losses
 from mpc_gms.model.hours import Hours
+from mpc_gms.model.objective import TRAITS, Traits
+from mpc_gms.model.objective import Objective as Objective
+from mpc_gms.model.profile import Profile as Profile
+from mpc_gms.model.profile import figures_of
+from mpc_gms.model.profile import profile_at as profile_at
 from mpc_gms.model.readings import MOST_READINGS, Reading, impossible_reading, merged
 from mpc_gms.model.schedule import Schedule
 from mpc_gms.model.storage import MOST_STORES, Storage
 from mpc_gms.model.suggestions import Mistake, did_you_mean
 from mpc_gms.model.task import CREW as CREW
 from mpc_gms.model.task import Task as Task
+from mpc_gms.model.unit import Unit as Unit
 from mpc_gms.model.weeks import LONGEST_OUTAGE_WEEKS as LONGEST_OUTAGE_WEEKS
-from mpc_gms.model.weeks import NumberOrWeek, Span, Week
+from mpc_gms.model.weeks import Span, Week
 
 MOST_UNITS = 10_000
 MOST_TASKS = 30_000
-
-Objective = Literal["cost", "reserve", "risk", "profit", "expected_cost"]
-IN_MONEY: tuple[Objective, ...] = ("cost", "profit", "expected_cost")
-# One figure, a list from week 1 on, or figures by week. Each holds until the next one given.
-Profile = (
-    Amount
-    | Annotated[tuple[Amount, ...], Field(min_length=1, max_length=53)]
-    | Annotated[dict[NumberOrWeek, Amount], Field(min_length=1)]
-)
-
-
-def profile_at(profile: Profile, week: Week) -> float:
-    """A dated entry holds for its week alone, unless the profile has nothing but dates."""
-    if isinstance(profile, tuple):
-        return profile[min(week.number, len(profile)) - 1]
-    if not isinstance(profile, dict):
-        return profile
-    if week in profile:
-        return profile[week]
-    if numbers := [key for key in profile if isinstance(key, int)]:
-        return profile[max([n for n in numbers if n <= week.number] or numbers)]
-    dates = [key for key in profile if isinstance(key, Week)]
-    return profile[max((day for day in dates if day <= week), default=min(dates))]
-
-
-def figures_of(profile: Profile) -> list[float]:
-    if isinstance(profile, dict):
-        return list(profile.values())
-    return list(profile) if isinstance(profile, tuple) else [profile]
-
-
-class Unit(Frozen):
-    id: Name
-    max_mw: Amount
-    min_mw: Amount = 0
-    seasonal_mw: Profile | None = Field(None, description="Replaces max_mw, week by week.")
-    no_load_cost: Number = Field(0, description="For each hour of running.")
-    marginal_cost: Number = Field(0, description="For each MWh.")
-    quadratic_cost: Amount = Field(0, description="For each MW squared and hour.")
-    fuel: Name | None = Field(None, description="One of fuel_prices.")
-    fuel_per_h: tuple[Number, Number, Amount] = Field(
-        (0, 0, 0), description="Constant, linear and quadratic coefficient in the output."
-    )
-    start_cost: Amount = 0
-    fixed_om_cost: Amount = Field(0, description="For each MW installed and hour, running or not.")
-    ramp_up_mw_per_h: Amount | None = None
-    ramp_down_mw_per_h: Amount | None = None
-    co2_t_per_h: tuple[Number, Number, Number] = Field(
-        (0, 0, 0), description="Constant, linear and quadratic coefficient in the output."
-    )
-    forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = 0
-    must_run: bool = False
-    quick_start: bool = False
-    initially_on: bool = True
-    prohibited_zones_mw: Zones = Field((), description="Hourly dispatch stays outside these.")
-    valve_point: ValvePoint | None = None
-
-    def size_mw(self, week: Week | None = None) -> float:
-        """What it can give in this week, when nothing is out."""
-        if week is None or self.seasonal_mw is None:
-            return self.max_mw
-        return profile_at(self.seasonal_mw, week)
-
-    @property
-    def smallest_mw(self) -> float:
-        """Of the sizes that it has in some season."""
-        return min(filter(None, figures_of(self.seasonal_mw or 0)), default=self.max_mw)
-
-    @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
-        if self.min_mw > self.max_mw:
-            raise Mistake(
-                f"min_mw {self.min_mw:g} is above max_mw {self.max_mw:g}; "
-                "lower min_mw or raise max_mw",
-                "min_mw",
-            )
-        if any(self.fuel_per_h) and self.fuel is None:
-            raise Mistake("fuel_per_h needs the fuel's name; give it as fuel", "fuel_per_h")
-        check_zones(self.prohibited_zones_mw, self.min_mw, self.max_mw)
-        return self
 
 
 class Limit(Frozen):
@@ -192,7 +118,11 @@ class Plant(Frozen):
     @property
     def commits_output(self) -> bool:
         """Whether plans choose running units and their output, or only outages."""
-        return self.objective in ("cost", "profit")
+        return self.traits.commits_output
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.objective]
 
     @property
     def equipment(self) -> tuple[Unit, ...]:
@@ -225,7 +155,7 @@ class Plant(Frozen):
         return 1 - unit.forced_outage_rate * self.derate_by_forced_outage_rate
 
     def require_hours_if_needed(self) -> None:
-        if self.objective == "expected_cost" and self.hours is None:
+        if self.traits.is_hourly and self.hours is None:
             raise Mistake(
                 "the objective expected_cost needs hourly load; name its file under `hours`",
                 "objective",

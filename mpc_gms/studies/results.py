@@ -6,6 +6,7 @@ from pydantic import Field
 
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.events import Extend, ForcedOutage
+from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.weeks import HOURS_PER_WEEK
 
@@ -44,7 +45,7 @@ class Simulation(Plan):
         return Totals(
             value=self.value,
             unserved_mwh=(self.risk.eue_mwh or 0)
-            if self.objective == "expected_cost"
+            if TRAITS[self.objective].is_hourly
             else HOURS_PER_WEEK * sum(week.unserved_mw for week in self.weeks),
             shortfall_mw_weeks=sum(week.reserve_shortfall_mw for week in self.weeks),
             moves=self.moves,

@@ -91,7 +91,7 @@ class Outlook:
             years = [year.model_copy(update=told) for year in plant.hours.of(week)]
             hourly_net_mw = net_load_mw(years, peak_mw, mean_mw, usable_wind_mw)
             mean_mw = max(mean_mw - fmean(fmean(year.solar_mw or [0]) for year in years), 0)
-            if plant.objective == "expected_cost":
+            if plant.traits.is_hourly:
                 net_peak_mw = float(hourly_net_mw.max(axis=1).clip(0).mean())
         return Conditions(
             week=week,

@@ -14,6 +14,7 @@ from mpc_gms.control.orders.series import LONGEST_TAIL_WEEKS
 from mpc_gms.control.orders.states import overrides_by_order
 from mpc_gms.model import events
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
+from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
@@ -156,7 +157,7 @@ def _that_matter(orders: Sequence[WorkOrder], start: Week) -> Iterator[WorkOrder
 def _output_before(state: State, start: Week) -> dict[str, float] | None:
     decision = state.memory.decision
     if decision is None or not (
-        state.published and state.published.objective in ("cost", "profit")
+        state.published and TRAITS[state.published.objective].commits_output
     ):
         return None
     return state.memory.output_before_mw if start == decision.week else decision.output_mw

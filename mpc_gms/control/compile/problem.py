@@ -12,7 +12,7 @@ from mpc_gms.control.compile.hours import compile_hours, cost_curves
 from mpc_gms.control.compile.work import compile_work, in_solver_order
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Outage
-from mpc_gms.model.plant import IN_MONEY, Unit
+from mpc_gms.model.plant import Unit
 from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
 from mpc_gms.solver.problem import Demand, Fleet, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import capacity_left, without_overlaps
@@ -55,7 +55,9 @@ def compile_problem(
         listed_start_cost=listed_start_cost,
         fixed_value=_fixed_value(horizon),
         limit_names=limit_names,
-        hourly=compile_hours(horizon, units, occurrences) if objective == "expected_cost" else None,
+        hourly=compile_hours(horizon, units, occurrences)
+        if horizon.plant.traits.is_hourly
+        else None,
     )
 
 
@@ -91,9 +93,7 @@ def _fleet(horizon: Horizon, units: list[Unit]) -> Fleet:
         if outage.end >= horizon.start and outage.unit in row:
             lost_mw[row[outage.unit], _weeks_of(horizon, outage)] += outage.derate_mw or inf
     min_mw = np.array([plant.least_mw(unit) for unit in units], float)
-    # These two already hold the forced outage rates, so they start from the nameplate.
-    is_whole = plant.objective in ("risk", "expected_cost")
-    sizes = horizon.ratings_mw(units, nameplate=is_whole)
+    sizes = horizon.ratings_mw(units, nameplate=plant.traits.counts_trips)
     no_load, marginal, quadratic = HOURS_PER_WEEK * cost_curves(horizon, units)
     return Fleet(
         capacity_mw=capacity_left(np.array(sizes, float), lost_mw, min_mw[:, None]),
@@ -135,7 +135,7 @@ def _demand(horizon: Horizon) -> Demand:
 def _fixed_value(horizon: Horizon) -> Floats:
     plant, wind_mw = horizon.plant, _weekly(horizon, "wind_mw")
     value = np.zeros(len(wind_mw))
-    for outage in horizon.fixed if plant.objective in IN_MONEY else ():
+    for outage in horizon.fixed if plant.traits.is_money else ():
         value[_weeks_of(horizon, outage)] += horizon.work[outage.order].task.cost_per_week
     if not plant.commits_output:
         return value

@@ -3,15 +3,13 @@
 from math import fsum
 
 from mpc_gms.model.plan import Terms
-from mpc_gms.model.plant import IN_MONEY, Plant, Unit
+from mpc_gms.model.plant import Plant, Unit
 from mpc_gms.model.weeks import HOURS_PER_WEEK
 
 # Multiples of the dearest unit's cost for a MWh: any unit is worth starting for reserve, and
 # shedding load is worse still.
 UNSERVED_ENERGY_MULTIPLE = 20
 RESERVE_SHORTFALL_MULTIPLE = 2
-# What a move must save, as a share of what is at stake in an average outage.
-MOVE_SHARE = {"cost": 0.2, "profit": 0.2, "expected_cost": 0.2, "reserve": 0.1, "risk": 0.001}
 
 
 def terms_of(plant: Plant) -> Terms:
@@ -39,12 +37,12 @@ def derived_move_cost(plant: Plant) -> float:
     units = {unit.id: unit for unit in plant.equipment}
     stakes = [task.weeks * _weekly_stake(plant, units[task.unit]) for task in plant.maintenance]
     stakes = stakes or [_weekly_stake(plant, unit) for unit in plant.units]
-    return MOVE_SHARE[plant.objective] * (fsum(stakes) / len(stakes) or 1)
+    return plant.traits.move_share * (fsum(stakes) / len(stakes) or 1)
 
 
 def _weekly_stake(plant: Plant, unit: Unit) -> float:
     """The size of a week of the unit's work, in the objective's own measure."""
-    if plant.objective in IN_MONEY:
+    if plant.traits.is_money:
         return HOURS_PER_WEEK * abs(_full_load_cost(plant, unit))
     return unit.max_mw**2 if plant.objective == "reserve" else unit.max_mw
 

@@ -14,7 +14,7 @@ from mpc_gms.model.constraints import Constraint
 from mpc_gms.model.days import count_days
 from mpc_gms.model.horizon import Horizon, Occurrence
 from mpc_gms.model.plan import Outage
-from mpc_gms.model.plant import IN_MONEY, Limit, Unit
+from mpc_gms.model.plant import Limit, Unit
 from mpc_gms.model.weeks import Week, span_holds
 from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.solver.problem import Fleet, Floats, Ints, Work
@@ -72,7 +72,7 @@ def compile_work(
     breach = np.where(possible, np.round(breach, 9), inf)
     clean = breach == 0
     rate = np.array([work.task.cost_per_week for work in occurrences], float)[:, None]
-    rate = rate * (horizon.plant.objective in IN_MONEY)
+    rate = rate * horizon.plant.traits.is_money
     listed_weeks = np.maximum(np.minimum(ends, horizon.listed) - begins, 0)
     limits = list(_weekly_limits(horizon))
     allowed, weight, first_use, use_limit, use = _uses(horizon, occurrences, limits)

@@ -7,16 +7,11 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Outage
 from mpc_gms_service.charts.scales import count, figure, percent, signed
 
-VALUE_NAMES = {
-    "cost": "Cost",
-    "expected_cost": "Expected cost",
-    "profit": "Cost less revenue",
-    "reserve": "Sum of squared reserve",
-    "risk": "Expected shortfall",
-}
+VALUE_NAMES = {objective: traits.value_name for objective, traits in TRAITS.items()}
 STATUS_NAMES = {
     "finished": "Finished",
     "in_progress": "In progress",
@@ -29,7 +24,7 @@ STATUS_NAMES = {
 
 def value_unit(valued: Any) -> str:
     """Of a plan, or of anything else with an objective and a currency."""
-    return {"reserve": "MW²", "risk": "MW-weeks"}.get(valued.objective, valued.currency or "")
+    return TRAITS[valued.objective].measure or valued.currency or ""
 
 
 @cache

@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 
 import typer
 
+from mpc_gms.model.objective import Objective
+
 _SEARCH, _INPUTS, _OUTPUTS, _WORLD = "Search", "Inputs", "Outputs", "Simulated world"
 
 ObjectiveName = Annotated[
-    Literal["cost", "reserve", "risk", "profit", "expected_cost"] | None,
+    Objective | None,
     typer.Option(help="In place of the plant file's objective."),
 ]
 Effort = Annotated[

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import describe_weeks
@@ -116,12 +117,13 @@ def _notes(plan: Plan) -> list[str]:
     notes += plan.notes
     if plan.filled_weeks:
         notes.append(f"No dated forecast, so filled in: {describe_weeks(list(plan.filled_weeks))}.")
+    traits = TRAITS[plan.objective]
     derived = [
         f"{name} {figure(getattr(plan.terms, name))}{_PRICED_BY.get(name, '')}"
         for name in plan.terms.derived
         if name not in _PRICED_BY
-        or plan.objective in ("cost", "profit")
-        or (plan.objective, name) == ("expected_cost", "unserved_energy")
+        or traits.commits_output
+        or (traits.is_hourly and name == "unserved_energy")
     ]
     if derived:
         notes.append(f"Derived from the fleet, as the plant file gives none: {'; '.join(derived)}.")
@@ -129,7 +131,7 @@ def _notes(plan: Plan) -> list[str]:
 
 
 def value_unit(plan: Plan) -> str:
-    return {"reserve": "MW squared", "risk": "MW-weeks"}.get(plan.objective, plan.currency or "")
+    return (TRAITS[plan.objective].measure or plan.currency or "").replace("²", " squared")
 
 
 def heading(console: Console, words: str, style: str = "bold") -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from mpc_gms.model.plant import IN_MONEY
+from mpc_gms.model.objective import TRAITS
 from mpc_gms.studies.intervals import Interval
 from mpc_gms.studies.study import ClosedLoop, Study
 from mpc_gms_service.charts.scales import count, figure, percent, signed
@@ -65,7 +65,7 @@ def _name(loop: ClosedLoop) -> str:
 
 
 def _setting(study: Study) -> str:
-    money = study.currency and study.objective in IN_MONEY
+    money = study.currency and TRAITS[study.objective].is_money
     return (
         f"{len(study.seeds)} worlds of {count(study.weeks, 'week')} from {study.start}, "
         f"objective {study.objective}{f' in {study.currency}' if money else ''}. "
