@@ -2,21 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from mpc_gms.solver.objectives import landscape_of
 from mpc_gms.solver.objectives.cost.slow_units import has_slow_units, with_ramps_in_mind
 from mpc_gms.solver.pace import paced
 from mpc_gms.solver.pricing.market import in_own_money
-from mpc_gms.solver.pricing.relaxation import listed_bound, relax
+from mpc_gms.solver.pricing.relaxation import Relaxed, listed_bound, relax
 from mpc_gms.solver.problem import Problem, ShadowPrices, Solution
+from mpc_gms.solver.schedules import TOLERANCE
 from mpc_gms.solver.search import Progress, Search
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.swarm.budget import Budget, budget_for, pricing_steps, share_of_work
 from mpc_gms.solver.swarm.candidate import Candidate
+from mpc_gms.solver.swarm.landscape import Landscape
 from mpc_gms.solver.swarm.swarm import Swarm
 
 CLOSED_GAP, WIDE_GAP = 1e-7, 0.02
+SECOND_SHARE = 0.4  # of a first solve's work, when a later one has to begin again
 
 
 def solve(
@@ -29,32 +33,41 @@ def solve(
         kind, slow = landscape_of(problem), has_slow_units(problem)
         pace.share_of_time = 0.3 if slow else 1 - kind.time_for_bounds
         relaxed = relax(own, pace, pricing_steps(kind, search, share), share)
-        land = kind(own, relaxed)
-        bound = relaxed.bound if kind.is_priced else kind.least_value
-
-        def is_proven(best: Candidate) -> bool:
-            close = bound > -inf and best.value + fixed - bound <= CLOSED_GAP * abs(bound)
-            return close and best.violation <= land.least_violation and best.shortfall_mw < 1e-5
-
-        swarm = Swarm(land, adjust(budget_for(land, search, share)), pace)
         has_past = problem.published.any() or problem.running is not None
-        best = swarm.run(land.known() if has_past else None, is_proven)
-        solution = solution_at(problem, best.starts, best.running)
+
+        def searched(relaxed: Relaxed, share: float) -> tuple[Landscape, Candidate, Solution]:
+            land = kind(own, relaxed)
+            bound = (relaxed.bound if kind.is_priced else kind.least_value) - fixed
+            swarm = Swarm(land, adjust(budget_for(land, search, share)), pace)
+            best = swarm.run(
+                land.known() if has_past else None, partial(_is_proven, land, bound, fixed)
+            )
+            return land, best, solution_at(problem, best.starts, best.running)
+
+        def is_far_from(relaxed: Relaxed) -> bool:
+            is_wide = solution.value - money * relaxed.bound > WIDE_GAP * abs(solution.value)
+            return kind.is_priced and is_wide and solution.violation <= land.least_violation
+
+        land, best, solution = searched(relaxed, share)
+        if share < 0.5 and is_far_from(relaxed):
+            # The news may have left the old prices far behind.
+            afresh = relax(
+                replace(own, prices=None), pace, pricing_steps(kind, search, SECOND_SHARE)
+            )
+            relaxed = max(relaxed, afresh, key=lambda one: one.bound)
+            if kind.commits and solution.shortfall_mw > TOLERANCE and is_far_from(relaxed):
+                # Led by those, a short walk may never have made up the reserve.
+                again = searched(afresh, SECOND_SHARE)
+                land, best, solution = again if again[1].beats(best) else (land, best, solution)
         pace.share_of_time = 1
         if slow:
             solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), pace)
         if solution.violation <= land.least_violation and not kind.is_priced:
             if own_bounds := land.bounds(best.starts, share, pace):
                 listed = None if solution.violation else own_bounds[1]
-                solution = replace(
-                    solution, bound=min(own_bounds[0], solution.value), listed_bound=listed
-                )
+                bound = min(own_bounds[0], solution.value)
+                solution = replace(solution, bound=bound, listed_bound=listed)
         elif solution.violation <= land.least_violation:
-            if share < 0.5 and solution.value - money * bound > WIDE_GAP * abs(solution.value):
-                # The news may have left the old prices far behind.
-                steps = pricing_steps(kind, search, 0.4)
-                afresh = relax(replace(own, prices=None), pace, steps)
-                relaxed = max(relaxed, afresh, key=lambda one: one.bound)
             bound = max(money * relaxed.bound, solution.bound or -inf)
             solution = replace(solution, bound=min(bound, solution.value))
             if not solution.violation:
@@ -63,6 +76,12 @@ def solve(
                 solution = replace(solution, listed_bound=bound)
         prices = ShadowPrices(*(money * row for row in relaxed.prices))
         return replace(solution, prices=prices, compile_seconds=pace.compile_seconds)
+
+
+def _is_proven(land: Landscape, bound: float, fixed: float, best: Candidate) -> bool:
+    """Neither `bound` nor a candidate's value holds the `fixed` value."""
+    close = bound > -inf and best.value - bound <= CLOSED_GAP * abs(bound + fixed)
+    return close and best.violation <= land.least_violation and best.shortfall_mw < 1e-5
 
 
 def _reporting_in(search: Search, money: float, fixed: float) -> Search:
