@@ -27,10 +27,8 @@ _SPELLINGS = {name: (name.replace("_", ""),) for name in ("year", "week", "hour"
 
 def hours_named(plant_path: Path, document: Entries, references: list[Entries]) -> Hours:
     """Of files of one kind, the later wins where both have a week."""
-    place, series = (
-        place_of(document, ["hours"]),
-        defaultdict[str, dict[Week, tuple[float, ...]]](dict),
-    )
+    place = place_of(document, ["hours"])
+    series: dict[str, dict[Week, tuple[float, ...]]] = defaultdict(dict)
     for reference in references:
         given, path = validated(HoursFile, reference), existing(plant_path, reference)
         tables = read_tables(read_bytes(path), str(path), sheet=given.sheet)
@@ -42,9 +40,8 @@ def hours_named(plant_path: Path, document: Entries, references: list[Entries]) 
                     f"{place}: {path.name} is our own table, which is read whole; {mend}"
                 )
             return _noted(path, *read_hours(tables, TableOptions(decimal=given.decimal)))
-        series[given.kind or "demand"] |= _noted(
-            path, *_read_export(tables, given, document, place)
-        )
+        weeks, notes = _read_export(tables, given, document, place)
+        series[given.kind or "demand"] |= _noted(path, weeks, notes)
     from mpc_gms.files.weather_years import weather_years
 
     return _noted(plant_path, *weather_years(series, place))

@@ -167,8 +167,8 @@ def _cost_per_tonne(case: Plant | DispatchCase) -> float:
 def _require_a_trade_off(case: Plant | DispatchCase) -> None:
     if isinstance(case, Plant) and not case.commits_output:
         raise InputError(
-            f"{case.name} has the objective {case.objective}, which commits no output and so "
-            "emits nothing; give it the objective cost or profit"
+            f"{case.name} has the objective {case.objective}, which commits no output; "
+            "give it the objective cost or profit"
         )
     if not any(any(unit.co2_t_per_h) for unit in case.units):
         raise InputError(f"no unit of {case.name} emits CO2; give its units co2_t_per_h")

@@ -4,7 +4,9 @@ import pytest
 from mpc_gms import InputError, load_plant, plan
 from mpc_gms.control.compile.horizon import build_horizon
 from mpc_gms.control.compile.problem import compile_problem
-from mpc_gms.control.planning import first_plan
+from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.starts import explain
+from mpc_gms.control.planning import first_plan, planned_once
 from mpc_gms.model.state import State
 from mpc_gms.solver.objectives.expected_cost.costing import Costing
 from mpc_gms.solver.search import Search
@@ -71,6 +73,11 @@ def test_the_bundled_cases_reach_their_best_known_values(case, known):
     found = plan(case, START)
     assert not found.violations
     assert 0.95 * known < found.lower_bound < found.value < known
+
+
+def test_a_start_is_explained_by_its_cost_though_all_others_thin_the_margin():
+    state = planned_once(State(plant=load_plant("ieee-rts")), START, Search(effort=0.1))
+    assert "is the best start" in explain(Baseline(state, Search()), "U400-1").summary
 
 
 def test_threads_do_not_change_the_plan():

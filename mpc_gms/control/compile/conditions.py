@@ -21,7 +21,6 @@ class Outlook:
     def __init__(self, state: Known) -> None:
         self._state = state
         self.settings = tuple(filter(None, (one.setting() for one in state.overrides)))
-        state.plant.require_hours_if_needed()
         forecast = state.plant.outlook.updated(state.forecast)
         self._peak, self._mean = forecast.series("peak_mw"), forecast.series("mean_mw")
         self._wind, self._price = forecast.series("wind_mw"), forecast.series("price_per_mwh")

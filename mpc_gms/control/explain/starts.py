@@ -210,9 +210,11 @@ def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative
     o = [work.id for work in in_solver_order(baseline.horizon)].index(outage.order)
     harm = baseline.ranking.by_start(baseline.problem.starts, o)[1:3].T.tolist()
     its_own = harm[baseline.problem.starts[o]]
-    if not (
-        allowed := [one for one in allowed if harm[one.start - baseline.horizon.start] <= its_own]
-    ):
+    # An expected cost already holds the harm, so its size says more.
+    is_dearest = baseline.problem.hourly and all((one.extra_value or 0) > 0 for one in allowed)
+    if not is_dearest:
+        allowed = [one for one in allowed if harm[one.start - baseline.horizon.start] <= its_own]
+    if not allowed:
         return "Every other start breaks a rule or leaves the reserve shorter."
     best = min(allowed, key=lambda one: one.extra_value or 0)
     extra, terms = best.extra_value or 0, baseline.horizon.terms

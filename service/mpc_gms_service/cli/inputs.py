@@ -26,6 +26,7 @@ def read_plant(
     plant = load_plant(name)
     if objective:
         plant = plant.model_copy(update={"objective": objective})
+        plant.require_hours_if_needed()
     if forecast is None:
         return plant
     from mpc_gms.files.forecast_file import ForecastOptions, read_forecast

@@ -125,3 +125,9 @@ def test_a_long_search_shows_a_bar_and_ctrl_c_gives_the_best_plan_so_far():
     os.close(ours)
     assert len(plan["outages"]) == 21
     assert "Ctrl-C" in plan["notes"][-1]
+
+
+def test_the_expected_cost_of_a_plant_without_hours_is_refused(cli):
+    done = cli("plan", "arnot", "--objective", "expected_cost")
+    assert done.returncode == 2
+    assert done.stderr.startswith("error: the objective expected_cost needs hourly load")
