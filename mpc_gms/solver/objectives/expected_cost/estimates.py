@@ -152,7 +152,7 @@ def _weigh_outages(
 
 @inner
 def _firm_mw(size_mw: float, rate: float, slope: float) -> float:
-    """Garver's (1966) load-carrying capability, where risk grows by `slope` for each MW."""
+    """Garver's load-carrying capability, where risk grows by `slope` for each MW."""
     return -log(rate + (1 - rate) * exp(-slope * size_mw)) / slope if size_mw else 0.0
 
 
