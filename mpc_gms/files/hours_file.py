@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 from zoneinfo import available_timezones
 
-from mpc_gms.files.fleet.references import HoursFile, TableOptions, existing
+from mpc_gms.files.fleet.references import HoursFile, TableOptions, existing, flags_as_keys
 from mpc_gms.files.located import Entries, place_of
 from mpc_gms.files.record_cells import read_megawatts
 from mpc_gms.files.records import Records, find_records, has_fields
@@ -53,15 +53,8 @@ def _read_export(
     from mpc_gms.files.weather_years import read_hourly_series
 
     zone = str(document.get("timezone"))
-    try:
+    with flags_as_keys("hours", given.file, place):
         return read_hourly_series(tables, given, zone if zone in available_timezones() else "UTC")
-    except InputError as error:
-        if " --" not in str(error):
-            raise
-        example = f"hours: {{file: {given.file}, {error.field or 'column'}: ...}}"
-        raise InputError(
-            f"{error} (at {place}, flags are keys, as in {example})", field="hours"
-        ) from None
 
 
 def _noted(path: Path, read: Read, notes: list[str]) -> Read:

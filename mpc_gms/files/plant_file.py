@@ -15,6 +15,7 @@ from mpc_gms.files.fleet.references import (
     TableFile,
     TableOptions,
     existing,
+    flags_as_keys,
     is_there,
     nearest_file,
     references,
@@ -185,14 +186,8 @@ def _written_in_place(given: list[Entries], plant: Plant) -> Forecast:
 def _read_forecast(plant_path: Path, reference: Entries, plant: Plant) -> Forecast:
     options = validated(ForecastFile, reference)
     path = existing(plant_path, reference)
-    try:
+    with flags_as_keys("forecast", options.file, place_of(reference)):
         reading = read_forecast(read_bytes(path), str(path), options, plant=plant)
-    except InputError as error:
-        if " --" not in str(error):
-            raise
-        example = f"forecast: {{file: {options.file}, {error.field or 'column'}: ...}}"
-        hint = f"at {place_of(reference)}, flags are keys, as in {example}"
-        raise InputError(f"{error} ({hint})", field="forecast") from None
     for note in reading.notes:
         log.warning("%s: %s", path, note)
     return reading.forecast

@@ -14,9 +14,6 @@ from mpc_gms.model.hours import MOST_WEATHER_YEARS, Hours, WeekOfHours
 from mpc_gms.model.suggestions import in_brief
 from mpc_gms.model.weeks import Week
 
-# Both ends of a calendar year cut a week short.
-_NEAREST = (0, -1, 1)
-
 
 def read_hourly_series(
     tables: Sequence[Table], given: HoursFile, timezone: str
@@ -86,8 +83,9 @@ def _by_number(weeks: ByWeek, kind: str, place: str, notes: list[str]) -> dict[i
         )
     found = dict(given)
     absent = [number for number in range(1, 53) if number not in given]
+    # Both ends of a calendar year cut a week short.
     for number in absent:
-        near = (given.get((number + by - 1) % 52 + 1) for by in _NEAREST)
+        near = (given.get((number + by - 1) % 52 + 1) for by in (-1, 1))
         if (years := next(filter(None, near), None)) is None:
             raise InputError(
                 f"{place}: no year of {kind} has week {in_brief(map(str, absent), 6)}; "

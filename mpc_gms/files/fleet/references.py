@@ -1,5 +1,7 @@
 """How a plant file names its tables and forecasts."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -58,6 +60,19 @@ def references(document: Entries, key: str) -> list[Entries]:
             item["file"] = name
         found.append(item)
     return found
+
+
+@contextmanager
+def flags_as_keys(key: str, file: str, place: str) -> Iterator[None]:
+    """An error that names a flag of `mpc-gms forecast` also says how a plant file writes it."""
+    try:
+        yield
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        example = f"{key}: {{file: {file}, {error.field or 'column'}: ...}}"
+        hint = f"at {place}, flags are keys, as in {example}"
+        raise InputError(f"{error} ({hint})", field=key) from None
 
 
 def resolve(plant_path: Path, name: str) -> Path:
