@@ -1,8 +1,8 @@
 """What programs send as JSON, where pydantic alone would read true as the number 1."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from mpc_gms.model.base import Frozen
 from mpc_gms.model.suggestions import Mistake
@@ -25,3 +25,12 @@ def _holds_boolean(value: object) -> bool:
     if isinstance(value, dict):
         value = list(value.values())
     return bool in map(type, value if isinstance(value, list | tuple) else [value])
+
+
+def _storable(text: str) -> str:
+    if any(not (letter.isprintable() or letter.isspace()) for letter in text):
+        raise ValueError("use visible characters")
+    return text
+
+
+Remark = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
