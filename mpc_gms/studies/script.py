@@ -33,6 +33,9 @@ def _check_events(events: tuple[News, ...], plant: Plant) -> None:
     tasks |= {row.task for row in plant.schedule.bookings} if plant.schedule else set()
     tasks |= {job.task for news in events for job in news.overrides if isinstance(job, Job)}
     for index, news in enumerate(events):
+        if news.repairs:
+            mend = "give each outage its whole length"
+            raise Mistake(f"a script has no repairs; {mend}", "events", index, "repairs")
         for place, outage in enumerate(news.outages):
             path = ("events", index, "outages", place)
             require_known("unit", outage.unit, units, *path)

@@ -3,6 +3,7 @@ import pytest
 
 from mpc_gms import InputError, simulate
 from mpc_gms.studies import luck
+from mpc_gms.studies.script import read_script
 from mpc_gms.studies.world import World
 from tests.hourly_plants import hourly_plant
 from tests.small_plants import START, small_plant
@@ -14,6 +15,13 @@ from tests.small_plants import START, small_plant
 )
 def test_a_repair_is_estimated_and_revised_until_it_is_known(weeks, told):
     assert luck.repair_estimates(weeks) == told
+
+
+def test_a_script_cannot_give_repairs(tmp_path):
+    repair = "{unit: U0, start: 2027-W01, weeks: 3}"
+    (tmp_path / "events.yaml").write_text(f"events:\n  - {{week: 2027-W02, repairs: [{repair}]}}\n")
+    with pytest.raises(InputError, match="line 2: a script has no repairs"):
+        read_script(tmp_path / "events.yaml", small_plant(0))
 
 
 def test_revised_repairs_end_as_the_known_ones_do():
