@@ -1,6 +1,7 @@
 """Each bundled case against its best known value, and what each half of the search adds.
 
-A cell gives the seeds that reach that value, and the median's distance from it.
+A cell gives the seeds that reach that value, and the median's distance from it. The ablation gives
+the mean's, since the swarm's worth lies in the runs that would otherwise go badly.
 """
 
 import argparse
@@ -8,7 +9,7 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from statistics import median, median_high
+from statistics import fmean, median, median_high
 
 from benchmarks.runs import (
     meets,
@@ -58,7 +59,7 @@ def print_ablations(problems: dict[str, Problem], seeds: range, seconds: float) 
             [default.solve(problem, Search(seed=s, time_limit=seconds), adjust) for s in seeds]
             for adjust in PARTS.values()
         ]
-        print_row([name, *(_score(name, values) for values in _values(problem, runs))])
+        print_row([name, *(_score(name, values, fmean) for values in _values(problem, runs))])
 
 
 def _values(problem: Problem, runs: list[list[Solution]]) -> list[list[float]]:
@@ -66,8 +67,10 @@ def _values(problem: Problem, runs: list[list[Solution]]) -> list[list[float]]:
     return [[value_if_level(problem, s, replace(best, violation=0)) for s in run] for run in runs]
 
 
-def _score(name: str, values: list[float]) -> str:
-    known, middle = KNOWN[name]["value"], median_high(values)
+def _score(
+    name: str, values: list[float], average: Callable[[list[float]], float] = median_high
+) -> str:
+    known, middle = KNOWN[name]["value"], average(values)
     reached = sum(meets(value, known, KNOWN[name].get("within", ROUNDING)) for value in values)
     distance = "0" if abs(middle - known) <= ROUNDING * known else percent_above(middle, known)
     return f"{reached} of {len(values)}, {distance}"

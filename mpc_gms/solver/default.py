@@ -16,6 +16,7 @@ from mpc_gms.solver.search import Progress, Search
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.swarm.budget import Budget, budget_for, pricing_steps, share_of_work
 from mpc_gms.solver.swarm.candidate import Candidate
+from mpc_gms.solver.swarm.compiling import compiling_beside
 from mpc_gms.solver.swarm.landscape import Landscape
 from mpc_gms.solver.swarm.swarm import Swarm
 
@@ -29,8 +30,8 @@ def solve(
     """`adjust` lets a benchmark take a part of the search away."""
     own, money = in_own_money(problem)
     fixed, share = float(own.fixed_value.sum()), share_of_work(problem, search)
-    with paced(_reporting_in(search, money, fixed)) as pace:
-        kind, slow = landscape_of(problem), has_slow_units(problem)
+    kind, slow = landscape_of(problem), has_slow_units(problem)
+    with paced(_reporting_in(search, money, fixed)) as pace, compiling_beside(kind, own, pace):
         pace.share_of_time = 0.3 if slow else 1 - kind.time_for_bounds
         relaxed = relax(own, pace, pricing_steps(kind, search, share), share)
         has_past = problem.published.any() or problem.running is not None

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from subprocess import Popen
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -22,6 +23,8 @@ class Pace:
         self.search, self._pool = search, pool
         self.compile_seconds = 0.0
         self.share_of_time = 1.0  # of the limit, for the stage that is running
+        self.has_threads = pool is not None
+        self.compilers: dict[object, Popen[bytes]] = {}  # by the kernel that each will cache
         self._began = perf_counter()
 
     @property
@@ -54,6 +57,9 @@ class Pace:
         if kernel.signatures:
             return
         began = perf_counter()
+        if kernel in self.compilers:
+            self.report("compiling", 0)
+            self.compilers[kernel].wait()
         with event.install_listener("numba:compile", _Notice(self)):
             kernel.compile(tuple(map(kernel.typeof_pyval, arguments)))
         self.compile_seconds += perf_counter() - began

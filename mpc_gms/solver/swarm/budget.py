@@ -11,7 +11,7 @@ from mpc_gms.solver.swarm.landscape import Landscape
 # A solve that starts from the published plan needs this much of a first one's work.
 WARM_SHARE, WARM_HEAT = 0.06, 0.5
 SMALL, LARGE = 150, 600  # choices
-TIMED_PRICING_MULTIPLE = 4
+MOST_PRICING_MULTIPLE = 4
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ def share_of_work(problem: Problem, search: Search) -> float:
 
 
 def pricing_steps(kind: type[Landscape], search: Search, share: float) -> int:
-    multiple = min(search.effort, 4) if search.time_limit is None else TIMED_PRICING_MULTIPLE
-    return max(int(kind.pricing_steps * share * multiple), 1)
+    limit = search.time_limit  # under a short one, rough prices leave more for the walks
+    multiple = search.effort if limit is None else max(2 * limit**2, 0.5)
+    return max(int(kind.pricing_steps * share * min(multiple, MOST_PRICING_MULTIPLE)), 1)
 
 
 def budget_for(land: Landscape, search: Search, share: float) -> Budget:

@@ -6,7 +6,6 @@ import numpy as np
 
 from mpc_gms.solver.kernels.flight import fly, mend
 from mpc_gms.solver.kernels.penalties import Stretch
-from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.kernels.rules import begin_walk
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.schedules import overlaps
@@ -18,6 +17,7 @@ from mpc_gms.solver.swarm.walker import Walker
 WORK_IN_A_PIECE = 300_000
 LEAST_PIECES = 5
 CLOSING_RISE = 0.3
+RECENTRING_SHARE = 0.5  # of a full walk
 ADAPTATIONS = 500  # of the penalties, in a walk
 MOST_STARTS_FLOWN = 20
 TURBULENCE, MOST_FOR_TURBULENCE = 0.25, 100  # a share of the flights; occurrences
@@ -28,7 +28,7 @@ _NO_RISES = np.zeros(0)
 class Particle:
     def __init__(self, land: Landscape, pace: Pace, index: int) -> None:
         self._land, self._pace, self.index = land, pace, index
-        self.walker = Walker(land, new_stream(pace.search.seed, index))
+        self.walker = Walker(land, pace.search.seed, index)
         self.chance = np.random.default_rng([pace.search.seed % 2**64, index])
         self._velocity = np.zeros(len(land.work.unit))
         self.best: Candidate
@@ -38,6 +38,7 @@ class Particle:
         self.walker.prepare(self._pace)
         if land.choices:
             self._pace.prepare(fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0)
+            self.walker.prepare_to_anneal(self._pace)
 
     def start_at(self, seed: Seed) -> None:
         self.walker.stand_at(seed)
@@ -72,7 +73,9 @@ class Particle:
         pieces = max(ceil(moves * habits.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
         every = max(moves // ADAPTATIONS, self._land.work.limit.size // 32, 16)
         began, done = pace.time_used, 0.0
-        recentrings = list(habits.recentre_at)
+        # A short walk strays little, and takes less time than new estimates do.
+        is_long = moves >= RECENTRING_SHARE * habits.sweeps * self._land.choices
+        recentrings = list(habits.recentre_at if is_long else ())
         while done < 1 - 1e-9 and not pace.must_stop:
             if recentrings and done > recentrings[0] - 1e-9:
                 del recentrings[0]

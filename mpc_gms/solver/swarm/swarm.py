@@ -23,6 +23,7 @@ MOST_PROBES = 2000
 PATIENCE = 8  # generations without a better plan, before the swarm scatters afresh
 PRICED_SEEDS = 5  # any further particles start at random
 LONG_WALKS = 3
+SCOUTING_SHARES = 0.1, 0.3, 0.6  # of a walk
 # Under a time limit, the search ends once this many fresh swarms have found the same best plan.
 CONFIRMATIONS = 20
 GENERATIONS_AFTER_MENDING = 6
@@ -47,6 +48,8 @@ class Swarm:
             self._mend()
             return self._best
         self._calibrate()
+        if pace.search.time_limit is not None and self._budget.particles >= 4:
+            self._scout()
         age = stale = confirmed = 0
         for generation in count(1):
             began, record = pace.time_used, self._leader().best
@@ -60,7 +63,7 @@ class Swarm:
             self._best = best_of([self._best, leader])
             age, stale = age + 1, 0 if leader.beats(record) else stale + 1
             done = pace.time_used or generation / self._generations
-            pace.report("searching", done, None if self._best.violation else self._best.value)
+            self._report(done)
             if done >= 1 or pace.must_stop or is_proven(self._best) or confirmed >= CONFIRMATIONS:
                 break
             if stale >= PATIENCE:
@@ -68,6 +71,20 @@ class Swarm:
                 self._scatter(None)
                 age = stale = 0
         return self._best
+
+    def _report(self, done: float) -> None:
+        self._pace.report("searching", done, None if self._best.violation else self._best.value)
+
+    def _scout(self) -> None:
+        """A good plan soon: two particles walk first, briefly and then for longer."""
+        scouts = self._particles[:2]
+        for share in SCOUTING_SHARES:
+            walk = partial(
+                Particle.anneal, moves=int(share * self._moves), hot=self._hot, cold=self._cold
+            )
+            self._pace.map(walk, scouts)
+            self._best = best_of([self._best, *(scout.best for scout in scouts)])
+            self._report(self._pace.time_used)
 
     def _is_in_breach(self) -> bool:
         return self._best.violation > self._land.least_violation

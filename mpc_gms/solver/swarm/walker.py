@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpc_gms.solver.kernels.penalties import Stretch
-from mpc_gms.solver.kernels.randomness import Stream
+from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.kernels.rules import begin_walk
 from mpc_gms.solver.kernels.walk import new_walk
 from mpc_gms.solver.pace import Pace
@@ -17,17 +17,17 @@ PENALTY_MARKUP, PENALTY_TEMPERATURES = 1.2, 3.0
 
 
 class Walker:
-    def __init__(self, landscape: Landscape, stream: Stream) -> None:
+    def __init__(self, landscape: Landscape, seed: int, index: int) -> None:
         self._landscape, self._near = landscape, landscape.new_surroundings()
-        self.walk = new_walk(landscape.work, stream, landscape.weeks_committed)
+        self.walk = new_walk(landscape.work, new_stream(seed, index), landscape.weeks_committed)
         self.tally = self.walk.tally[0]
 
     def prepare(self, pace: Pace) -> None:
-        land, walk = self._landscape, self.walk
-        pace.prepare(begin_walk, land.work, walk)
-        self._near.prepare(pace, walk)
-        if land.choices:
-            pace.prepare(type(land).anneal, *self._arguments(), _probing(0))
+        pace.prepare(begin_walk, self._landscape.work, self.walk)
+        self._near.prepare(pace, self.walk)
+
+    def prepare_to_anneal(self, pace: Pace) -> None:
+        pace.prepare(type(self._landscape).anneal, *self._arguments(), _probing(0))
 
     def stand_at(self, seed: Seed) -> None:
         self.walk.starts[:], self.walk.running[:] = seed
