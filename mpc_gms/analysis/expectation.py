@@ -56,16 +56,12 @@ def expectation(horizon: Horizon, outages: Sequence[Outage]) -> Expectation:
     capacity_mw, store_mw = np.split(_by_day(horizon, size_mw, outages, row), [len(plant.units)])
     size_mw = size_mw[: len(plant.units)]
     rate = np.array([unit.forced_outage_rate for unit in plant.units], float)
-    step_mw, is_exact = 1.0, True
-    if (can_fail := (rate > 0) & capacity_mw.any(axis=(1, 2))).any():
-        entries = min(max(MOST_WORK / can_fail.sum(), FEWEST_ENTRIES), MOST_ENTRIES)
-        at_risk_mw = capacity_mw[can_fail].reshape(can_fail.sum(), -1)
-        step_mw, is_exact = loss_grid(at_risk_mw, rate[can_fail], entries, entries)
+    grids = [_grid(capacity_mw[:, t], rate) for t in range(horizon.listed)]
     fuel = _at_full_output(hourly_costs(horizon), size_mw)
     co2_t = _at_full_output(np.array([u.co2_t_per_h for u in plant.units]).T[:, :, None], size_mw)
     net_mw = _after_storage([week.hourly_net_mw for week in conditions], plant.storage, store_mw)
     weeks = within_budgets(
-        [WeekOfProduction(capacity_mw[:, t], rate, mw, step_mw) for t, mw in enumerate(net_mw)],
+        [WeekOfProduction(capacity_mw[:, t], rate, mw, grids[t][0]) for t, mw in enumerate(net_mw)],
         fuel + plant.prices.co2 * co2_t,
         horizon.terms.unserved_energy,
         [
@@ -82,7 +78,7 @@ def expectation(horizon: Horizon, outages: Sequence[Outage]) -> Expectation:
             {name: mw for name, mw in zip(row, week, strict=False) if mw > LEAST_OUTPUT_MW}
             for week in (energy_mwh.T / HOURS_PER_WEEK).tolist()
         ],
-        rounded_to_mw=None if is_exact else step_mw,
+        rounded_to_mw=max((step_mw for step_mw, is_exact in grids if not is_exact), default=None),
     )
 
 
@@ -94,6 +90,14 @@ def hourly_costs(horizon: Horizon) -> Floats:
     return np.asarray(
         own.T[:, :, None] + np.array([u.fuel_per_h for u in units]).T[:, :, None] * price
     )
+
+
+def _grid(capacity_mw: Floats, rate: Floats) -> tuple[float, bool]:
+    """Each week has its own, so that one odd derate does not slow or round the others."""
+    if not (can_fail := (rate > 0) & capacity_mw.any(axis=1)).any():
+        return 1.0, True
+    entries = min(max(MOST_WORK / can_fail.sum(), FEWEST_ENTRIES), MOST_ENTRIES)
+    return loss_grid(capacity_mw[can_fail], rate[can_fail], entries, entries)
 
 
 def _after_storage(

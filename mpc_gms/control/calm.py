@@ -12,28 +12,28 @@ import numpy as np
 
 from mpc_gms.analysis.rules import new_violations, violations
 from mpc_gms.control.compile.problem import outages_of
-from mpc_gms.control.compile.terms import derived_move_cost
 from mpc_gms.control.compile.work import OVERDUE_WEIGHT
 from mpc_gms.control.ranking import Rank, Ranking, over_weeks
 from mpc_gms.model.horizon import Horizon
-from mpc_gms.model.plan import Plan, PlannedWeek
+from mpc_gms.model.plan import Plan
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Solution
 from mpc_gms.solver.schedules import (
     beginning_from,
     fixed_at,
     restricted,
     violation_of,
+    weeks_of_work,
     without_overlaps,
 )
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.solve import solve
 
-# Among plans that avoid the same harm, prefer to move what is not yet due.
-NOTICE_MOVE_MULTIPLE = 3
 # Work that has to be placed anew avoids the notice weeks, but not at the price of any rule.
 NOTICE_WEIGHT = OVERDUE_WEIGHT / 4
 NOTICEABLE_MW = 1e-4
+# Trips take less than their mean and so many deviations, but for about one time in ten.
+SAFE_DEVIATIONS, NOTICEABLE_DEVIATIONS = 1.28, 0.2
 
 
 class Answer(NamedTuple):
@@ -83,10 +83,7 @@ class CalmSearch:
         answers = [self._spared(searched, has_news), _with_bounds(held, searched)]
         best = min(answers, key=_by_rank)
         if sudden.any() and (best.rank.broken or self._does_more_harm(published, best)):
-            dearer = NOTICE_MOVE_MULTIPLE * max(
-                terms.move_cost, derived_move_cost(self._horizon.plant)
-            )
-            costs = move_cost + dearer * ranking.short_notice * ranking.moves
+            costs = move_cost + ranking.notice_cost * ranking.short_notice * ranking.moves
             free = restricted(self._avoiding_notice(ranking.new), np.zeros_like(sudden), costs)
             answers.append(self._spared(self._solve(beginning_from(free, best.solution)), has_news))
         best = min(answers, key=_by_rank if has_news else _by_need_alone)
@@ -147,17 +144,29 @@ class CalmSearch:
         """Harm that the published plan had too is left to single moves, which cost no search."""
         unserved, shortfall = self._ranking.lacking_mw(answer.solution.starts)
         commits = self._problem.objective == "cost"
-        safe_mw = self._ranking.safe_margin_mw
-
-        def was_short(was: PlannedWeek) -> bool:
-            return bool(was.reserve_shortfall_mw or (safe_mw and was.reserve_mw < safe_mw))
-
+        if self._ranking.prices_harm and self._is_riskier(published, answer.solution.starts):
+            return True
         return any(
-            (shortfall[t] > NOTICEABLE_MW and not was_short(was))
+            (shortfall[t] > NOTICEABLE_MW and not was.reserve_shortfall_mw)
             or unserved[t] - NOTICEABLE_MW
             > (was.unserved_mw if commits else max(was.net_peak_mw - was.available_mw, 0))
             for was in published.weeks
             if 0 <= (t := was.week - self._horizon.start) < len(unserved)
+        )
+
+    def _is_riskier(self, published: Plan, starts: Ints) -> bool:
+        """Whether work that is due soon meets a margin that is thin, and thinner than it was."""
+        units, ranking = self._horizon.plant.units, self._ranking
+        mw, rate = np.array([(unit.max_mw, unit.forced_outage_rate) for unit in units], float).T
+        deviation_mw = np.sqrt(mw**2 @ (rate * (1 - rate)))
+        safe_mw = mw @ rate + SAFE_DEVIATIONS * deviation_mw
+        due = self._stays & ranking.soon[starts]
+        _, weeks = weeks_of_work(self._problem.work.weeks[due], starts[due])
+        margin_mw = ranking.margin_mw(starts)
+        return any(
+            margin_mw[t] < min(safe_mw, was.reserve_mw - NOTICEABLE_DEVIATIONS * deviation_mw)
+            for was in published.weeks
+            if (t := was.week - self._horizon.start) in weeks
         )
 
     def _spared(self, answer: Answer, may_save: bool) -> Answer:
@@ -168,7 +177,9 @@ class CalmSearch:
             is_changed = False
             for o in np.flatnonzero(self._stays & (starts != ranking.before)):
                 now, before = starts[o], ranking.before[o]
-                is_for_value = may_save and not ranking.short_notice[o, now]
+                is_for_value = may_save and (
+                    ranking.prices_harm or not ranking.short_notice[o, now]
+                )
                 if is_for_value and not self._has_part_weeks:
                     continue
                 need = ranking.by_start(starts, int(o))[:3]

@@ -75,6 +75,8 @@ class _Causes:
                 return self._told(reason, self._about(set(), weeks))
             if harm < 0:
                 break
+        if self._ranking.prices_harm and self._ranking.short_notice[o, self._starts[o]]:
+            return self._told("to lessen the risk of unserved energy", self._about(set(), weeks))
         news = self._about({now.task}, [*weeks, *now.start.through(now.end)])
         return self._told("to save more than the move costs", news)
 

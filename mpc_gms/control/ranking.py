@@ -1,6 +1,7 @@
 """The one order of plans: broken rules, then harm, then moves inside notice, then value.
 
-The search, the choice to move and the explanations all use it.
+The search, the choice to move and the explanations all use it. The expected cost holds the harm
+that trips may do, so there a move inside notice has a price instead of a rank.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from mpc_gms.control.compile.terms import derived_move_cost
 from mpc_gms.control.compile.work import in_solver_order, room_by_day
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
@@ -22,8 +24,8 @@ from mpc_gms.solver.schedules import (
 )
 
 _DIGITS = 5
-# Under the expected cost a thin margin is harm, or no trip could move work that is due soon.
-SAFE_DEVIATIONS = 1.28
+# Among plans that avoid the same harm, prefer to move what is not yet due.
+NOTICE_MOVE_MULTIPLE = 3
 
 
 class Rank(NamedTuple):
@@ -66,15 +68,14 @@ class Ranking:
         leaves = (self.before >= 0) & (self.before < horizon.terms.notice_weeks)
         enters = (self.moves | (self.new & calm)[:, None]) & self.soon
         self.short_notice: Floats = 1.0 * enters + (self.moves & leaves[:, None])
+        self.prices_harm = problem.hourly is not None
         demand, fleet = problem.demand, problem.fleet
         load_mw = (
             demand.mean_mw - demand.wind_mw if problem.objective == "cost" else demand.net_peak_mw
         )
         # A reserve that costs nothing to miss is not worth a move.
         is_free = problem.objective == "cost" and demand.shortfall_price <= 0
-        self.safe_margin_mw = _safe_margin_mw(horizon) if problem.hourly else 0
-        required_mw = np.maximum(demand.required_mw, demand.net_peak_mw + self.safe_margin_mw)
-        required_mw *= not is_free
+        required_mw = np.maximum(demand.required_mw, demand.net_peak_mw) * (not is_free)
         self.lost_mw = fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         self._spare_mw = fleet.capacity_mw.sum(axis=0) - np.array([load_mw, required_mw])
 
@@ -87,7 +88,19 @@ class Ranking:
             round(self._broken(starts), _DIGITS),
             float(self.short_notice[chosen].sum()),
         )
+        if self.prices_harm:
+            value, sudden = value + self.notice_cost * sudden, 0
         return Rank(broken, unserved_mw, shortfall_mw, sudden, value)
+
+    @cached_property
+    def notice_cost(self) -> float:
+        """What leaving or entering the notice weeks adds to a move's cost."""
+        usual = derived_move_cost(self._horizon.plant)
+        return NOTICE_MOVE_MULTIPLE * max(self._horizon.terms.move_cost, usual)
+
+    def margin_mw(self, starts: Ints) -> Floats:
+        """[t] the capacity over the load."""
+        return np.asarray(self._spare_mw[0] - self._totals(starts).out_mw)
 
     def lacking_mw(self, starts: Ints) -> Floats:
         """[2, t] the demand that goes unserved, and the reserve's shortfall."""
@@ -181,12 +194,6 @@ class Ranking:
         first, days = np.array([(w.weekday, w.order.days) for w in self._work], np.int64).T
         use, day = weeks_of_work(days[user], first[user])
         return user[use], work.use_limit[use], day, work.use[use, day // 7]
-
-
-def _safe_margin_mw(horizon: Horizon) -> float:
-    """What forced outages take from the fleet, but for about one time in ten."""
-    mw, rate = np.array([(u.max_mw, u.forced_outage_rate) for u in horizon.plant.units], float).T
-    return float(mw @ rate + SAFE_DEVIATIONS * np.sqrt(mw**2 @ (rate * (1 - rate))))
 
 
 def over_weeks(weekly: Floats, weeks: int) -> Floats:

@@ -68,7 +68,9 @@ class Logbook:
     def _horizon(self) -> Horizon:
         """The weeks as they were, and the work that began in them or should have."""
         world, last = self._world, self.decisions[-1].week
-        state = State(plant=world.plant, forecast=self._forecast, overrides=tuple(self.overrides))
+        state = State(
+            plant=world.as_lived(), forecast=self._forecast, overrides=tuple(self.overrides)
+        )
         before = reconcile(state.updated(overrides=()), world.start, world.start).last_finished
         orders = [*before, *self._orders.values()]
         work = {

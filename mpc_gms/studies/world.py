@@ -132,6 +132,13 @@ class World:
             if (weeks := luck.overrun_weeks(self.seed, outage.key))
         ]
 
+    def as_lived(self) -> Plant:
+        """The plant to score by. Where trips are drawn, their rates must not count again."""
+        if "outages" not in self.disturbances or not self.plant.traits.counts_trips:
+            return self.plant
+        sound = (unit.model_copy(update={"forced_outage_rate": 0}) for unit in self.plant.units)
+        return self.plant.model_copy(update={"units": tuple(sound)})
+
     def assumptions(self) -> list[str]:
         """What the world supplies that the plant file does not."""
         assumed = sum(map(luck.has_default_rate, self.plant.units))

@@ -65,7 +65,10 @@ def test_work_steps_aside_for_a_trip_and_the_week_is_amended():
 
 
 def test_work_that_is_due_soon_moves_when_a_trip_leaves_a_thin_margin():
-    units = [{"id": f"U{n}", "max_mw": 100, "forced_outage_rate": 0.05} for n in range(5)]
+    units = [
+        {"id": f"U{n}", "max_mw": 100, "marginal_cost": 10, "forced_outage_rate": 0.05}
+        for n in range(5)
+    ]
     peaks = np.array([1.3, 1.3, 1.4, 1.4])[None, :, None]
     tasks = [{"unit": "U1", "weeks": 1, "window": (2, 4)}]
     plant = hourly_plant(0, hours=hours_of(SHAPE * peaks), units=units, maintenance=tasks)
@@ -75,6 +78,12 @@ def test_work_that_is_due_soon_moves_when_a_trip_leaves_a_thin_margin():
     found = step(state.updated(forced_outages=(trip,)), START, QUICK).plan
     # With both out, 300 MW would still have covered the peak of 260.
     assert found.outages[0].start > START + 1
+    assert found.changes[0].cause.startswith("to lessen the risk of unserved energy: ")
+    cheap = plant.model_copy(
+        update={"prices": plant.prices.model_copy(update={"unserved_energy": 11})}
+    )
+    calm = step(state.updated(plant=cheap, forced_outages=(trip,)), START, QUICK).plan
+    assert not calm.changes
 
 
 def test_explanations_agree_with_the_checker():

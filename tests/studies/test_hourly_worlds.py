@@ -5,7 +5,7 @@ from mpc_gms import InputError, simulate
 from mpc_gms.studies import luck
 from mpc_gms.studies.script import read_script
 from mpc_gms.studies.world import World
-from tests.hourly_plants import hourly_plant
+from tests.hourly_plants import by_enumeration, hourly_plant
 from tests.small_plants import START, small_plant
 
 
@@ -54,3 +54,14 @@ def test_a_world_lives_through_one_weather_year_and_tells_it_week_by_week():
     assert drawn == {0, 1}
     with pytest.raises(InputError, match="need a plant with `hours`"):
         World(small_plant(0), START, disturb="weather")
+
+
+def test_trips_that_are_drawn_are_not_counted_again_by_their_rates():
+    plant = hourly_plant(0, maintenance=[])
+    lived = simulate(plant, START, weeks=4, disturb="outages", seed=3)
+    sound = [unit.model_copy(update={"forced_outage_rate": 0}) for unit in plant.units]
+    cost, *_ = by_enumeration(plant.model_copy(update={"units": sound}), lived.forced_outages)
+    assert lived.forced_outages
+    assert lived.value == pytest.approx(cost)
+    calm = simulate(plant, START, weeks=4, disturb="none")
+    assert calm.value == pytest.approx(by_enumeration(plant, [])[0])

@@ -225,6 +225,8 @@ def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative
         return f"No start is better than {outage.start}, and {best.start} is as good."
     if min(outage.start, best.start) - baseline.horizon.start < terms.notice_weeks:
         why = "but nothing moves within the notice weeks only to save"
+        if baseline.ranking.prices_harm:
+            why = "but work moves within the notice weeks only when news leaves a thin margin"
     elif -extra <= terms.move_cost:
         why = f"which is less than the {terms.move_cost:,.6g} that a move must save"
     elif baseline.method == "priced":
