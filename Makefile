@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint pins
 
 run: .venv/installed
-	$(BIN)/mpc-gms serve nigeria49-wind --db demo.db --clock 2027-W01 --week-seconds 60 --temporary-token
+	$(BIN)/mpc-gms demo
 
 test: .venv/installed
 	$(BIN)/pytest

@@ -111,7 +111,8 @@ def score(
         parts = _costs(horizon, weekly, running, output)
         parts["co2"] = plant.prices.co2 * co2_t
         terms = horizon.terms
-        parts["unserved_energy"] = HOURS_PER_WEEK * terms.unserved_energy * (unserved + surplus)
+        parts["unserved_energy"] = HOURS_PER_WEEK * terms.unserved_energy * unserved
+        parts["surplus"] = HOURS_PER_WEEK * terms.unserved_energy * surplus
         parts["reserve_shortfall"] = HOURS_PER_WEEK * terms.reserve_shortfall * shortfall
     elif plant.objective == "reserve":
         parts = {"squared_reserve": (available - net_peak) ** 2}

@@ -53,7 +53,9 @@ def expectation(horizon: Horizon, outages: Sequence[Outage]) -> Expectation:
     size_mw = np.array(horizon.ratings_mw(plant.equipment, nameplate=True), float)[
         :, : horizon.listed
     ]
-    capacity_mw, store_mw = np.split(_by_day(horizon, size_mw, outages, row), [len(plant.units)])
+    capacity_mw, store_mw = np.split(
+        left_by_day(horizon, size_mw, outages, row), [len(plant.units)]
+    )
     size_mw = size_mw[: len(plant.units)]
     rate = np.array([unit.forced_outage_rate for unit in plant.units], float)
     grids = [_grid(capacity_mw[:, t], rate) for t in range(horizon.listed)]
@@ -109,7 +111,7 @@ def _after_storage(
     return np.split(left_mw, np.cumsum([len(week) for week in net_mw])[:-1])
 
 
-def _by_day(
+def left_by_day(
     horizon: Horizon, size_mw: Floats, outages: Sequence[Outage], row: dict[str, int]
 ) -> Floats:
     """[unit, week, weekday] what is left by maintenance, trips and overrides."""

@@ -41,30 +41,46 @@ def weekly_risk(capacity_mw: ArrayLike, rate: ArrayLike, net_peak_mw: ArrayLike)
     """
     capacity, rates = np.asarray(capacity_mw, float), np.asarray(rate, float)
     margin_mw = capacity.sum(axis=0) - np.asarray(net_peak_mw, float)
-    can_fail = (rates > 0) & capacity.any(axis=1)
-    capacity, rates = capacity[can_fail], rates[can_fail]
-    rounded_to_mw = None
-    if len(rates) <= MOST_UNITS_ENUMERATED:
-        losses = _enumerated_losses(capacity, rates)
-    else:
-        convolutions = len(rates) + 3 * int(np.count_nonzero(np.diff(capacity)))
-        most_exact = max(MOST_EXACT_WORK / max(convolutions, 200), ROUNDED_ENTRIES)
-        step_mw, exact = loss_grid(capacity, rates, most_exact, ROUNDED_ENTRIES)
-        steps = np.rint(capacity / step_mw).astype(np.int64)
-        if not exact:
-            rounded_to_mw = step_mw
-            # Rounding then leaves the mean loss as it was.
-            margin_mw = margin_mw - (rates[:, None] * (capacity - steps * step_mw)).sum(axis=0)
-        losses = (
-            ((table.least + np.arange(len(table.chance), dtype=float)) * step_mw, table.chance)
-            for table in _loss_tables(_LossTable(0, np.ones(1)), steps, rates)
-        )
+    losses, rounded_to_mw = _losses(capacity, rates)
     lolp, shortfall = np.zeros((2, len(margin_mw)))
     for week, (loss_mw, chance) in enumerate(losses):
         short = loss_mw > margin_mw[week] + TIE_MW
         lolp[week] = min(chance[short].sum(), 1)
         shortfall[week] = (chance[short] * (loss_mw[short] - margin_mw[week])).sum()
     return WeeklyRisk(lolp, shortfall, rounded_to_mw)
+
+
+def likely_loss_mw(capacity_mw: Floats, rates: Floats, lolp: float) -> Floats:
+    """For each column, the least loss that forced outages exceed with no more than this chance."""
+    changes = np.r_[True, np.diff(capacity_mw).any(axis=0)]
+    found = []
+    for loss_mw, chance in _losses(capacity_mw[:, changes], rates)[0]:
+        order = np.argsort(loss_mw, kind="stable")
+        beyond = np.r_[chance[order][:0:-1].cumsum()[::-1], 0]
+        found.append(loss_mw[order][np.argmax(beyond <= lolp * (1 + 1e-12))])
+    return np.asarray(np.take(found, changes.cumsum() - 1), float)
+
+
+def _losses(
+    capacity: Floats, rates: Floats
+) -> tuple[Iterator[tuple[Floats, Floats]], float | None]:
+    """For each column the losses and their chances; and the grid, unless it is exact."""
+    can_fail = (rates > 0) & capacity.any(axis=1)
+    capacity, rates = capacity[can_fail], rates[can_fail]
+    if len(rates) <= MOST_UNITS_ENUMERATED:
+        return _enumerated_losses(capacity, rates), None
+    convolutions = len(rates) + 3 * int(np.count_nonzero(np.diff(capacity)))
+    most_exact = max(MOST_EXACT_WORK / max(convolutions, 200), ROUNDED_ENTRIES)
+    step_mw, exact = loss_grid(capacity, rates, most_exact, ROUNDED_ENTRIES)
+    steps = np.rint(capacity / step_mw).astype(np.int64)
+    # This leaves the mean loss as it was before rounding.
+    offsets_mw = (not exact) * rates @ (capacity - steps * step_mw)
+    tables = _loss_tables(_LossTable(0, np.ones(1)), steps, rates)
+    losses = (
+        ((table.least + np.arange(len(table.chance), dtype=float)) * step_mw + mw, table.chance)
+        for table, mw in zip(tables, offsets_mw, strict=True)
+    )
+    return losses, None if exact else step_mw
 
 
 def with_risk(

@@ -50,6 +50,7 @@ def missed(state: State, week: Week) -> State:
         o
         for o in orders.values()
         if o.state == "proposed" and o.is_placed and o.start == week and o.id in published
+        if state.plant.stability.approval == "auto"
     ]
     for work in occurrences(unanswered, starting).values():
         if not any(weeks_against(constraint, work.fixed()) for constraint in work.constraints):

@@ -93,7 +93,7 @@ def admit(state: State, override: Override, week: Week) -> Override:
     own = [
         order
         for order in book.orders.values()
-        if order.rule.id == override.task and override.year in (None, order.year)
+        if order.is_work and order.rule.id == override.task and override.year in (None, order.year)
         if override.order in (None, order.id)
     ]
     order = _order_meant(occurrences(state, own).values(), override, week).order

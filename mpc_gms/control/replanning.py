@@ -85,8 +85,13 @@ def warm_problem(state: State, horizon: Horizon) -> Problem:
     outputs = [week.output_mw for week in state.published.weeks if week.week >= horizon.start]
     same_goal = state.published.objective == state.plant.objective
     problem = compile_problem(horizon, starts, outputs[: len(horizon.weeks)] if same_goal else ())
+    return with_known_prices(state, horizon, problem)
+
+
+def with_known_prices(state: State, horizon: Horizon, problem: Problem) -> Problem:
+    """Those that the last search found, if it had the same objective."""
     known = state.memory.prices
-    if not known or not same_goal:
+    if not (known and state.published and state.published.objective == state.plant.objective):
         return problem
 
     def series(name: str) -> Floats:

@@ -1,10 +1,12 @@
 """The weekly step. The timer, a restart, the API and the simulator all go through it."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mpc_gms.analysis.rules import violations
 from mpc_gms.control import decisions
+from mpc_gms.control.appraisal.suggestions import suggestions
 from mpc_gms.control.compile.horizon import horizon_of
 from mpc_gms.control.orders import states
 from mpc_gms.control.orders.book import OrderBook
@@ -18,6 +20,8 @@ from mpc_gms.model.state import Memory, State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import WorkOrder, in_sequence, with_old_ones_archived
 from mpc_gms.solver.search import Search
+
+log = logging.getLogger(__name__)
 
 
 def step(state: State, week: Week, search: Search, *, hold: bool = False) -> Step:
@@ -44,13 +48,24 @@ def step(state: State, week: Week, search: Search, *, hold: bool = False) -> Ste
             made.append(amended)
             state = decisions.appended(state, amended)
 
-    horizon = horizon_of(state, book, start)
+    horizon = horizon_of(state, book, start, commits=is_new_week)
     result = replan(state, horizon, search, hold)
     plan = result.plan if is_new_week else _naming_overrides(result.plan, this_week)
     if is_new_week:
         made.append(decisions.commit(horizon, plan))
         state = decisions.appended(state, made[-1])
-    return remembered(state, book, result, plan, week, tuple(made))
+    taken = remembered(state, book, result, plan, week, tuple(made))
+    return taken if hold or plan.fallback else _with_suggestions(state, taken, search)
+
+
+def _with_suggestions(state: State, taken: Step, search: Search) -> Step:
+    """They are advice, so a week is committed without them if they cannot be made."""
+    try:
+        found = suggestions(taken.after(state), search)
+    except Exception:
+        log.exception("No suggestions could be made")
+        return taken
+    return taken.model_copy(update={"plan": taken.plan.model_copy(update={"suggestions": found})})
 
 
 def remembered(

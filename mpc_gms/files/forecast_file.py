@@ -52,7 +52,7 @@ def read_forecast(
     if options.growth_percent:
         forecast = _grown(forecast, options.growth_percent, source)
         notes.append(f"demand changed by {options.growth_percent:+g}%")
-    if plant:
+    if plant and not options.force:
         check_fleet_size(forecast, plant, source)
     first, last = forecast.rows[0].week, forecast.rows[-1].week
     summary = f"read {table.name} as {table.form}: weeks {first} to {last}"

@@ -11,6 +11,11 @@ from mpc_gms.model.weeks import Week
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+# Not the locale's, since the words around them are English.
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August"),
+    *("September", "October", "November", "December"),
+)
 
 
 def day_in(value: object) -> date | None:
@@ -77,3 +82,17 @@ def describe_span(first_day: date, last_day: date) -> str:
         return describe_days(first_day, last_day)
     start, end = Week.containing(first_day), Week.containing(last_day)
     return str(start) if start == end else f"{start} to {end}"
+
+
+def in_dates(first_day: date, last_day: date, this_year: int | None = None) -> str:
+    """As people say it: "Mon 8 to Fri 19 March 2027", without the year if it is this one."""
+
+    def said(day: date, with_month: bool, with_year: bool) -> str:
+        words = WEEKDAYS[day.weekday()][:3].capitalize(), day.day, _MONTHS[day.month - 1], day.year
+        return " ".join(map(str, words[: 2 + with_month + with_year]))
+
+    is_one_year = first_day.year == last_day.year
+    last = said(last_day, True, last_day.year != this_year or not is_one_year)
+    is_one_month = is_one_year and first_day.month == last_day.month
+    first = said(first_day, not is_one_month, not is_one_year)
+    return last if first_day == last_day else f"{first} to {last}"

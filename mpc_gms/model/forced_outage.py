@@ -1,6 +1,6 @@
 """A trip or a derate."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -70,6 +70,10 @@ class ForcedOutage(Sent):
     @property
     def end(self) -> Week:
         return self.start + (self.weeks - 1)
+
+    def lasting(self, weeks: int) -> "ForcedOutage":
+        """Touching so many weeks in all, and ending on the same weekday."""
+        return self.until(max(self.last_day + timedelta(weeks=weeks - self.weeks), self.first_day))
 
     def until(self, last_day: date) -> "ForcedOutage":
         """The same outage with another last day."""

@@ -116,6 +116,7 @@ class Horizon:
     running: frozenset[str]  # in the week before
     output_mw: dict[str, float]  # in the week before, where known
     notes: tuple[str, ...] = ()
+    first_week_closed: bool = False  # to proposed work, for want of approval
 
     @property
     def start(self) -> Week:

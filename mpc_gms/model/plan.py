@@ -71,6 +71,20 @@ class Move(Frozen):
     order: str = ""
 
 
+class Suggestion(Frozen):
+    """Other days for approved work. It moves only if an operator accepts them."""
+
+    id: str = Field(description="The same in each plan that makes it.")
+    order: str
+    task: str
+    unit: str
+    booked_first_day: date
+    first_day: date
+    last_day: date
+    reason: str
+    value_change: float = Field(description="Negative for a saving; without the move's cost.")
+
+
 OfOrder = TypeVar("OfOrder", Outage, Move)
 
 
@@ -161,6 +175,7 @@ class Plan(Frozen):
     weeks: tuple[PlannedWeek, ...]
     violations: tuple[Violation, ...] = ()
     changes: tuple[Move, ...] = Field((), description="Moves since the plan before.")
+    suggestions: tuple[Suggestion, ...] = Field((), description="For approved work.")
     filled_weeks: tuple[Week, ...] = Field((), description="Weeks with no dated forecast.")
     notes: tuple[str, ...] = ()
 

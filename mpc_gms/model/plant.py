@@ -86,6 +86,9 @@ class Prices(Frozen):
 class Stability(Frozen):
     notice_weeks: Annotated[int, Field(ge=0, le=52)] = 4
     move_cost: Amount | None = Field(None, description="What a move must save, in value.")
+    approval: Literal["auto", "required"] = Field(
+        "auto", description="With `required`, only work that a person has approved begins."
+    )
 
 
 class Plant(Frozen):
@@ -127,7 +130,9 @@ class Plant(Frozen):
     @property
     def equipment(self) -> tuple[Unit, ...]:
         """All that can have tasks and outages: the units, and each store as a unit of its size."""
-        return *self.units, *(Unit(id=one.id, max_mw=one.max_mw) for one in self.storage)
+        return *self.units, *(
+            Unit(id=one.id, station=one.station, max_mw=one.max_mw) for one in self.storage
+        )
 
     def cost_curve(self, unit: Unit, week: Week | None = None) -> list[float]:
         """Three coefficients for an hour, with fuel at that week's price or at the mean given."""

@@ -13,6 +13,7 @@ class Storage(Frozen):
     """It shaves each day's net load before units are loaded."""
 
     id: Name
+    station: Name | None = None
     max_mw: Annotated[Amount, Field(description="Charging or discharging.")]
     mwh: Annotated[Amount, Field(description="The most that it gives in a day.")]
     efficiency: Annotated[float, Field(gt=0, le=1, description="Of a round trip.")] = 1

@@ -13,6 +13,7 @@ from mpc_gms.model.weeks import Week
 
 class Unit(Frozen):
     id: Name
+    station: Name | None = Field(None, description="Where it stands. Charts group units by it.")
     max_mw: Amount
     min_mw: Amount = 0
     seasonal_mw: Profile | None = Field(None, description="Replaces max_mw, week by week.")

@@ -15,7 +15,9 @@ from mpc_gms.model.plant import Task
 from mpc_gms.model.schedule import Booking
 from mpc_gms.model.weeks import Week
 
-OrderState = Literal["proposed", "approved", "in_progress", "finished", "cancelled"]
+OrderState = Literal[
+    "proposed", "requested", "approved", "in_progress", "finished", "cancelled", "declined"
+]
 # Where a schedule came from: with the plant, or sent to the running service.
 Source = Literal["plant", "sent"]
 CONTROLLER = "controller"
@@ -54,13 +56,14 @@ class OrderRecord(Frozen):
     derate_mw: float | None = None
     year: int = Field(description="In which its window opens.")
     window: tuple[Week, Week] | None = Field(None, description="Null for a job with fixed days.")
+    moves: str | None = Field(None, description="In a request for other days: that order's id.")
     history: tuple[OrderChange, ...] = Field((), description="Oldest first.")
 
 
 class WorkOrder(OrderRecord):
     """With what `reconcile` needs to keep it in step with its task and its overrides."""
 
-    origin: Literal["task", "job", "schedule"] = "task"
+    origin: Literal["task", "job", "schedule", "request"] = "task"
     rule: Task = Field(description="Its task as last seen, under the task's present name.")
     cycle: int = Field(description="The year of the window that it serves; by use, its number.")
     days: int = Field(description="Its length, with `extra_weeks` and without `finish`.")
@@ -70,6 +73,7 @@ class WorkOrder(OrderRecord):
     listed: dict[Source, Booking] = Field({}, description="Its row in the latest schedules.")
     skipped: bool = Field(False, description="A person cancelled it, so its cycle is not owed.")
     revocable_until: Week | None = Field(None, description="While cancelled.")
+    reported: Literal["start", "finish"] | None = Field(None, description="Last, by a person.")
     inherited: bool = Field(False, description="Published before orders were stored.")
     archived: bool = Field(False, description="No step needs it any more.")
 
@@ -83,7 +87,23 @@ class WorkOrder(OrderRecord):
 
     @property
     def is_open(self) -> bool:
-        return self.state not in ("finished", "cancelled")
+        """Whether plans hold it. A request is no work until it is approved."""
+        return self.state in ("proposed", "approved", "in_progress") and self.moves is None
+
+    @property
+    def is_work(self) -> bool:
+        """Whether plans hold it or ever did."""
+        was_granted = any(change.state == "approved" for change in self.history)
+        return self.origin != "request" or (was_granted and self.moves is None)
+
+    def awaits_finish(self, today: date) -> bool:
+        """Its last day has just passed, and nobody has said whether it is done."""
+        was_running = self.has_begun and self.history[0].week <= self.end
+        return (
+            was_running
+            and self.reported != "finish"
+            and (Week.containing(today) - 1).monday <= self.span[1] < today
+        )
 
     @property
     def state_if_wanted(self) -> OrderState:

@@ -7,6 +7,7 @@ from sqlmodel import Session, col, select
 from mpc_gms.model.plant import Plant
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
+from mpc_gms.store.forecasts import withdrawn_forecasts
 from mpc_gms.store.tables import ForecastRow, PlantVersionRow
 
 
@@ -19,6 +20,7 @@ class ForecastArrivals:
     def latest(self) -> datetime:
         sent = select(ForecastRow.at).where(ForecastRow.plant == self._plant)
         with self._database.reading() as session:
+            sent = sent.where(col(ForecastRow.id).not_in(withdrawn_forecasts(session, self._plant)))
             last_sent = session.exec(sent.order_by(col(ForecastRow.id).desc()).limit(1)).all()
             return max([*last_sent, self._in_plant_file(session)])
 

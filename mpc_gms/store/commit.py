@@ -1,18 +1,21 @@
-"""Committing a step: its plan, its decisions and its inputs, together or not at all."""
+"""Committing a step: its plan, decisions, inputs and notice, together or not at all."""
 
 from functools import cache
 from importlib.metadata import version
 from typing import NamedTuple
 
+from sqlmodel import Session
+
+from mpc_gms.control import notices
 from mpc_gms.control.overrides import lapsed
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
-from mpc_gms.store import orders
+from mpc_gms.store import orders, outbox
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.records import PlanSummary
-from mpc_gms.store.states import Head, Inputs, Snapshot, States, read_head
+from mpc_gms.store.states import Head, Inputs, Snapshot, States, read_head, read_snapshot
 from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow
 
 
@@ -36,6 +39,22 @@ class Reading(NamedTuple):
         )
 
 
+class Reader:
+    """Reads one plant."""
+
+    def __init__(self, database: Database, plant: str) -> None:
+        self._database, self.plant, self.states = database, plant, States()
+
+    def read(self) -> Reading:
+        with self._database.reading() as session:
+            return self.read_in(session)
+
+    def read_in(self, session: Session) -> Reading:
+        head = read_head(session, self.plant)
+        snapshot = read_snapshot(session, head)
+        return Reading(head, snapshot, self.states.read(session, snapshot))
+
+
 @cache
 def release() -> str:
     return version("mpc-gms")
@@ -50,6 +69,7 @@ def commit(database: Database, states: States, read: Reading, inputs: Inputs, st
     plan, memory, given = map(Document.of, (step.plan, step.memory, inputs))
     after = step.after(read.state)
     over = [override.id for override in after.overrides if lapsed(after, override)]
+    notice = notices.of_step(read.state, step)
     with database.writing() as session:
         head = read_head(session, plant)
         if (head.plan_id, head.plant.orders) != (read.head.plan_id, read.head.plant.orders):
@@ -76,6 +96,7 @@ def commit(database: Database, states: States, read: Reading, inputs: Inputs, st
             )
             for decision in step.decisions
         )
+        outbox.post(session, plant, notice)
         for override in (session.get_one(OverrideRow, override_id) for override_id in over):
             if override.status == "active":
                 override.status = "lapsed"

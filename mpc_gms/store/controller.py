@@ -1,11 +1,9 @@
 """The closed loop of one plant: the weekly step, and a store to remember it."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Self
-
-from sqlmodel import Session
 
 from mpc_gms.control.orders.reconcile import reconciled
 from mpc_gms.control.orders.schedule import take_schedule
@@ -21,13 +19,15 @@ from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outages, trials, versions
-from mpc_gms.store.commit import Reading, commit
+from mpc_gms.store.commit import Reader, Reading, commit
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.errors import Conflict
-from mpc_gms.store.forecasts import without_spent_weeks
+from mpc_gms.store.forecasts import merged_anew, withdrawn_forecasts, without_spent_weeks
 from mpc_gms.store.history import History, find, forecast_record
 from mpc_gms.store.journal import Act, Entry, Journal, printable
+from mpc_gms.store.order_desk import OrderDesk
+from mpc_gms.store.records import PYTHON as PYTHON
 from mpc_gms.store.records import (
     Caller,
     ForecastRecord,
@@ -37,10 +37,8 @@ from mpc_gms.store.records import (
     ScheduleReceipt,
     WhatIf,
 )
-from mpc_gms.store.states import Readings, States, outage_in, override_in, read_head, read_snapshot
-from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, OverrideRow
-
-PYTHON = Caller("python")
+from mpc_gms.store.states import Readings, outage_in, override_in
+from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, ForecastWithdrawalRow, OverrideRow
 
 
 class Controller:
@@ -65,12 +63,13 @@ class Controller:
         self.search = search or Search()
         self._owns_database = not isinstance(db, Database)
         self._database = db if isinstance(db, Database) else Database(db)
-        self._states = States()
+        self._reader = Reader(self._database, self.name)
         self._journal = Journal(self._database, self.name, on_news)
         self.history = History(self._database, self.name)
+        self.orders = OrderDesk(self._reader, self._journal, lambda: self.search)
         try:
             self._database.keep_time(simulated=simulated)
-            versions.adopt(self._database, self._states, plant, None, PYTHON)
+            versions.adopt(self._database, self._reader.states, plant, None, PYTHON)
         except BaseException:
             self.close()
             raise
@@ -80,28 +79,28 @@ class Controller:
         return self.history.head().committed_week
 
     def state(self) -> State:
-        return self._read().state
+        return self._reader.read().state
 
     def step(self, week: Week | str, *, hold: bool = False) -> Step:
         """Plan from `week` and commit it; or, if it is committed, replan from the next.
 
         With `hold`, published outages stay where they are: the open loop.
         """
-        while (taken := self._step(self._read(), Week.parse(week), hold)) is None:
+        while (taken := self._step(self._reader.read(), Week.parse(week), hold)) is None:
             pass  # a plan or an order was stored meanwhile, so the state must be read again
         return taken
 
     def step_if_due(self, week: Week | str) -> Step | None:
         """Step if the week is not committed or news is unplanned, unless another does so first."""
         week = Week.parse(week)
-        while (read := self._read()).head.is_due(week):
+        while (read := self._reader.read()).head.is_due(week):
             if taken := self._step(read, read.head.current(week), False):
                 return taken
         return None
 
     def what_if(self, scenario: Scenario, week: Week | str) -> WhatIf:
         """The plan that the scenario would give in `week`. Stores nothing."""
-        read = self._read()
+        read = self._reader.read()
         return trials.what_if(read, scenario, read.head.current(Week.parse(week)), self.search)
 
     def request_replan(self, *, by: Caller = PYTHON) -> None:
@@ -116,7 +115,7 @@ class Controller:
                 f"the plant {self.name!r} is now named {plant.name!r}, and its history goes by its "
                 "name; restore the name, or start it as another plant"
             )
-        changed = versions.adopt(self._database, self._states, plant, source, by)
+        changed = versions.adopt(self._database, self._reader.states, plant, source, by)
         if changed and self._journal.on_news:
             self._journal.on_news()
         return changed
@@ -133,11 +132,8 @@ class Controller:
         if not any(row.model_dump(exclude={"week"}, exclude_none=True) for row in forecast.rows):
             raise InputError("the forecast has no values; give peak_mw for a week", field="rows")
         with self._journal.entry(Act(by, "forecast.add", forecast)) as entry:
-            merged = self._read_in(entry.session).state.forecast.updated(forecast)
-            in_force = without_spent_weeks(merged, entry.head.committed_week)
-            digest = Document.of(in_force).save(entry.session)
-            self._states.forecasts.keep(digest, in_force)
-            is_news, entry.head.plant.forecast = digest != entry.head.plant.forecast, digest
+            merged = self._reader.read_in(entry.session).state.forecast.updated(forecast)
+            is_news = self._put_in_force(entry, merged)
             row = ForecastRow(
                 plant=self.name,
                 author=by.name,
@@ -152,9 +148,23 @@ class Controller:
             record = forecast_record(row).model_copy(update={"notes": tuple(notes)})
             return entry.record(summary, record, is_news=is_news)
 
+    def withdraw_forecast(self, forecast_id: int, *, by: Caller = PYTHON) -> ForecastRecord:
+        """Its weeks go back to what the others say. Decisions that were made under it stand."""
+        with self._journal.entry(Act(by, "forecast.withdraw", forecast_id)) as entry:
+            row = find(entry.session, ForecastRow, self.name, forecast_id)
+            record = forecast_record(row, withdrawn=True)
+            if forecast_id in withdrawn_forecasts(entry.session, self.name):
+                return record
+            entry.session.add(
+                ForecastWithdrawalRow(plant=self.name, author=by.name, forecast_id=forecast_id)
+            )
+            is_news = self._put_in_force(entry, merged_anew(entry.session, self.name))
+            summary = f"Withdrew forecast {forecast_id}" + f", from {row.source}" * bool(row.source)
+            return entry.record(summary, record, is_news=is_news)
+
     def report_outage(self, outage: ForcedOutage, *, by: Caller = PYTHON) -> ForcedOutage:
         with self._journal.entry(Act(by, "outage.report", outage)) as entry:
-            outage = admit_outage(self._read_in(entry.session).state, outage)
+            outage = admit_outage(self._reader.read_in(entry.session).state, outage)
             row = outages.new_row(entry, outage)
             entry.session.flush()
             return entry.record(f"Reported {outages.describe(outage)}", outage_in(row))
@@ -164,7 +174,7 @@ class Controller:
     ) -> ListReceipt:
         """All or none of them. The same list again changes nothing."""
         with self._journal.entry(Act(by, "outage.list", listed)) as entry:
-            state = self._read_in(entry.session).state
+            state = self._reader.read_in(entry.session).state
             receipt = outages.merge_list(entry, [admit_outage(state, outage) for outage in listed])
             receipt = receipt.model_copy(update={"notes": tuple(notes)})
             if not (receipt.added or receipt.revised or by.idempotency_key):
@@ -194,8 +204,7 @@ class Controller:
             if row.withdrawn:
                 raise InputError(f"outage {outage_id} was withdrawn; report it anew", field="id")
             was = outage_in(row)
-            more = timedelta(weeks=(weeks or was.weeks) - was.weeks)
-            outage = was.until(last_day or max(was.last_day + more, was.first_day))
+            outage = was.until(last_day) if last_day else was.lasting(weeks or was.weeks)
             outages.resize(row, outage)
             summary = f"Changed outage {outage_id}: {outages.describe(outage)}"
             return entry.record(summary, outage, is_news=outage != was)
@@ -227,7 +236,7 @@ class Controller:
         while True:
             tried = None if force else self._try(override, week, act, replacing)
             with self._journal.entry(act) as entry:
-                read = self._read_in(entry.session)
+                read = self._reader.read_in(entry.session)
                 if tried and tried.state.overrides != read.state.overrides:
                     continue  # two overrides may each be fine, and still conflict with each other
                 admitted = admit(read.state, override, read.head.current(week))
@@ -262,7 +271,10 @@ class Controller:
     ) -> ScheduleReceipt:
         """All of its rows or none. The same schedule again changes nothing."""
         with self._journal.entry(Act(by, "schedule.take", schedule)) as entry:
-            state, week = self._read_in(entry.session).state, entry.head.current(Week.parse(week))
+            state, week = (
+                self._reader.read_in(entry.session).state,
+                entry.head.current(Week.parse(week)),
+            )
             before = orders.every_order(entry.session, self.name)
             taken = take_schedule(state.updated(orders=before), schedule, week, "sent", by.name)
             after = {one.id: one for one in reconciled(state.updated(orders=taken.orders), week)}
@@ -287,7 +299,7 @@ class Controller:
     ) -> ReadingsReceipt:
         """All of them or none. A figure replaces an earlier one of its unit and day."""
         with self._journal.entry(Act(by, "readings.add", readings)) as entry:
-            state = self._read_in(entry.session).state
+            state = self._reader.read_in(entry.session).state
             in_force = admit_readings(state, readings, entry.head.current(Week.parse(week)))
             entry.head.plant.readings = Document.of(Readings(readings=in_force)).save(entry.session)
             self._reconcile(entry)
@@ -308,31 +320,31 @@ class Controller:
     def _step(self, read: Reading, week: Week, hold: bool) -> Step | None:
         taken = trials.solve(read.state, week, self.search, hold)
         inputs = read.inputs(week, self.search, hold)
-        return taken if commit(self._database, self._states, read, inputs, taken) else None
+        return taken if commit(self._database, self._reader.states, read, inputs, taken) else None
 
     def _try(self, override: Override, week: Week, act: Act, replacing: Sequence[int]) -> Reading:
         with self._database.reading() as session:
             self._journal.refuse_repeat(session, act)
-            read = self._read_in(session)
+            read = self._reader.read_in(session)
         week = read.head.current(week)
         scenario = Scenario(overrides=(admit(read.state, override, week),), revoke=tuple(replacing))
-        if violations := trials.caused_by(read, scenario, week, self.search):
+        supposed = trials.supposing(read.state, scenario, week)
+        if violations := trials.caused_by(read, supposed, week, self.search):
             raise Conflict(violations)
         return read
 
+    def _put_in_force(self, entry: Entry, merged: Forecast) -> bool:
+        """Whether it differs from the forecast that was."""
+        in_force = without_spent_weeks(merged, entry.head.committed_week)
+        digest = Document.of(in_force).save(entry.session)
+        self._reader.states.forecasts.keep(digest, in_force)
+        was, entry.head.plant.forecast = entry.head.plant.forecast, digest
+        return was != digest
+
     def _reconcile(self, entry: Entry, week: Week | None = None) -> None:
         """Carry what has just been written to the orders."""
-        state = self._read_in(entry.session).state
+        state = self._reader.read_in(entry.session).state
         orders.save(entry.session, entry.head.plant, state.orders, reconciled(state, week))
-
-    def _read(self) -> Reading:
-        with self._database.reading() as session:
-            return self._read_in(session)
-
-    def _read_in(self, session: Session) -> Reading:
-        head = read_head(session, self.name)
-        snapshot = read_snapshot(session, head)
-        return Reading(head, snapshot, self._states.read(session, snapshot))
 
 
 def _describe(override: Override) -> str:

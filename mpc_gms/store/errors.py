@@ -12,12 +12,16 @@ class NotFound(InputError):
     """The store holds no such record."""
 
 
-class Conflict(InputError):
-    """No plan keeps the override along with the rules that the plan kept before it."""
+class Forbidden(InputError):
+    """The caller's token does not allow this."""
 
-    def __init__(self, violations: tuple[Violation, ...]) -> None:
+
+class Conflict(InputError):
+    """No plan keeps the override, or the days, along with the rules that it kept before."""
+
+    def __init__(self, violations: tuple[Violation, ...], what: str = "this override") -> None:
         reasons = "; ".join(violation.message.rstrip(".") for violation in violations[:5])
-        super().__init__(f"no plan can keep this override: {reasons}. Change it, or force it")
+        super().__init__(f"no plan can keep {what}: {reasons}. Change it, or force it")
         self.violations = violations
 
 

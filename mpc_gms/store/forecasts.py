@@ -1,7 +1,13 @@
 """Keeping the forecast in force: all that has arrived, less what can never be asked for again."""
 
+import json
+
+from sqlmodel import Session, col, select
+
 from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
 from mpc_gms.model.weeks import Week
+from mpc_gms.store import tables
+from mpc_gms.store.documents import read_json
 
 _HOURS = {"peak_mw": "hourly_load_mw", "mean_mw": "hourly_load_mw", "wind_mw": "hourly_wind_mw"}
 
@@ -40,3 +46,30 @@ def yielding_to_edit(forecast: Forecast, old: Forecast, new: Forecast) -> Foreca
         )
 
     return Forecast(rows=tuple(map(kept, forecast.rows)))
+
+
+def withdrawn_forecasts(session: Session, plant: str) -> set[int]:
+    row = tables.ForecastWithdrawalRow
+    return set(session.exec(select(row.forecast_id).where(row.plant == plant)))
+
+
+def merged_anew(session: Session, plant: str) -> Forecast:
+    """All that arrived and was not withdrawn, with the edits of the plant's own between.
+
+    The audit trail gives their order: each of either kind has left one entry.
+    """
+    audit, sent, version = tables.AuditRow, tables.ForecastRow, tables.PlantVersionRow
+    kinds = col(audit.action).in_(["forecast.add", "plant.version"])
+    trail = select(audit.action).where(audit.plant == plant, kinds).order_by(col(audit.id))
+    rows = select(sent.id, sent.forecast).where(sent.plant == plant).order_by(col(sent.id))
+    edits = select(version.definition).where(version.plant == plant).order_by(col(version.id))
+    arrivals, versions = iter(session.exec(rows).all()), iter(session.exec(edits).all())
+    withdrawn, merged, own = withdrawn_forecasts(session, plant), Forecast(), Forecast()
+    for action in session.exec(trail).all():
+        if action == "plant.version":
+            given = json.loads(read_json(session, next(versions)))["forecast"]
+            was, own = own, Forecast.model_validate(given)
+            merged = yielding_to_edit(merged, was, own)
+        elif (arrival := next(arrivals))[0] not in withdrawn:
+            merged = merged.updated(Forecast.model_validate_json(read_json(session, arrival[1])))
+    return merged

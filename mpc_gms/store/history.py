@@ -15,6 +15,7 @@ from mpc_gms.model.work_order import OrderRecord, OrderState, WorkOrder, state_o
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
 from mpc_gms.store.errors import NotFound
+from mpc_gms.store.forecasts import withdrawn_forecasts
 from mpc_gms.store.journal import printable
 from mpc_gms.store.orders import latest_rows
 from mpc_gms.store.records import (
@@ -109,7 +110,14 @@ class History:
         return self._page(DecisionRow, _decision, paging, DecisionRow.plant == self._plant, *wanted)
 
     def forecasts(self, paging: Paging = EVERYTHING) -> Page[ForecastRecord]:
-        return self._page(ForecastRow, forecast_record, paging, ForecastRow.plant == self._plant)
+        with self._database.reading() as session:
+            gone = withdrawn_forecasts(session, self._plant)
+        return self._page(
+            ForecastRow,
+            lambda row: forecast_record(row, withdrawn=row.id in gone),
+            paging,
+            ForecastRow.plant == self._plant,
+        )
 
     def forecast(self, forecast_id: int) -> Forecast:
         with self._database.reading() as session:
@@ -145,14 +153,15 @@ class History:
         self,
         paging: Paging = EVERYTHING,
         *,
-        state: OrderState | None = None,
+        state: OrderState | tuple[OrderState, ...] | None = None,
         task: str | None = None,
         unit: str | None = None,
         today: date | None = None,
     ) -> Page[OrderRecord]:
         """By first day. With `today`, work of the committed week has its state on that day."""
-        row = WorkOrderRow
-        wanted = [latest_rows(self._plant)]
+        row, states = WorkOrderRow, (state,) if isinstance(state, str) else state
+        # A request for other days, once granted, lives on in the order that it moved.
+        wanted = [latest_rows(self._plant), ~(col(row.archived) & (col(row.state) == "approved"))]
         wanted += [
             col(c) == printable(name) for c, name in ((row.task, task), (row.unit, unit)) if name
         ]
@@ -163,7 +172,7 @@ class History:
             found = sorted(
                 (first_day or date.max, name)
                 for name, stored, first_day, last_day in session.exec(heads)
-                if state in (None, state_on(today, stored, first_day, last_day))
+                if not states or state_on(today, stored, first_day, last_day) in states
             )
             shown = found[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
             if paging.limit is not None:
@@ -219,8 +228,8 @@ def plan_record(row: PlanRow) -> PlanRecord:
     return record.model_copy(update={"changes": with_orders(row.plant, record.changes)})
 
 
-def forecast_record(row: ForecastRow) -> ForecastRecord:
-    return ForecastRecord(**row.model_dump(exclude={"plant", "forecast"}))
+def forecast_record(row: ForecastRow, *, withdrawn: bool = False) -> ForecastRecord:
+    return ForecastRecord(**row.model_dump(exclude={"plant", "forecast"}), withdrawn=withdrawn)
 
 
 def audit_entry(row: AuditRow) -> AuditEntry:

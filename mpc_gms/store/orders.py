@@ -36,19 +36,20 @@ def every_order(session: Session, plant: str) -> tuple[WorkOrder, ...]:
 
 def save(
     session: Session, plant: PlantRow, before: Iterable[WorkOrder], after: Iterable[WorkOrder]
-) -> None:
+) -> list[WorkOrder]:
     """Those that differ, with the time in their new history."""
     was, at = {order.id: order for order in before}, now()
-    changed = [o for o in after if (old := was.get(o.id)) is not o and old != o]
+    changed = [_stamped(o, at) for o in after if (old := was.get(o.id)) is not o and old != o]
     columns = {"task", "unit", "state", "first_day", "last_day", "archived"}
     rows = [
         order.model_dump(include=columns)
         | {"plant": plant.name, "at": at, "order_id": order.id}
-        | {"body": _stamped(order, at).model_dump_json()}
+        | {"body": order.model_dump_json()}
         for order in changed
     ]
     added = session.connection().scalars(_INSERT, rows) if rows else ()
     plant.orders = max(added, default=plant.orders or 0)
+    return changed
 
 
 def _stamped(order: WorkOrder, at: datetime) -> WorkOrder:

@@ -26,6 +26,9 @@ class Caller:
     idempotency_key: str | None = None
 
 
+PYTHON = Caller("python")
+
+
 @dataclass(frozen=True)
 class Paging:
     limit: int | None = None
@@ -88,6 +91,7 @@ class ForecastRecord(Frozen):
     author: str
     source: str
     weeks: int
+    withdrawn: bool = False
     notes: tuple[str, ...] = Field((), description="How the file was read. Not given in lists.")
 
 
@@ -107,6 +111,12 @@ class ScheduleReceipt(Frozen):
     changed: tuple[OrderRecord, ...]
     unchanged: int
     notes: tuple[str, ...] = ()
+
+
+class Orders(Frozen):
+    """As an action has left them."""
+
+    items: tuple[OrderRecord, ...]
 
 
 class ReadingsReceipt(Frozen):

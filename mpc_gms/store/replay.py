@@ -1,6 +1,6 @@
 """Repeating a week's steps from their stored inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import isclose
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from mpc_gms.control.step import step
 from mpc_gms.model.plan import Decision, Plan, with_orders
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
+from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
@@ -35,7 +36,9 @@ class Replay(NamedTuple):
     stored: Plan
     replayed: Plan
     differences: tuple[str, ...]  # the plan's fields that differ, and "decisions"
-    rescored: bool = False  # a plan of format 1 that this release would not make, but confirms
+    rescored: bool = (
+        False  # an earlier release's plan that this release would not make, but confirms
+    )
 
 
 def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:
@@ -76,6 +79,9 @@ def _repeat(database: Database, states: States, row: PlanRow) -> Replay:
     again = step(state, inputs.week, search, hold=inputs.hold)
     is_format_1 = inputs.state.orders is None
     left_out = _INCIDENTAL | (_REWORDED if is_format_1 else set())
+    # Earlier releases made no suggestions, and gave a surplus no part of its own in `costs`.
+    is_earlier = is_format_1 or "suggestions" not in stored.model_fields_set
+    left_out |= {"suggestions", "costs"} if is_earlier else set()
     differences = [
         name for name, was in stored if name not in left_out and was != getattr(again.plan, name)
     ]
@@ -85,7 +91,11 @@ def _repeat(database: Database, states: States, row: PlanRow) -> Replay:
     )
     if then != now:
         differences.append("decisions")
-    if differences and is_format_1 and _is_confirmed(state, stored, before):
+    if (
+        differences
+        and is_earlier
+        and _is_confirmed(state, stored, before, () if is_format_1 else again.orders)
+    ):
         return Replay(row.id, inputs, stored, again.plan, (), rescored=True)
     return Replay(row.id, inputs, stored, again.plan, tuple(differences))
 
@@ -94,17 +104,21 @@ def _named(plant: str, decision: Decision) -> Decision:
     return decision.model_copy(update={"outages": with_orders(plant, decision.outages)})
 
 
-def _is_confirmed(state: State, plan: Plan, decided: list[Decision]) -> bool:
+def _is_confirmed(
+    state: State, plan: Plan, decided: list[Decision], orders: Sequence[WorkOrder]
+) -> bool:
     """Whether the checker gives the stored plan its value, and its first week was committed."""
     for decision in decided:
         if decision.week < plan.start:
             state = appended(state, decision)
         elif decision.output_mw != plan.weeks[0].output_mw:
             return False
-    work = occurrences(state, orders_of(state, plan))
+    work = occurrences(state, [o for o in orders if o.is_work] or orders_of(state, plan))
     horizon = of_weeks(state, Outlook(state), plan.start, plan.weeks[-1].week, work)
     try:
         scored = score(replace(horizon, fixed=plan.outages), (), [w.output_mw for w in plan.weeks])
     except BrokenPlan:
         return False
-    return isclose(scored.value, plan.value, rel_tol=1e-9, abs_tol=1e-6)
+    # An earlier release rounded all the hours alike, where one week needed it.
+    share = 1e-4 if plan.risk.hours_rounded_to_mw else 1e-9
+    return isclose(scored.value, plan.value, rel_tol=share, abs_tol=1e-6)

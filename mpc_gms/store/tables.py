@@ -76,6 +76,12 @@ class ForecastRow(_Entry, table=True):
     forecast: str = Field(foreign_key="document.digest")
 
 
+class ForecastWithdrawalRow(_Entry, table=True):
+    __tablename__ = "forecast_withdrawal"
+    author: str
+    forecast_id: int = Field(foreign_key="forecast.id")
+
+
 class ForcedOutageRow(_Entry, table=True):
     """Without days, it lasts its whole weeks. `listed_` is what an outage list last gave."""
 
@@ -181,3 +187,37 @@ class TokenRow(Row, table=True):
     digest: str
     created_at: datetime = Field(default_factory=now)
     revoked_at: datetime | None = None
+    units: str | None = None  # as JSON: the units and stations that a requester may ask for
+
+
+class SessionRow(Row, table=True):
+    __tablename__ = "session"
+    digest: str = Field(primary_key=True)
+    token: str
+    form_key: str
+    opened_at: datetime = Field(default_factory=now)
+
+
+class LayoutRow(Row, table=True):
+    """How files with these headers were last read in the console."""
+
+    __tablename__ = "layout"
+    plant: str = Field(foreign_key="plant.name", primary_key=True)
+    digest: str = Field(primary_key=True)
+    options: str
+
+
+class NoticeRow(_Entry, table=True):
+    __tablename__ = "notice"
+    kind: str
+    subject: str
+    body: str
+
+
+class RecipientRow(Row, table=True):
+    """`name` is a hash of its URL without the secrets."""
+
+    __tablename__ = "recipient"
+    name: str = Field(primary_key=True)
+    last_notice: int
+    sending_since: datetime | None = None

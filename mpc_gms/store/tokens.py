@@ -1,7 +1,9 @@
 """Named tokens. Each is 256 random bits, so a plain SHA-256 keeps it safe at rest."""
 
+import json
 import re
 import secrets
+from collections.abc import Sequence
 from datetime import datetime
 from hashlib import sha256
 from typing import Literal, NamedTuple, cast
@@ -12,9 +14,10 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import NotFound
+from mpc_gms.store.journal import printable
 from mpc_gms.store.tables import AuditRow, TokenRow, now
 
-Role = Literal["viewer", "operator"]
+Role = Literal["viewer", "requester", "operator"]
 _NAME = re.compile(r"\w[\w.@+-]{0,63}")
 _IN_FORCE = col(TokenRow.revoked_at).is_(None)
 
@@ -29,6 +32,7 @@ class Token(NamedTuple):
     role: str
     created_at: datetime
     revoked_at: datetime | None
+    units: tuple[str, ...] = ()
 
 
 def new_secret() -> str:
@@ -39,17 +43,24 @@ def digest_of(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def create_token(database: Database, identity: Identity, author: str) -> str:
-    """The secret, which is kept nowhere."""
+def create_token(
+    database: Database, identity: Identity, author: str, units: Sequence[str] = ()
+) -> str:
+    """The secret, which is kept nowhere. `units` limits a requester to some units or stations."""
     name, role = identity
+    if units and role != "requester":
+        raise InputError("only a requester can be limited to units; give --role requester")
     if not _NAME.fullmatch(name):
         raise InputError(f"{name!r} cannot name a token; use up to 64 letters, digits and . @ + -")
     secret = new_secret()
     with database.writing() as session:
         if name in _in_force(session):
             raise InputError(f"the token {name!r} exists; revoke it first, or choose another name")
-        session.add(TokenRow(name=name, role=role, digest=digest_of(secret)))
-        summary = f"Made the {role} token {name}"
+        limit = json.dumps(list(units)) if units else None
+        session.add(TokenRow(name=name, role=role, digest=digest_of(secret), units=limit))
+        summary = printable(
+            f"Made the {role} token {name}{' for ' * bool(units)}{', '.join(units)}"
+        )
         session.add(AuditRow(author=author, action="token.create", summary=summary))
     return secret
 
@@ -68,11 +79,32 @@ def revoke_token(database: Database, name: str, author: str) -> None:
 def list_tokens(database: Database) -> list[Token]:
     with database.reading() as session:
         rows = session.exec(select(TokenRow).order_by(col(TokenRow.id)))
-        return [Token(row.name, row.role, row.created_at, row.revoked_at) for row in rows]
+        return [
+            Token(
+                row.name,
+                row.role,
+                row.created_at,
+                row.revoked_at,
+                tuple(json.loads(row.units or "[]")),
+            )
+            for row in rows
+        ]
 
 
 def identify(database: Database, secret: str) -> Identity | None:
-    holders = select(TokenRow.name, TokenRow.role).where(TokenRow.digest == digest_of(secret))
+    return holder_of(database, digest_of(secret))
+
+
+def units_of(database: Database, identity: Identity) -> list[str] | None:
+    """Those that it may ask for, with stations; None for all."""
+    own = select(TokenRow.units).where(TokenRow.name == identity.name, _IN_FORCE)
+    with database.reading() as session:
+        units = session.exec(own).first()
+    return json.loads(units) if units else None
+
+
+def holder_of(database: Database, digest: str) -> Identity | None:
+    holders = select(TokenRow.name, TokenRow.role).where(TokenRow.digest == digest)
     with database.reading() as session:
         found = session.exec(holders.where(_IN_FORCE)).first()
     return Identity(found[0], cast(Role, found[1])) if found else None

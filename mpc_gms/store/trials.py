@@ -21,7 +21,7 @@ def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
 
 
 def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> WhatIf:
-    trial = _try(_supposing(read.state, scenario, week), week, search)
+    trial = _try(supposing(read.state, scenario, week), week, search)
     baseline, decided = read.state.published, read.state.memory.decision
     if baseline is None or read.head.is_due(week) or baseline.start != trial.plan.start:
         without = _try(read.state, week, search)
@@ -36,11 +36,9 @@ def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> Wh
     )
 
 
-def caused_by(
-    read: Reading, scenario: Scenario, week: Week, search: Search
-) -> tuple[Violation, ...]:
-    """The violations that the scenario would bring."""
-    trial = _try(_supposing(read.state, scenario, week), week, search).plan
+def caused_by(read: Reading, supposed: State, week: Week, search: Search) -> tuple[Violation, ...]:
+    """The violations that this state would bring, in place of the one that was read."""
+    trial = _try(supposed, week, search).plan
     found = conflicts(read.state.published, trial)
     if trial.violations and read.head.is_due(week):  # other news may be to blame
         found = conflicts(_try(read.state, week, search).plan, trial)
@@ -51,12 +49,12 @@ def _try(state: State, week: Week, search: Search) -> Step:
     trial = solve(state, week, search)
     if trial.plan.fallback:
         raise SearchFailed(
-            f"this cannot be tried just now ({trial.plan.fallback}); an override can be forced"
+            f"this cannot be tried just now ({trial.plan.fallback}); it can be forced"
         )
     return trial
 
 
-def _supposing(state: State, scenario: Scenario, week: Week) -> State:
+def supposing(state: State, scenario: Scenario, week: Week) -> State:
     if unknown := set(scenario.revoke) - {override.id for override in state.overrides}:
         raise NotFound(f"no override in force has the id {min(unknown)}", field="revoke")
     kept = tuple(override for override in state.overrides if override.id not in scenario.revoke)

@@ -77,6 +77,14 @@ def in_force(database: Database, **known: str) -> Plant | None:
         return Plant.model_validate_json(read_json(session, row.definition)) if row else None
 
 
+def equipment_names(database: Database) -> set[str]:
+    """Of the units and stations of all plants."""
+    with database.reading() as session:
+        texts = [read_json(session, one) for one in session.exec(select(PlantRow.definition)).all()]
+    units = (unit for text in texts for unit in Plant.model_validate_json(text).equipment)
+    return {name for unit in units for name in (unit.id, unit.station) if name}
+
+
 def choose_plant(database: Database, name: str | None) -> str:
     """The plant named, or the only one that the store has."""
     with database.reading() as session:

@@ -1,6 +1,5 @@
 """The controller's calls on a state held in memory, for runs of which only the totals are kept."""
 
-from datetime import timedelta
 from itertools import count
 
 from mpc_gms.control.orders.reconcile import reconciled
@@ -47,8 +46,7 @@ class UnstoredController:
 
     def change_outage(self, outage_id: int, *, weeks: int, by: Caller) -> ForcedOutage:
         outages = {outage.id: outage for outage in self._state.forced_outages}
-        was = outages[outage_id]
-        outages[outage_id] = was.until(was.last_day + timedelta(weeks=weeks - was.weeks))
+        outages[outage_id] = outages[outage_id].lasting(weeks)
         self._update(forced_outages=tuple(outages.values()))
         return outages[outage_id]
 

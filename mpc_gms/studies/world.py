@@ -66,7 +66,10 @@ class World:
         weeks = plant.horizon_weeks if weeks is None else weeks
         if not 1 <= weeks <= MOST_WEEKS:
             raise InputError(f"simulate from 1 to {MOST_WEEKS:,} weeks, not {weeks}", field="weeks")
-        self.plant, self.start, self.seed = plant, start, seed
+        # Nobody is there to approve.
+        stability = plant.stability.model_copy(update={"approval": "auto"})
+        self.plant = plant = plant.model_copy(update={"stability": stability})
+        self.start, self.seed = start, seed
         self.weeks = start.through(start + (weeks - 1))
         self.disturbances = parse_disturbances(disturb)
         self._script: dict[Week, list[News]] = defaultdict(list)

@@ -19,10 +19,11 @@ from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
 from mpc_gms.store.states import States
-from mpc_gms.store.tokens import Identity, digest_of, identify, was_issued
+from mpc_gms.store.tokens import Identity, digest_of, holder_of, was_issued
 from mpc_gms.store.versions import adopt, in_force
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.inbox import Inbox
+from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.plant_watch import PLANT_FILE, PlantWatch, source_of
 from mpc_gms_service.runner import PlantRunner, Shared
 from mpc_gms_service.settings import Settings
@@ -53,10 +54,12 @@ class Daemon:
         self._timer = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
         self._mondays: dict[str, datetime] = {}
 
+        self.notifier = Notifier(settings.notify.get_secret_value())
         loaded = _load(plants, settings)  # first, so that a bad file leaves no empty store
         self.database = Database(settings.db)
         try:
             self._add_plants(loaded)
+            self.notifier.enrol(self.database)
             secret = settings.token.get_secret_value().strip() if settings.token else ""
             # The commands read the same variable. A viewer's token must not gain by being in it.
             if secret and not was_issued(self.database, secret):
@@ -70,18 +73,23 @@ class Daemon:
         self._passes[digest_of(secret)] = identity
 
     def authenticate(self, secret: str) -> Identity | None:
+        return self.holder_of(digest_of(secret))
+
+    def holder_of(self, digest: str) -> Identity | None:
         """A stored token is looked up each time, so that revoking it acts at once."""
-        digest = digest_of(secret)
         for known, identity in self._passes.items():
             if compare_digest(known, digest):
                 return identity
-        return identify(self.database, secret)
+        return holder_of(self.database, digest)
 
     def start(self) -> None:
         work = {f"plant {name}": runner.run for name, runner in self.plants.items()}
         for name, target in {**work, "files": self._watch}.items():
             self._threads.append(Thread(target=target, name=name, daemon=True))
             self._threads[-1].start()
+        # Not waited for at the end: what they were sending stays in the outbox.
+        for name, target in self.notifier.loops(self.database, self.stopping).items():
+            Thread(target=target, name=name, daemon=True).start()
         if isinstance(self.clock, LiveClock):
             self._timer.start()
 
@@ -111,7 +119,9 @@ class Daemon:
             ),
             stopping=self.stopping,
             solves=Turns("solves"),
+            questions=Turns("questions"),
             uploads=Turns("files"),
+            notifier=self.notifier,
             on_step=self.on_step,
         )
         database.keep_time(simulated=isinstance(self.clock, SimulatedClock))

@@ -85,8 +85,8 @@ class Inbox:
         runner, data = self._runner, read_bytes(path)
         by = Caller(INBOX, sha256(data + f"{name}{path.stat().st_mtime_ns}".encode()).hexdigest())
         if is_outage_list(data, name):
-            return runner.take_outage_list(data, name, OutageOptions(), by).notes
-        return runner.take_forecast(data, name, self._options(), by).notes
+            return runner.files.take_outage_list(data, name, OutageOptions(), by).notes
+        return runner.files.take_forecast(data, name, self._options(), by).notes
 
     def _options(self) -> ForecastOptions | None:
         path = self._folder / OPTIONS_FILE

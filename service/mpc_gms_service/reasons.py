@@ -7,10 +7,7 @@ from mpc_gms.control.explain.starts import Explanation, explain
 from mpc_gms.control.explain.worth import Worth, worth
 from mpc_gms.store.errors import NotFound
 from mpc_gms_service.runner import PlantRunner
-from mpc_gms_service.turns import Turns
 
-# A queue of their own, so that viewers' questions never hold up an operator's override.
-_TURNS = Turns("explanations")
 Edition = tuple[int, int]
 
 
@@ -35,7 +32,7 @@ def _edition(runner: PlantRunner) -> Edition:
 def _explanation(
     runner: PlantRunner, _: Edition, task: str, year: int | None, order: str | None
 ) -> Explanation:
-    with _TURNS.take():
+    with runner.question_slot():
         return explain(
             Baseline(runner.controller.state(), runner.controller.search), task, year, order
         )
@@ -43,5 +40,5 @@ def _explanation(
 
 @lru_cache(maxsize=8)
 def _worth(runner: PlantRunner, _: Edition) -> Worth:
-    with _TURNS.take():
+    with runner.question_slot():
         return worth(Baseline(runner.controller.state(), runner.controller.search))

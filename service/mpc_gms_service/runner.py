@@ -8,33 +8,31 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from threading import Event
 
-from mpc_gms.files.fleet.references import TableOptions
-from mpc_gms.files.forecast_file import ForecastOptions, ForecastReading, read_forecast
-from mpc_gms.files.outage_list import OutageOptions, read_outages
-from mpc_gms.files.readings_file import read_readings
-from mpc_gms.files.schedule_file import read_schedule
+from mpc_gms.analysis.room import Room
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Override
 from mpc_gms.model.plant import Plant
+from mpc_gms.model.requests import Action, AssessedOrder, Assessment, Request
 from mpc_gms.model.state import Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
-from mpc_gms.store.errors import Stopped, StoreUnavailable
+from mpc_gms.store.errors import Forbidden, Stopped, StoreUnavailable
 from mpc_gms.store.history import plan_record
 from mpc_gms.store.records import (
     Caller,
-    ForecastRecord,
-    ListReceipt,
+    Orders,
     PlanRecord,
-    ReadingsReceipt,
     Scenario,
-    ScheduleReceipt,
     WhatIf,
 )
 from mpc_gms.store.states import Head
+from mpc_gms.store.tokens import Identity, units_of
+from mpc_gms_service.backoff import Backoff
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
+from mpc_gms_service.intake import Intake
+from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
 from mpc_gms_service.turns import Turns
 
@@ -43,22 +41,6 @@ POLL_SECONDS = 1.0
 # Committed weeks cannot be taken back, so a clock that leaps further than this is not believed.
 MOST_WEEKS_UNASKED = 52
 CLOCK_SKEW = timedelta(minutes=5)
-
-
-@dataclass
-class Backoff:
-    first_seconds: float
-    most_seconds: float
-    _seconds: float = 0
-    _until: float = 0
-
-    def is_over(self) -> bool:
-        return time.monotonic() >= self._until
-
-    def note(self, *, failed: bool) -> None:
-        longer = min(max(2 * self._seconds, self.first_seconds), self.most_seconds)
-        self._seconds = longer if failed else 0
-        self._until = time.monotonic() + self._seconds
 
 
 @dataclass(frozen=True)
@@ -70,7 +52,9 @@ class Shared:
     search: Search
     stopping: Event
     solves: Turns
+    questions: Turns  # apart from the solves, so that none holds up an operator
     uploads: Turns
+    notifier: Notifier
     on_step: list[Callable[[StepOutcome], None]]
 
 
@@ -80,6 +64,7 @@ class PlantRunner:
         self.log = logging.LoggerAdapter(logging.getLogger(__name__), {"plant": plant.name})
         self.warnings: dict[Code, str] = {}
         self.started = Event()
+        self.files, self.database = Intake(self, shared.uploads), shared.database
         self._shared = shared
         self._woken = Event()
         self._solving = False
@@ -147,9 +132,43 @@ class PlantRunner:
         """Wrap any solve that a request waits for. Raises Busy when too many are queued."""
         return self._shared.solves.take()
 
-    def what_if(self, scenario: Scenario) -> WhatIf:
-        with self.solve_slot():
+    def question_slot(self) -> AbstractContextManager[None]:
+        """The same, for a solve that any token may ask for."""
+        return self._shared.questions.take()
+
+    def what_if(self, scenario: Scenario, who: Identity | None = None) -> WhatIf:
+        with self.question_slot() if who and who.role != "operator" else self.solve_slot():
             return self.controller.what_if(scenario, self.week)
+
+    def assess(self, request: Request | str) -> Assessment:
+        with self.question_slot():
+            return self.controller.orders.assess(request, self.today)
+
+    def room(self, reserve_mw: float | None, lolp: float | None, unit: str | None) -> Room:
+        with self.question_slot():
+            orders = self.controller.orders
+            return orders.room(self.today, reserve_mw=reserve_mw, lolp=lolp, unit=unit)
+
+    def request(self, request: Request, who: Identity, by: Caller) -> AssessedOrder:
+        units = units_of(self._shared.database, who)
+        with self.question_slot():
+            return self.controller.orders.request(request, self.today, units=units, by=by)
+
+    def withdraw_request(self, order_id: str, who: Identity, by: Caller) -> Orders:
+        asked_by = self.controller.history.order(order_id).history[0].by
+        if who.role != "operator" and asked_by != who.name:
+            raise Forbidden("a requester may withdraw only its own requests")
+        return self.act(Action(verb="withdraw", orders=(order_id,)), force=False, by=by)
+
+    def act(self, action: Action, *, force: bool, by: Caller) -> Orders:
+        is_tried = not force and action.verb not in ("decline", "withdraw")
+        with self.solve_slot() if is_tried else nullcontext():
+            return self.controller.orders.act(action, self.today, force=force, by=by)
+
+    def accept(self, suggestion_id: str, reason: str, force: bool, by: Caller) -> Orders:
+        with nullcontext() if force else self.solve_slot():
+            orders = self.controller.orders
+            return orders.accept(suggestion_id, self.today, reason=reason, force=force, by=by)
 
     def add_override(
         self, override: Override, *, by: Caller, force: bool = False, replacing: Sequence[int] = ()
@@ -161,46 +180,6 @@ class PlantRunner:
             return self.controller.add_override(
                 signed, self.week, force=force, replacing=replacing, by=by
             )
-
-    def read_forecast(
-        self, data: bytes, source: str, options: ForecastOptions | None = None
-    ) -> ForecastReading:
-        with self._shared.uploads.take():
-            return read_forecast(data, source, options, plant=self.controller.state().plant)
-
-    def take_forecast(
-        self, data: bytes, source: str, options: ForecastOptions | None, by: Caller
-    ) -> ForecastRecord:
-        reading = self.read_forecast(data, source, options)
-        notes = reading.summary, *reading.notes
-        return self.controller.add_forecast(reading.forecast, source=source, notes=notes, by=by)
-
-    def take_outage_list(
-        self, data: bytes, source: str, options: OutageOptions, by: Caller
-    ) -> ListReceipt:
-        with self._shared.uploads.take():
-            reading = read_outages(data, source, self.controller.state().plant, options)
-        return self.controller.add_outage_list(reading.outages, notes=reading.notes, by=by)
-
-    def take_schedule(
-        self, data: bytes, source: str, options: TableOptions, by: Caller
-    ) -> ScheduleReceipt:
-        state, week = self.controller.state(), self.week
-        published = {order.id: order.span[0] for order in state.orders if order.is_placed}
-        with self._shared.uploads.take():
-            reading = read_schedule(
-                data, source, state.plant, options, year=week.year, published=published
-            )
-        return self.controller.take_schedule(
-            reading.schedule, week, today=self.today, notes=reading.notes, by=by
-        )
-
-    def take_readings(
-        self, data: bytes, source: str, options: TableOptions, by: Caller
-    ) -> ReadingsReceipt:
-        with self._shared.uploads.take():
-            readings, notes = read_readings(data, source, self.controller.state().plant, options)
-        return self.controller.add_readings(readings, self.week, notes=notes, by=by)
 
     def replan(self, by: Caller) -> None:
         """This also vouches for a clock that has leapt."""
@@ -219,6 +198,8 @@ class PlantRunner:
         except StoreUnavailable as error:
             problems = [Trouble(code="store_unavailable", message=str(error))]
         warnings = [Trouble(code=code, message=text) for code, text in self.warnings.copy().items()]
+        if undelivered := self._shared.notifier.trouble():
+            warnings.append(Trouble(code="notices", message=undelivered))
         if plan and plan.violation_count:
             message = f"the plan breaks rules in {plan.violation_count} place(s)"
             warnings.append(Trouble(code="violations", message=message))

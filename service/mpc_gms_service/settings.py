@@ -28,6 +28,7 @@ class Settings(BaseSettings):
     log_json: bool = False
     private_metrics: bool = False
     token: SecretStr | None = None
+    notify: SecretStr = SecretStr("")
 
     @classmethod
     def from_flags(cls, **flags: object) -> Self:

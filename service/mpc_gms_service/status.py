@@ -20,6 +20,7 @@ Code = Literal[
     "clock_ahead",
     "plant_file",
     "inbox",
+    "notices",
     "violations",
 ]
 

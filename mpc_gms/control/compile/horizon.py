@@ -29,7 +29,11 @@ def build_horizon(state: State, start: Week, weeks: int | None = None) -> Horizo
     return horizon_of(state, book, start, weeks)
 
 
-def horizon_of(state: State, book: OrderBook, start: Week, weeks: int | None = None) -> Horizon:
+def horizon_of(
+    state: State, book: OrderBook, start: Week, weeks: int | None = None, *, commits: bool = False
+) -> Horizon:
+    """With `commits`, its first week is about to be committed."""
+    is_closed = commits and state.plant.stability.approval == "required"
     plant, outlook = state.plant, Outlook(state)
     wanted = weeks or plant.horizon_weeks
     listed = outlook.covered(start, wanted)
@@ -47,7 +51,7 @@ def horizon_of(state: State, book: OrderBook, start: Week, weeks: int | None = N
             due += [one] * (order.unit in units)
         else:
             later.append(one)
-    last = _end_of_tail(due, start, last_listed)
+    last = _end_of_tail(due, start + is_closed, last_listed)
     unraised = occurrences(state, book.due_later(last))
     work |= unraised
     for one in (*later, *unraised.values()):
@@ -59,13 +63,14 @@ def horizon_of(state: State, book: OrderBook, start: Week, weeks: int | None = N
     notes = book.notes
     if listed < wanted:
         notes.append(f"The plan ends with {last_listed}, as no forecast covers the week after.")
-    last = max(last, _room_for_each_unit(due, fixed, start, last))
+    last = max(last, _room_for_each_unit(due, fixed, start + is_closed, last))
     return replace(
         of_weeks(state, outlook, start, last, work, book.gaps),
         listed=listed,
         occurrences=tuple(due),
         fixed=tuple(fixed),
         notes=tuple(notes),
+        first_week_closed=is_closed,
     )
 
 

@@ -51,7 +51,7 @@ def compile_work(
     lost_mw = np.array([work.order.derate_mw or inf for work in occurrences], float)
     begins = np.arange(count)
     ends = begins + weeks[:, None]  # the first week after the work
-    possible = ends <= count
+    possible = (ends <= count) & (begins >= horizon.first_week_closed)
     breach = _own_breaches(horizon, occurrences, ends)
     for outage in horizon.fixed:
         if outage.end >= horizon.start and outage.unit in row:

@@ -5,8 +5,9 @@ from datetime import date
 from typing import Any
 
 from mpc_gms.control.orders.calendar import Due
-from mpc_gms.model.days import count_days
+from mpc_gms.model.days import WEEKDAYS, count_days
 from mpc_gms.model.plant import Task
+from mpc_gms.model.schedule import Booking
 from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import CONTROLLER, OrderChange, WorkOrder, order_id
 
@@ -26,7 +27,7 @@ def new_order(
     """Proposed; or approved, if it comes with its `days`."""
     first_day, last_day = days or (None, None)
     placed: dict[str, Any] = {
-        "state": "approved" if days else "proposed",
+        "state": fields.get("state", "approved" if days else "proposed"),
         "first_day": first_day,
         "last_day": last_day,
     }
@@ -43,3 +44,16 @@ def new_order(
         "days": count_days(*days) if days else task.length_days,
     }
     return WorkOrder(**given | placed | fields)
+
+
+def one_off(row: Booking) -> Task:
+    """The task of work that the plant file does not have."""
+    return Task(
+        id=row.task,
+        unit=row.unit,
+        days=count_days(*row.span),
+        starts_on=WEEKDAYS[row.first_day.weekday()],
+        window=row.weeks,
+        crew=row.crew,
+        derate_mw=row.derate_mw,
+    )

@@ -7,8 +7,8 @@ from typing import Any
 
 from mpc_gms.control.orders import calendar, states
 from mpc_gms.control.orders.calendar import Due
-from mpc_gms.control.orders.raising import new_order
-from mpc_gms.model.days import WEEKDAYS, count_days, describe_days
+from mpc_gms.control.orders.raising import new_order, one_off
+from mpc_gms.model.days import count_days, describe_days
 from mpc_gms.model.plant import Task, require_known
 from mpc_gms.model.schedule import Booking, Schedule
 from mpc_gms.model.state import State
@@ -55,7 +55,7 @@ class _Takeover:
             require_known("unit", row.unit, units, "bookings", index, "unit")
             rows[row.task, row.unit].append(row)
         known: dict[tuple[str, str], list[WorkOrder]] = defaultdict(list)
-        for order in sorted(self._orders.values(), key=in_sequence):
+        for order in sorted((o for o in self._orders.values() if o.is_work), key=in_sequence):
             known[order.rule.id, order.rule.unit if order.state == "finished" else order.unit] += [
                 order
             ]
@@ -174,7 +174,7 @@ class _Takeover:
             "last_day": last_day,
             "derate_mw": row.derate_mw
             or (order.rule.derate_mw if order.origin == "task" else None),
-            "rule": _job(row) if order.origin == "schedule" else order.rule,
+            "rule": one_off(row) if order.origin == "schedule" else order.rule,
         }
         same = {name: getattr(order, name) for name in fields}
         if fields | {"state": order.state if order.has_begun else "approved"} == same:
@@ -190,7 +190,7 @@ class _Takeover:
         year, weeks = row.weeks[0].year, row.weeks
         fields: dict[str, Any] = {"listed": {self._source: row}}
         if task is None or task.unit != row.unit:
-            task, due = _job(row), Due(year, weeks, year)
+            task, due = one_off(row), Due(year, weeks, year)
             fields |= {"origin": "schedule", "window": None}
         elif task.due_after:
             done = [o.cycle for o in self._own.values() if o.has_begun or o.state == "approved"]
@@ -255,15 +255,3 @@ def _by_days(row: Booking, order: WorkOrder) -> float | None:
 
 def _terms(row: Booking) -> tuple[object, ...]:
     return *row.span, row.derate_mw, row.crew, row.cancelled
-
-
-def _job(row: Booking) -> Task:
-    return Task(
-        id=row.task,
-        unit=row.unit,
-        days=count_days(*row.span),
-        starts_on=WEEKDAYS[row.first_day.weekday()],
-        window=row.weeks,
-        crew=row.crew,
-        derate_mw=row.derate_mw,
-    )

@@ -45,8 +45,10 @@ def with_overrides(
 
 
 def as_of(order: WorkOrder, week: Week) -> WorkOrder:
-    """Approved work begins in its week, and ends after its last."""
-    if order.state == "approved" and order.start <= week:
+    """Approved work begins in its week, and ends after its last. A request lapses."""
+    if order.state == "requested" and order.start < week:
+        return order.changed(week, "its week passed with no decision", state="declined")
+    if order.state == "approved" and order.start <= week and order.moves is None:
         order = order.changed(week, "its week has come", state="in_progress")
     if order.state == "in_progress" and order.end < week:
         order = order.changed(week, "its last day has passed", state="finished")
@@ -129,7 +131,8 @@ def _with_length(
     why = (
         (changes[-1].in_words(), author_of(changes[-1])) if is_new else ("an override was revoked",)
     )
-    return order.changed(week, *why, last_day=last_day, state=state)
+    reported = "start" if order.reported else None
+    return order.changed(week, *why, last_day=last_day, state=state, reported=reported)
 
 
 def _length(changes: Iterable[events.Extend | events.Finish]) -> tuple[int, Week | None]:

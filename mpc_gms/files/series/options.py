@@ -50,3 +50,4 @@ class ForecastOptions(Frozen):
     turbine_curve: str | None = Field(
         None, description="CUT_IN,RATED,CUT_OUT in m/s, or points SPEED:SHARE,SPEED:SHARE,..."
     )
+    force: bool = Field(False, description="Take it however far it is from what is known.")

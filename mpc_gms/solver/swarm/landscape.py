@@ -11,7 +11,7 @@ from mpc_gms.solver.kernels.walk import TOLERANCE, Walk
 from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices, Work
-from mpc_gms.solver.schedules import capacity_during_work, overlaps, without_overlaps
+from mpc_gms.solver.schedules import capacity_during_work, capacity_with, overlaps, without_overlaps
 from mpc_gms.solver.swarm.candidate import Seed
 
 # Of shifts, jumps and swaps. The rest of the moves rotate three outages.
@@ -137,6 +137,25 @@ class Landscape(ABC):
     def outcome(
         problem: Problem, starts: Ints, capacity_mw: Floats, running: Flags | None
     ) -> Outcome: ...
+
+    @classmethod
+    def start_values(cls, problem: Problem) -> Floats:
+        """[o, t] roughly what an outage adds from each start, with the others where they are."""
+        work, capacity_mw = problem.work, capacity_with(problem, problem.starts)
+        whole_mw, working_mw = problem.fleet.capacity_mw[work.unit], capacity_during_work(problem)
+        adds = cls.weekly_adds(problem, capacity_mw, whole_mw, working_mw)
+        total = np.pad(adds.cumsum(axis=1), [(0, 0), (1, 0)])
+        ends = np.minimum(np.arange(problem.week_count) + work.weeks[:, None], problem.week_count)
+        return np.asarray(np.take_along_axis(total, ends, axis=1) - total[:, :-1])
+
+    @staticmethod
+    def weekly_adds(
+        problem: Problem, capacity_mw: Floats, whole_mw: Floats, working_mw: Floats
+    ) -> Floats:
+        """[o, t] from its unit's whole capacity to that during the work. This is the reserve's."""
+        others_mw = capacity_mw.sum(axis=0) - capacity_mw[problem.work.unit]
+        spare_mw = others_mw - problem.demand.net_peak_mw
+        return np.asarray((spare_mw + working_mw) ** 2 - (spare_mw + whole_mw) ** 2)
 
     def bounds(self, near: Ints, share: float, pace: Pace) -> tuple[float, float] | None:
         """Of its own, if it is not priced: on the whole problem, and on the listed weeks."""

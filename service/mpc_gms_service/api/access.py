@@ -11,6 +11,7 @@ from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.errors import NotFound
 from mpc_gms.store.records import Caller, Page, Paging
+from mpc_gms.store.tokens import Identity
 from mpc_gms_service.runner import PlantRunner
 
 MOST_ITEMS = 1000
@@ -39,6 +40,11 @@ async def _caller(
     return Caller(request.state.identity.name, key or None)
 
 
+async def _identity(request: Request) -> Identity:
+    identity: Identity = request.state.identity
+    return identity
+
+
 class Paged(BaseModel, Generic[Item]):
     items: Sequence[Item]
     total: int
@@ -59,6 +65,11 @@ class Pager:
         self._limit = min(limit, MOST_ITEMS)
         self.paging = Paging(self._limit, offset, newest_first)
 
+    def answer_from(self, items: Sequence[Any]) -> dict[str, Any]:
+        paging = self.paging
+        shown = items[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
+        return self.answer(Page(list(shown), len(items)))
+
     def answer(self, page: Page[Any]) -> dict[str, Any]:
         """A Paged, which the route's response model then checks."""
         limit, offset = self._limit, self.paging.offset
@@ -75,4 +86,5 @@ else:  # FastAPI takes a dataclass for a body
 
 Runner = Annotated[PlantRunner, Depends(_runner)]
 By = Annotated[Caller, Depends(_caller)]
+Who = Annotated[Identity, Depends(_identity)]
 Pages = Annotated[Pager, Depends()]

@@ -7,7 +7,6 @@ from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 
 from mpc_gms.store.commit import release
-from mpc_gms.store.records import Page
 from mpc_gms_service.api import (
     dispatch,
     explanations,
@@ -18,6 +17,7 @@ from mpc_gms_service.api import (
     outages,
     overrides,
     plans,
+    requests,
 )
 from mpc_gms_service.api.access import Paged, Pages
 from mpc_gms_service.api.errors import RESPONSES, handle_errors
@@ -33,6 +33,7 @@ PLANT_ROUTERS = [
     outages.router,
     overrides.router,
     orders.router,
+    requests.router,
     explanations.router,
     dispatch.router,
 ]
@@ -64,9 +65,7 @@ def create_app(daemon: Daemon) -> FastAPI:
 
     @api.get("", response_model=Paged[PlantStatus], tags=["plans"])
     def list_plants(pages: Pages) -> Any:
-        paging, runners = pages.paging, list(daemon.plants.values())
-        shown = runners[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
-        return pages.answer(Page([runner.status() for runner in shown], len(runners)))
+        return pages.answer_from([runner.status() for runner in daemon.plants.values()])
 
     for router in PLANT_ROUTERS:
         api.include_router(router, prefix="/{name}")

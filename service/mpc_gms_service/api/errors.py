@@ -8,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
+from mpc_gms.control.orders.actions import WrongState
 from mpc_gms.files.formats.workbook import ReaderUnavailable
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.plan import Violation
@@ -15,6 +16,7 @@ from mpc_gms.model.suggestions import Mistake
 from mpc_gms.store.errors import (
     AlreadyDone,
     Conflict,
+    Forbidden,
     NotFound,
     SearchFailed,
     Stopped,
@@ -25,7 +27,9 @@ from mpc_gms_service.turns import Busy
 
 _STATUSES: dict[type[InputError], int] = {
     NotFound: 404,
+    Forbidden: 403,
     Conflict: 409,
+    WrongState: 409,
     Busy: 429,
     StoreUnavailable: 503,
     SearchFailed: 503,

@@ -23,7 +23,7 @@ def post_forecast(
     """Each value replaces the one in force for its week. The query takes the reader's options."""
     if len(upload.data) <= MOST_BODY_BYTES and _OUR_ROWS.match(upload.data):
         upload.parsed(Forecast)  # as strict as any body, and names the field
-    return runner.take_forecast(upload.data, upload.source, options, by)
+    return runner.files.take_forecast(upload.data, upload.source, options, by)
 
 
 @router.get("/forecasts", response_model=Paged[ForecastRecord])
@@ -35,3 +35,9 @@ def list_forecasts(runner: Runner, pages: Pages) -> Any:
 def get_forecast(runner: Runner, id: int) -> Forecast:
     """The weeks that one forecast gave."""
     return runner.controller.history.forecast(id)
+
+
+@router.delete("/forecasts/{id}")
+def withdraw_forecast(runner: Runner, by: By, id: int) -> ForecastRecord:
+    """Its weeks go back to what the others say. Decisions that were made under it stand."""
+    return runner.controller.withdraw_forecast(id, by=by)

@@ -1,6 +1,7 @@
 """What every request passes before any route, and before its body is read."""
 
 import logging
+import re
 import time
 from base64 import b64decode
 
@@ -21,10 +22,17 @@ MOST_BODY_BYTES = 1_000_000
 MOST_FILE_BYTES = 64_000_000
 READS = ("GET", "HEAD")
 PLANTS = "/api/v1/plants"
+# Beside reading: what stores nothing is open to all, and a requester also asks and withdraws.
+_QUESTIONS = "POST what-if|POST orders/assess"
+_ALLOWED = {
+    "viewer": re.compile(_QUESTIONS),
+    "requester": re.compile(f"{_QUESTIONS}|POST orders|DELETE orders/[^/]+"),
+    "operator": re.compile(".*", re.DOTALL),
+}
 
 
 class Gate:
-    """Under /api/, reading needs a token and all else an operator's, whatever a route asks for."""
+    """Under /api/, each request needs a token whose role allows it, whatever a route asks for."""
 
     def __init__(self, app: ASGIApp, daemon: Daemon) -> None:
         self._app = app
@@ -75,8 +83,9 @@ class Gate:
                 headers={"WWW-Authenticate": 'Basic realm="mpc-gms"' if is_feed else "Bearer"},
             )
         request.state.identity = identity
-        if request.method not in READS and identity.role != "operator":
-            message = f"{identity.name} is a viewer's token; this needs an operator's"
+        asked = f"{request.method} {path.removeprefix(f'{PLANTS}/').partition('/')[2]}"
+        if request.method not in READS and not _ALLOWED[identity.role].fullmatch(asked):
+            message = f"{identity.name} is a {identity.role}'s token; this needs an operator's"
             return refusal(403, message, field="Authorization")
         return None
 

@@ -42,7 +42,7 @@ def take_schedule(
     runner: Runner, by: By, upload: Uploaded, options: Annotated[TableQuery, Query()]
 ) -> ScheduleReceipt:
     """All of its rows or none. Sending it again changes only what changed in it."""
-    return runner.take_schedule(_as_rows(upload.data), upload.source, options, by)
+    return runner.files.take_schedule(_as_rows(upload.data), upload.source, options, by)
 
 
 @router.post("/readings", status_code=201, openapi_extra=takes_file_or(ReadingRows))
@@ -50,7 +50,7 @@ def take_readings(
     runner: Runner, by: By, upload: Uploaded, options: Annotated[TableQuery, Query()]
 ) -> ReadingsReceipt:
     """Meter readings, for tasks that fall due by running hours or starts."""
-    return runner.take_readings(_as_rows(upload.data), upload.source, options, by)
+    return runner.files.take_readings(_as_rows(upload.data), upload.source, options, by)
 
 
 def _as_rows(data: bytes) -> bytes:

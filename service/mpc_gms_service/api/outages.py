@@ -22,7 +22,7 @@ def report_outage(
 ) -> ForcedOutage | ListReceipt:
     """One outage as a JSON object, or a list of them as a file. A list twice changes nothing."""
     if not _is_single(upload):
-        return runner.take_outage_list(upload.data, upload.source, options, by)
+        return runner.files.take_outage_list(upload.data, upload.source, options, by)
     if len(upload.data) > MOST_BODY_BYTES:
         raise too_large(MOST_BODY_BYTES)
     return runner.controller.report_outage(upload.parsed(NewOutage), by=by)

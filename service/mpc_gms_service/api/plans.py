@@ -9,7 +9,7 @@ from pydantic_core import to_json
 from mpc_gms.files.exports.formats import MEDIA_TYPES, Format, export_plan
 from mpc_gms.model.plan import Plan
 from mpc_gms.store.records import AuditEntry, Changes, DecisionRecord, PlanRecord, WhatIf
-from mpc_gms_service.api.access import By, Paged, Pages, Runner, WeekInQuery
+from mpc_gms_service.api.access import By, Paged, Pages, Runner, WeekInQuery, Who
 from mpc_gms_service.api.bodies import Accepted, PublishedPlan, Supposition
 from mpc_gms_service.runner import PlantRunner
 from mpc_gms_service.status import PlantStatus
@@ -69,9 +69,9 @@ def replan(runner: Runner, by: By) -> Accepted:
 
 
 @router.post("/what-if")
-def what_if(runner: Runner, news: Supposition) -> WhatIf:
+def what_if(runner: Runner, who: Who, news: Supposition) -> WhatIf:
     """The plan that some news would give, and how it differs. Stores nothing."""
-    return runner.what_if(news)
+    return runner.what_if(news, who)
 
 
 @router.get("/decisions", response_model=Paged[DecisionRecord])

@@ -11,11 +11,12 @@ from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Unit
 from mpc_gms.model.weeks import Week
-from mpc_gms_service.charts.rendering import standing, when
+from mpc_gms_service.charts.rendering import standing
 from mpc_gms_service.charts.scales import figure
 from mpc_gms_service.charts.time_axis import TimeAxis
+from mpc_gms_service.charts.wording import dates, when
 
-Grouping = Literal["auto", "none", "name", "size"]
+Grouping = Literal["auto", "none", "station", "name", "size"]
 # With more rows than this, they are grouped and the groups start folded.
 MOST_OPEN_ROWS = 60
 MOST_GROUPS = 40
@@ -109,7 +110,7 @@ def _planned_bar(outage: Outage) -> Bar:
     if outage.derate_mw:
         text += f", {figure(outage.derate_mw)} MW less"
     if outage.window:
-        text += f"; window {outage.window[0]} to {outage.window[1]}"
+        text += f"; window {dates(*outage.window)}"
     return Bar(outage.status, outage.first_day, outage.last_day, outage.derate_mw, text, outage)
 
 
@@ -131,6 +132,9 @@ def _selected(row: Row, selection: Selection) -> bool:
 
 
 def _grouped(rows: list[Row], grouping: Grouping) -> list[Group]:
+    stations = {row.unit.station for row in rows}
+    if grouping == "station" or (grouping == "auto" and stations - {None}):
+        return _by_station(rows)
     if grouping == "none" or (grouping == "auto" and len(rows) <= MOST_OPEN_ROWS):
         return [Group("", rows)]
     if grouping != "size":
@@ -138,6 +142,13 @@ def _grouped(rows: list[Row], grouping: Grouping) -> list[Group]:
         if grouping == "name" or 1 < len(by_name) <= MOST_GROUPS:
             return by_name
     return _by_size(rows)
+
+
+def _by_station(rows: list[Row]) -> list[Group]:
+    members = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.unit.station is None):
+        members[row.unit.station or "Others"].append(row)
+    return [Group(name, rows) for name, rows in members.items()]
 
 
 def _by_name(rows: list[Row]) -> list[Group]:

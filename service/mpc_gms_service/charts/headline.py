@@ -7,6 +7,7 @@ from mpc_gms.model.plant import Plant
 from mpc_gms_service.charts.lanes import is_short
 from mpc_gms_service.charts.rendering import VALUE_NAMES, value_unit
 from mpc_gms_service.charts.scales import count, figure, percent
+from mpc_gms_service.charts.wording import week_of
 
 
 class Stat(NamedTuple):
@@ -23,7 +24,9 @@ def headline(plant: Plant, plan: Plan) -> list[Stat]:
         name, value = "Profit", plan.profit
     proof = "" if plan.gap is None else f"Proven gap {percent(plan.gap)}"
     tightest = min(weeks, key=lambda week: week.reserve_mw - week.reserve_required_mw)
-    required = f"In {tightest.week}, {figure(tightest.reserve_required_mw)} MW required"
+    required = (
+        f"Week of {week_of(tightest.week)}, {figure(tightest.reserve_required_mw)} MW required"
+    )
     short_weeks = sum(map(is_short, weeks))
     return [
         Stat(f"{name}, {count(len(weeks), 'week')}", figure(value), value_unit(plan), proof),
@@ -36,10 +39,15 @@ def headline(plant: Plant, plan: Plan) -> list[Stat]:
 def _risk(plant: Plant, plan: Plan) -> Stat:
     if (risk := plan.risk).eue_mwh is not None:
         most = max(plan.weeks, key=lambda week: week.eue_mwh or 0).week
-        remark = f"In {figure(risk.lolh or 0)} hours; most in {most}" if risk.eue_mwh else ""
+        remark = (
+            f"In {figure(risk.lolh or 0)} hours; most in the week of {week_of(most)}"
+            if risk.eue_mwh
+            else ""
+        )
         return Stat("Expected unserved energy", figure(risk.eue_mwh), "MWh", remark)
     name, worst = "Highest risk of losing load", max(plan.weeks, key=lambda week: week.lolp)
     if not worst.lolp and not any(unit.forced_outage_rate for unit in plant.units):
         return Stat(name, "Not known", remark="No unit has a forced outage rate")
-    expected = f"In {worst.week}; {figure(plan.risk.loss_of_load_weeks)} weeks expected in all"
+    expected = f"Week of {week_of(worst.week)}; "
+    expected += f"{figure(plan.risk.loss_of_load_weeks)} weeks expected in all"
     return Stat(name, percent(worst.lolp), remark=expected if worst.lolp else "")

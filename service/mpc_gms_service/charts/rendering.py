@@ -5,10 +5,9 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from mpc_gms.model.days import describe_days, is_whole_weeks
-from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Outage
+from mpc_gms_service.charts import wording
 from mpc_gms_service.charts.scales import count, figure, percent, signed
 
 VALUE_NAMES = {objective: traits.value_name for objective, traits in TRAITS.items()}
@@ -41,7 +40,8 @@ def templates(*packages: str) -> Environment:
         figure=figure, signed=signed, percent=percent, counted=count, value_unit=value_unit
     )
     environment.globals.update(VALUE_NAMES=VALUE_NAMES, STATUS_NAMES=STATUS_NAMES)
-    environment.filters.update(standing=standing, when=when)
+    spoken = "days", "weeks", "when", "day", "week_of", "dates", "dated", "moment"
+    environment.filters.update({name: getattr(wording, name) for name in spoken}, standing=standing)
     return environment
 
 
@@ -49,9 +49,3 @@ def standing(outage: Outage) -> str:
     return (
         outage.standing.capitalize() if outage.status == "pinned" else STATUS_NAMES[outage.status]
     )
-
-
-def when(outage: Outage | ForcedOutage) -> str:
-    """In weeks where they are whole, and otherwise in days."""
-    days = outage.first_day, outage.last_day
-    return f"{outage.start} to {outage.end}" if is_whole_weeks(*days) else describe_days(*days)

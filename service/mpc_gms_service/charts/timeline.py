@@ -1,6 +1,7 @@
 """A plan on one time axis: outages by unit, then capacity, crew and risk."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 
 from markupsafe import Markup
 
@@ -26,8 +27,13 @@ def timeline(
     now: Week | None = None,
     selection: Selection = EVERYTHING,
     link: Callable[[Outage], str] | None = None,
+    move_link: Callable[[Outage], str] | None = None,
+    today: date | None = None,
 ) -> Markup:
-    """With `now`, that week is marked and recent work is shown before it."""
+    """With `now`, that week is marked and recent work is shown before it.
+
+    With `move_link` and `today`, a script can move the bars of work that is yet to begin.
+    """
     outages = {outage.order: outage for outage in (*begun, *plan.outages)}
     shown: list[Outage | ForcedOutage] = [*outages.values(), *forced_outages]
     first = plan.start
@@ -47,6 +53,8 @@ def timeline(
             spills=any(one.start > axis.last for one in shown),
             now=now,
             link=link,
+            move_link=move_link,
+            today=today,
         )
     )
 

@@ -1,55 +1,26 @@
-"""The forms for forced outages, forecasts and overrides, each beside the list of its kind."""
+"""The forms for forced outages and overrides, each beside the list of its kind."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
-from fastapi import Depends, Form, Request, Response, UploadFile
+from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
-from mpc_gms.files.dates import DateOrder
-from mpc_gms.files.forecast_file import ForecastOptions
-from mpc_gms.files.series.options import Kind, Stamping, UnitName
 from mpc_gms.model.base import InputError
-from mpc_gms.model.events import LONGEST_FORCED_WEEKS, Defer, ForcedOutage, Pin
+from mpc_gms.model.days import Day
+from mpc_gms.model.events import LONGEST_FORCED_WEEKS, Defer, Extend, ForcedOutage, Pin
 from mpc_gms.model.plan import Outage
-from mpc_gms.store.journal import printable
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.api.errors import first_fault, refusal_for
-from mpc_gms_service.charts.scales import count, figure
+from mpc_gms_service.charts.scales import figure
+from mpc_gms_service.charts.wording import when
+from mpc_gms_service.console.forms import Given, form_again, only
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router, plant_path
 from mpc_gms_service.console.previews import preview
-from mpc_gms_service.console.sessions import Operator, Reader
+from mpc_gms_service.console.sessions import Operator, Reader, Sender
 from mpc_gms_service.runner import PlantRunner
 
 router = page_router("/plants/{name}")
-
-
-def _choices(values: Any) -> list[tuple[str, str]]:
-    return [("", "As the file shows"), *((value, value) for value in get_args(values))]
-
-
-READING_OPTIONS = [
-    ("column", "Column", "The column of values.", None),
-    ("kind", "Kind", "What the values are.", _choices(Kind)),
-    ("unit", "Unit", "If the header does not say.", _choices(UnitName)),
-    ("stamps", "Stamps", "Which end of its interval a time marks.", _choices(Stamping)),
-    ("date_order", "Date order", "Of day, month and year.", _choices(DateOrder)),
-    ("decimal", "Decimal", "The decimal mark: . or ,", None),
-    ("time_column", "Time column", "The column that gives the time.", None),
-    ("where", "Where", "COLUMN=VALUE reads only such rows.", None),
-    ("sheet", "Sheet", "In a workbook.", None),
-    ("wind_capacity_mw", "Wind capacity in MW", "To turn wind speed into power.", None),
-]
-
-
-async def _filled_in(request: Request) -> dict[str, str]:
-    fields = (await request.form()).items()
-    return {name: text.strip() for name, text in fields if isinstance(text, str) and text.strip()}
-
-
-Given = Annotated[dict[str, str], Depends(_filled_in)]
 
 
 @router.get("/outages")
@@ -58,15 +29,14 @@ def outages(request: Request, _: Reader, runner: Runner, number: PageNumber = 1)
 
 
 @router.post("/outages")
-def preview_outage(request: Request, _: Operator, runner: Runner, given: Given) -> Response:
+def preview_outage(request: Request, _: Sender, runner: Runner, given: Given) -> Response:
     try:
-        outage = ForcedOutage(**_only(given, "unit", "start", "weeks", "derate_mw", "reason"))
+        outage = ForcedOutage(**only(given, *ForcedOutage.model_fields.keys() - {"id"}))
         lost = f"{figure(outage.derate_mw)} MW short" if outage.derate_mw else "out"
-        start = outage.first_day if outage.first_day.weekday() else outage.start
-        proposal = f"{outage.unit} is {lost} from {start} for {count(outage.weeks, 'week')}"
+        proposal = f"{outage.unit} is {lost}, {when(outage)}"
         return preview(request, runner, Scenario(outages=(outage,)), proposal, section="/outages")
     except (InputError, ValidationError) as error:
-        return _form_again(_outages_page, request, runner, given, error)
+        return form_again(_outages_page, request, runner, given, error)
 
 
 @router.post("/outages/{outage_id}")
@@ -75,40 +45,17 @@ def revise_outage(
     runner: Runner,
     outage_id: int,
     weeks: Annotated[int, Form(ge=1, le=LONGEST_FORCED_WEEKS)] = 1,
+    last_day: Annotated[Day | None, Form()] = None,
     withdraw: Annotated[bool, Form()] = False,
 ) -> Response:
     by = Caller(visitor.identity.name)
     if withdraw:
         runner.controller.withdraw_outage(outage_id, by=by)
+    elif last_day:
+        runner.controller.change_outage(outage_id, last_day=last_day, by=by)
     else:
         runner.controller.change_outage(outage_id, weeks=weeks, by=by)
     return RedirectResponse(f"{plant_path(runner.name)}/outages", 303)
-
-
-@router.get("/forecasts")
-def forecasts(request: Request, _: Reader, runner: Runner, number: PageNumber = 1) -> Response:
-    return _forecasts_page(request, runner, number=number)
-
-
-@router.post("/forecasts")
-def preview_forecast(
-    request: Request, _: Operator, runner: Runner, given: Given, file: UploadFile
-) -> Response:
-    source = printable(file.filename or "")[:200].strip() or "the upload"
-    try:
-        options = ForecastOptions(**_only(given, *(option[0] for option in READING_OPTIONS)))
-        reading = runner.read_forecast(file.file.read(), source, options)
-        return preview(
-            request,
-            runner,
-            Scenario(forecast=reading.forecast),
-            f"A forecast of {count(len(reading.forecast.rows), 'week')} from {source}",
-            section="/forecasts",
-            source=source,
-            notes=(reading.summary, *reading.notes),
-        )
-    except (InputError, ValidationError) as error:
-        return _form_again(_forecasts_page, request, runner, given, error)
 
 
 @router.get("/overrides")
@@ -117,15 +64,19 @@ def overrides(request: Request, _: Reader, runner: Runner, number: PageNumber = 
 
 
 @router.post("/overrides")
-def preview_override(request: Request, _: Operator, runner: Runner, given: Given) -> Response:
+def preview_override(request: Request, _: Sender, runner: Runner, given: Given) -> Response:
     try:
-        if not (outage := movable(runner).get(given.get("outage", ""))):
-            raise InputError("this outage has begun, or is no longer in the plan", field="outage")
+        if not (outage := (running(runner) | movable(runner)).get(given.get("outage", ""))):
+            raise InputError("this outage is no longer in the plan", field="outage")
         if "reason" not in given:
             raise InputError("an override needs a reason; say why it is made", field="reason")
         fields = {"task": outage.task, "order": outage.order, "start": outage.start}
+        if given.get("kind") == "extend":
+            more = Extend(task=outage.task, order=outage.order, **only(given, "weeks", "reason"))
+            scenario = Scenario(overrides=(more,))
+            return preview(request, runner, scenario, more.in_words(), section="/overrides")
         kind = Defer if given.get("kind") == "defer" else Pin
-        override = kind.model_validate(fields | _only(given, "start", "reason"))
+        override = kind.model_validate(fields | only(given, "start", "reason"))
         # To move an outage again is to take back what was said of it before, and the page says so.
         replaced = [
             one
@@ -139,7 +90,7 @@ def preview_override(request: Request, _: Operator, runner: Runner, given: Given
             request, runner, scenario, override.in_words(), section="/overrides", notes=notes
         )
     except (InputError, ValidationError) as error:
-        return _form_again(_overrides_page, request, runner, given, error)
+        return form_again(_overrides_page, request, runner, given, error)
 
 
 @router.post("/overrides/{override_id}/revoke")
@@ -148,7 +99,7 @@ def preview_revocation(request: Request, _: Operator, runner: Runner, override_i
     return preview(request, runner, Scenario(revoke=(override_id,)), proposal, section="/overrides")
 
 
-def _outages_page(request: Request, runner: PlantRunner, number: int, **more: Any) -> Response:
+def _outages_page(request: Request, runner: PlantRunner, number: int = 1, **more: Any) -> Response:
     return page(
         request,
         "outages.html",
@@ -160,25 +111,18 @@ def _outages_page(request: Request, runner: PlantRunner, number: int, **more: An
     )
 
 
-def _forecasts_page(request: Request, runner: PlantRunner, number: int, **more: Any) -> Response:
-    return page(
-        request,
-        "forecasts.html",
-        plant=runner.controller.state().plant,
-        reading_options=READING_OPTIONS,
-        listed=runner.controller.history.forecasts(newest_first(number)),
-        number=number,
-        **more,
-    )
-
-
-def _overrides_page(request: Request, runner: PlantRunner, number: int, **more: Any) -> Response:
+def _overrides_page(
+    request: Request, runner: PlantRunner, number: int = 1, **more: Any
+) -> Response:
     return page(
         request,
         "overrides.html",
         plant=runner.controller.state().plant,
         week=runner.week,
-        movable=[(key, f"{one.task}, now {one.start}") for key, one in movable(runner).items()],
+        movable=[
+            (key, f"{one.task}, {when(one)}")
+            for key, one in (movable(runner) | running(runner)).items()
+        ],
         listed=runner.controller.history.overrides(newest_first(number), "active"),
         number=number,
         **more,
@@ -194,26 +138,7 @@ def movable(runner: PlantRunner) -> dict[str, Outage]:
     return {keys.get(outage.order, outage.order): outage for outage in ahead}
 
 
-def _only(given: dict[str, str], *names: str) -> dict[str, Any]:
-    return {name: given[name] for name in names if name in given}
-
-
-def _form_again(
-    form_page: Callable[..., Response],
-    request: Request,
-    runner: PlantRunner,
-    given: dict[str, str],
-    error: InputError | ValidationError,
-) -> Response:
-    """With what was typed, and the field at fault marked."""
-    if isinstance(error, ValidationError):
-        error = first_fault([dict(fault) for fault in error.errors()])
-    return form_page(
-        request,
-        runner,
-        number=1,
-        status_code=refusal_for(error).status_code,
-        given=given,
-        error=str(error),
-        error_field=(error.field or "").rpartition(".")[2],
-    )
+def running(runner: PlantRunner) -> dict[str, Outage]:
+    """Those that can still overrun, by their orders."""
+    state, week = runner.controller.state(), runner.week
+    return {outage.order: outage for outage in state.memory.begun if outage.end >= week - 1}

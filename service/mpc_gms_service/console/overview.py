@@ -1,4 +1,4 @@
-"""The first screen: is all well, what is committed, what starts soon, and what changed."""
+"""The first screen: what needs a decision, is all well, what is out, and what changed."""
 
 from hashlib import sha256
 from typing import Annotated, Literal, NamedTuple
@@ -15,6 +15,7 @@ from mpc_gms_service.charts.headline import headline
 from mpc_gms_service.charts.lanes import TRACE
 from mpc_gms_service.charts.scales import count, figure
 from mpc_gms_service.charts.timeline import MOST_PAST_WEEKS, timeline
+from mpc_gms_service.console.agenda import agenda
 from mpc_gms_service.console.pages import page, page_router, plant_path, why_path
 from mpc_gms_service.console.sessions import Reader
 from mpc_gms_service.runner import PlantRunner
@@ -57,7 +58,8 @@ def overview(
     group: Grouping = "auto",
 ) -> Response:
     status = runner.status()
-    version = _version(status)
+    head, today = runner.controller.history.head(), runner.today
+    version = _version(status, also=f"{head.plant.orders} {today}")
     if request.headers.get("if-none-match") == version:
         return Response(status_code=304)
     state = runner.controller.state() if status.plan else None
@@ -75,6 +77,7 @@ def overview(
         plant=state.plant,
         plan=plan,
         week=week,
+        agenda=agenda(state, runner.controller.orders.suggestions(), today),
         decision=state.memory.decision,
         forced_now=[outage for outage in forced if outage.start <= week <= outage.end],
         soon=_starting_soon(plan, week),
@@ -88,6 +91,8 @@ def overview(
             now=week,
             selection=Selection(words, only, group),
             link=lambda outage: why_path(runner.name, outage),
+            move_link=lambda outage: f"{plant_path(runner.name)}/request?order={outage.order}",
+            today=today,
         ),
     )
 
@@ -100,9 +105,9 @@ def download(_: Reader, runner: Runner, form: Format) -> Response:
     return Response(data, headers=headers, media_type=MEDIA_TYPES[form])
 
 
-def _version(*statuses: PlantStatus) -> str:
+def _version(*statuses: PlantStatus, also: str = "") -> str:
     """An open page sends this back, and is drawn anew only if it has changed."""
-    digest = sha256("".join(status.model_dump_json() for status in statuses).encode())
+    digest = sha256(also.join(["", *(status.model_dump_json() for status in statuses)]).encode())
     return f'"{digest.hexdigest()[:16]}"'
 
 
@@ -133,6 +138,7 @@ def _shortages(weeks: tuple[PlannedWeek, ...]) -> list[str]:
     found = []
     for words, field in (
         ("Demand goes unserved", "unserved_mw"),
+        ("Running units give a surplus, over demand", "surplus_mw"),
         ("The reserve is short", "reserve_shortfall_mw"),
     ):
         if short := {week.week: mw for week in weeks if (mw := getattr(week, field)) > TRACE}:

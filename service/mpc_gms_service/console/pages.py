@@ -1,30 +1,34 @@
 """What all pages share: their templates, their headers, and how they tell of a refusal."""
 
 import logging
+import secrets
 from collections.abc import Callable, Coroutine
 from operator import methodcaller
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 from urllib.parse import quote, urlencode
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.routing import APIRoute
+from pydantic import ValidationError
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plan import Outage
+from mpc_gms.model.work_order import OrderRecord, OrderState
 from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.records import Paging
 from mpc_gms_service.api.errors import first_fault, refusal_for
 from mpc_gms_service.charts.rendering import templates
-from mpc_gms_service.console.sessions import SESSIONS, Refused, SignedOut, session_key
-from mpc_gms_service.console.wording import dates, moment
+from mpc_gms_service.console.sessions import Refused, SignedOut, visitor_of
 
 log = logging.getLogger(__name__)
 
 PAGE_SIZE = 50
 PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
+_STATE_NAMES = {state: state.replace("_", " ").capitalize() for state in get_args(OrderState)}
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
@@ -39,8 +43,9 @@ def plant_path(name: str) -> str:
     return f"/plants/{quote(name, safe='')}"
 
 
-def why_path(name: str, outage: Outage) -> str:
-    which = {"task": outage.task, "year": outage.year, "order": outage.order}
+def why_path(name: str, work: Outage | OrderRecord) -> str:
+    order = work.order if isinstance(work, Outage) else work.id
+    which = {"task": work.task, "year": work.year, "order": order}
     return f"{plant_path(name)}/why?{urlencode(which)}"
 
 
@@ -49,8 +54,9 @@ def newest_first(number: int) -> Paging:
 
 
 TEMPLATES = templates(__package__)
-TEMPLATES.filters.update(dates=dates, in_words=methodcaller("in_words"), moment=moment)
+TEMPLATES.filters.update(in_words=methodcaller("in_words"))
 TEMPLATES.globals.update(PAGE_SIZE=PAGE_SIZE, plant_path=plant_path, why_path=why_path)
+TEMPLATES.globals.update(STATE_NAMES=_STATE_NAMES, new_key=secrets.token_urlsafe)
 
 
 def page(request: Request, template: str, *, status_code: int = 200, **context: Any) -> Response:
@@ -68,6 +74,9 @@ def page(request: Request, template: str, *, status_code: int = 200, **context: 
         "error": None,
         "error_field": None,
     }
+    if name and template != "problem.html":  # which must show without the store
+        runner = request.app.state.daemon.plants[name]
+        shared |= {"today": runner.today, "timezone": runner.timezone}
     html = TEMPLATES.get_template(template).render(shared | context)
     return HTMLResponse(html.encode(errors="replace"), status_code, _HEADERS)
 
@@ -99,8 +108,8 @@ class _PageRoute(APIRoute):
             try:
                 # A form is read before its route's checks, and one with a file may be large.
                 has_file = request.headers.get("content-type", "").startswith("multipart/")
-                if has_file and not SESSIONS.find(session_key(request)):
-                    raise SignedOut
+                if has_file:
+                    await run_in_threadpool(visitor_of, request)
                 return await handle(request)
             except SignedOut:
                 return _to_sign_in(request)
@@ -114,6 +123,8 @@ class _PageRoute(APIRoute):
             except RequestValidationError as error:
                 faults = [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
                 return _problem(request, 422, str(first_fault(faults)))
+            except ValidationError as error:
+                return _problem(request, 422, str(first_fault(list(map(dict, error.errors())))))
             except HTTPException as error:
                 return _problem(request, error.status_code, error.detail)
 

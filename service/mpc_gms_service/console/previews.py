@@ -9,10 +9,12 @@ from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
+from mpc_gms.control.doubts import doubts as doubts_of
 from mpc_gms.model.base import InputError
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
+from mpc_gms_service.charts.forecast import forecast_charts
 from mpc_gms_service.charts.lanes import TRACE
 from mpc_gms_service.charts.timeline import timeline
 from mpc_gms_service.console.pages import page, page_router, plant_path
@@ -31,9 +33,12 @@ def preview(
     section: str,
     source: str = "",
     notes: Sequence[str] = (),
+    doubts: Sequence[InputError] = (),
 ) -> Response:
     """The page carries the news itself, so that nothing is kept of a preview that is left."""
-    trial, state = runner.what_if(scenario), runner.controller.state()
+    trial = runner.what_if(scenario, request.state.visitor.identity)
+    state, weeks = runner.controller.state(), trial.plan.weeks
+    in_force = state.plant.outlook.updated(state.forecast)
     change = trial.difference
     forced = [*state.forced_outages, *scenario.outages]
     return page(
@@ -46,6 +51,8 @@ def preview(
         scenario=scenario,
         source=source,
         notes=notes,
+        doubts=doubts,
+        charts=forecast_charts(in_force, scenario.forecast, runner.week, weeks[-1].week),
         preview_id=secrets.token_urlsafe(16),
         timeline=timeline(
             state.plant,
@@ -79,5 +86,8 @@ def confirm(
         elif news.revoke:
             runner.controller.revoke_override(news.revoke[0], by=by)
         else:
+            state = runner.controller.state()
+            if not force and (doubted := doubts_of(news.forecast, state, runner.week, source)):
+                raise doubted[0]
             runner.controller.add_forecast(news.forecast, source=source, by=by)
     return RedirectResponse(plant_path(runner.name), 303)

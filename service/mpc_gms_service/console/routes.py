@@ -3,7 +3,16 @@
 from fastapi import Response
 
 from mpc_gms.store.errors import NotFound
-from mpc_gms_service.console import news, overview, previews, records, sign_in, why
+from mpc_gms_service.console import (
+    forecasts,
+    news,
+    orders,
+    overview,
+    previews,
+    records,
+    sign_in,
+    why,
+)
 from mpc_gms_service.console.pages import TEMPLATES, page_router
 
 _STATIC_FILES = {
@@ -13,7 +22,7 @@ _STATIC_FILES = {
 }
 
 router = page_router()
-for pages in (sign_in, overview, news, previews, records, why):
+for pages in (sign_in, overview, orders, news, forecasts, previews, records, why):
     router.include_router(pages.router)
 
 

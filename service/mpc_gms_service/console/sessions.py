@@ -1,16 +1,13 @@
 """Who is signed in, and whether a form really came from the console."""
 
 import secrets
-from collections import OrderedDict
 from dataclasses import dataclass
-from threading import Lock
 from typing import Annotated
 
 from fastapi import Depends, Form, Request
 
+from mpc_gms.store.sessions import find_session
 from mpc_gms.store.tokens import Identity
-
-MOST_SESSIONS_PER_TOKEN = 100
 
 
 class SignedOut(Exception):
@@ -30,36 +27,9 @@ class Visitor:
     def can_write(self) -> bool:
         return self.identity.role == "operator"
 
-
-class Sessions:
-    """Kept in memory, so that the browser holds a random key and never the token."""
-
-    def __init__(self) -> None:
-        self._tokens: OrderedDict[str, tuple[str, str]] = OrderedDict()
-        self._lock = Lock()
-
-    def open(self, token: str) -> str:
-        key = secrets.token_urlsafe(32)
-        with self._lock:
-            same_token = [old for old, (held, _) in self._tokens.items() if held == token]
-            if len(same_token) >= MOST_SESSIONS_PER_TOKEN:
-                del self._tokens[same_token[0]]
-            self._tokens[key] = token, secrets.token_urlsafe(32)
-        return key
-
-    def find(self, key: str) -> tuple[str, str] | None:
-        """The session's token, and the key that its forms carry."""
-        with self._lock:
-            if key in self._tokens:
-                self._tokens.move_to_end(key)
-            return self._tokens.get(key)
-
-    def close(self, key: str) -> None:
-        with self._lock:
-            self._tokens.pop(key, None)
-
-
-SESSIONS = Sessions()
+    @property
+    def can_request(self) -> bool:
+        return self.identity.role != "viewer"
 
 
 def session_key(request: Request) -> str:
@@ -72,16 +42,17 @@ def cookie_name(request: Request) -> str:
     return f"mpc_gms_session{port if port.isascii() and port.isdigit() else ''}"
 
 
-def _visitor(request: Request) -> Visitor:
-    session = SESSIONS.find(session_key(request))
+def visitor_of(request: Request) -> Visitor:
+    daemon = request.app.state.daemon
+    session = find_session(daemon.database, session_key(request))
     # The token is checked at each request, so that revoking it ends its sessions.
-    if not session or not (identity := request.app.state.daemon.authenticate(session[0])):
+    if not session or not (identity := daemon.holder_of(session.token)):
         raise SignedOut
-    request.state.visitor = visitor = Visitor(identity, session[1])
+    request.state.visitor = visitor = Visitor(identity, session.form_key)
     return visitor
 
 
-Reader = Annotated[Visitor, Depends(_visitor)]
+Reader = Annotated[Visitor, Depends(visitor_of)]
 
 
 def refuse_other_sites(request: Request) -> None:
@@ -108,8 +79,18 @@ Sender = Annotated[Visitor, Depends(_sender)]
 
 def _operator(visitor: Sender) -> Visitor:
     if not visitor.can_write:
-        raise Refused("A viewer's token cannot change the plan. Sign in with an operator's.")
+        role = visitor.identity.role
+        raise Refused(f"A {role}'s token cannot change the plan. Sign in with an operator's.")
     return visitor
 
 
 Operator = Annotated[Visitor, Depends(_operator)]
+
+
+def _requester(visitor: Sender) -> Visitor:
+    if not visitor.can_request:
+        raise Refused("A viewer's token cannot ask for days. Sign in with a requester's.")
+    return visitor
+
+
+Requester = Annotated[Visitor, Depends(_requester)]

@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 
+from mpc_gms.store.sessions import LIFETIME, close_session, open_session
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import (
-    SESSIONS,
     Sender,
     cookie_name,
     refuse_other_sites,
@@ -35,7 +35,8 @@ def sign_in(
     response = RedirectResponse(then if _OWN_PAGE.fullmatch(then) else "/", 303)
     response.set_cookie(
         cookie_name(request),
-        SESSIONS.open(token.strip()),
+        open_session(request.app.state.daemon.database, token.strip()),
+        max_age=int(LIFETIME.total_seconds()),
         httponly=True,
         samesite="lax",
         secure=request.url.scheme == "https",
@@ -45,7 +46,7 @@ def sign_in(
 
 @router.post("/sign-out")
 def sign_out(request: Request, _: Sender) -> Response:
-    SESSIONS.close(session_key(request))
+    close_session(request.app.state.daemon.database, session_key(request))
     response = RedirectResponse("/", 303)
     response.delete_cookie(cookie_name(request))
     return response

@@ -12,6 +12,7 @@ from prometheus_client.registry import Collector
 
 from mpc_gms.model.plan import Plan, PlannedWeek, Rule
 from mpc_gms.model.weeks import Week
+from mpc_gms.store import outbox
 from mpc_gms.store.arrivals import ForecastArrivals
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
@@ -31,6 +32,8 @@ GAUGES = {
     "step_due": ("1 while a week is uncommitted or news is unplanned.",),
     "last_commit_age_seconds": ("The time since a week was last committed.",),
     "forecast_age_seconds": ("The time since a forecast last arrived.",),
+    "requests_waiting": ("The requests for days that nobody has decided on.",),
+    "notices_waiting": ("The notices that have not reached every recipient.",),
     "capacity_out_mw": ("The capacity that is out in the committed week.", "cause"),
     "crew_in_use": ("The people at work in the committed week.",),
     "plan_solve_seconds": ("The time that the plan's search took.",),
@@ -79,7 +82,7 @@ class PlantGauges(Collector):
 class _Reader:
     def __init__(self, runner: PlantRunner, database: Database) -> None:
         self.name = runner.name
-        self._runner = runner
+        self._runner, self._database = runner, database
         self._forecasts = ForecastArrivals(database, runner.name)
         self._last_commit: _Commit | None = None
         self._failed = False
@@ -106,6 +109,8 @@ class _Reader:
         yield Sample("step_due", is_behind or status.news_pending)
         yield Sample("forecast_age_seconds", _age(self._forecasts.latest()))
         state = self._runner.controller.state()
+        yield Sample("requests_waiting", sum(o.state == "requested" for o in state.orders))
+        yield Sample("notices_waiting", outbox.waiting(self._database, self.name))
         if state.published is None or state.memory.decision is None:
             return
         yield from _of_plan(state.published)

@@ -32,7 +32,8 @@ def test_a_viewer_reads_and_cannot_write_until_revoked(service):
     secret = create_token(service.daemon.database, Identity("wall", "viewer"), "test")
     viewer = TestClient(service.app, headers={"Authorization": f"bearer {secret}"})
     for method, path in operations(service):
-        assert (viewer.request(method, path).status_code == 403) == (method != "GET"), path
+        stores = method != "GET" and not path.endswith(("/what-if", "/assess"))
+        assert (viewer.request(method, path).status_code == 403) == stores, path
     assert viewer.get(f"{MILL}plan").status_code == 200
     revoke_token(service.daemon.database, "wall", "test")
     assert viewer.get(f"{MILL}plan").status_code == 401

@@ -43,12 +43,18 @@ def test_without_a_session_every_page_is_the_sign_in_page(service):
 def test_a_viewer_reads_every_page_and_writes_nothing(service, signed_in):
     viewer = signed_in("viewer")
     before = service.items("audit")
+    previews = {f"{MILL}/{part}" for part in ("outages", "forecasts", "overrides")}
     for path in paths("GET"):
         page = viewer.get(path, params={"task": "A"})
         assert page.status_code == 200, path
-        assert set(re.findall(r'method="post" action="(.+?)"', page.text)) <= {"/sign-out"}
-    for path in paths("POST"):
+        assert set(re.findall(r'method="post" action="(.+?)"', page.text)) <= {
+            "/sign-out",
+            *previews,
+        }
+    for path in set(paths("POST")) - previews:
         assert viewer.post(path, data=TRIP | viewer.key).status_code == 403, path
+    what_if = viewer.post(f"{MILL}/outages", data=TRIP | viewer.key)
+    assert (what_if.status_code, "Confirm" in what_if.text) == (200, False)
     assert service.items("audit") == before
 
 
@@ -124,7 +130,7 @@ def test_a_pin_that_breaks_a_rule_is_stored_only_if_forced(service, signed_in):
 
 @pytest.mark.parametrize(
     ("field", "text"),
-    [("unit", "Z"), ("start", "soon"), ("weeks", "0"), ("derate_mw", "nan")],
+    [("unit", "Z"), ("first_day", "soon"), ("last_day", "2020-01-01"), ("derate_mw", "nan")],
 )
 def test_a_mistake_returns_the_form_as_typed_with_the_field_marked(signed_in, field, text):
     operator = signed_in()

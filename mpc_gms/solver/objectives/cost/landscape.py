@@ -5,6 +5,7 @@ import numpy as np
 from mpc_gms.solver.dispatch.weekly import dispatch, ready_mw, weekly_value
 from mpc_gms.solver.kernels.walk import TOLERANCE, padded
 from mpc_gms.solver.kernels.week_costs import Market, Weeks
+from mpc_gms.solver.objectives.cost.convex_adds import convex_adds
 from mpc_gms.solver.objectives.cost.recommit import new_trial
 from mpc_gms.solver.objectives.cost.walk import Switching, begin_costing, lower_cost
 from mpc_gms.solver.pricing.market import market_of
@@ -54,6 +55,8 @@ class Costing(Landscape):
         output_mw = dispatch(problem, capacity_mw, running)
         value = float(weekly_value(problem, capacity_mw, running, output_mw).sum())
         return Outcome(value, running, output_mw, ready_mw(problem.fleet, capacity_mw, running))
+
+    weekly_adds = staticmethod(convex_adds)
 
     def new_surroundings(self) -> Surroundings:
         market, count = self._market, self.problem.week_count

@@ -54,6 +54,23 @@ class Expecting(Landscape):
         assert problem.hourly is not None
         return Outcome(Costing(problem.hourly).value_at(starts))
 
+    @classmethod
+    def start_values(cls, problem: Problem) -> Floats:
+        assert problem.hourly is not None
+        hourly, costing = problem.hourly, Costing(problem.hourly)
+        costing.stand_at(problem.starts)
+        adds = np.zeros((len(hourly.unit), len(costing.every_period)))
+        costing.costs(costing.places, adds)
+        for o in costing.store_of:
+            adds[o] = costing.store_outage_adds(o)
+        first_days = 7 * np.arange(problem.week_count) + hourly.weekday[:, None]
+        total, of_day = np.pad(adds.cumsum(axis=1), [(0, 0), (1, 0)]), costing.periods.of_day
+        first, end = (
+            np.take_along_axis(total, of_day.take(days, mode="clip"), axis=1)
+            for days in (first_days, first_days + hourly.days[:, None])
+        )
+        return np.asarray(end - first)
+
     def bounds(self, near: Ints, share: float, pace: Pace) -> tuple[float, float] | None:
         if np.isin(self._hourly.unit, self._hourly.store_unit).any():
             return None  # the cost is not convex in a store's size

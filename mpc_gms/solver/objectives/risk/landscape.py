@@ -47,6 +47,21 @@ class Risking(Landscape):
         tables.capacity[:] = capacity_mw / hazard.step_mw
         return Outcome(tabulate(hazard, tables))
 
+    @staticmethod
+    def weekly_adds(
+        problem: Problem, capacity_mw: Floats, whole_mw: Floats, working_mw: Floats
+    ) -> Floats:
+        """With the fleet's losses taken as logistic, which has tails like a table's."""
+        rate, unit = problem.fleet.forced_outage_rate, problem.work.unit
+        scale_mw = 0.55 * np.sqrt(rate * (1 - rate) @ capacity_mw**2) + 1e-6
+        sound = 1 - rate[unit, None]
+        short_mw = problem.demand.net_peak_mw - (1 - rate) @ capacity_mw + sound * capacity_mw[unit]
+        working, whole = (
+            scale_mw * np.logaddexp(0, (short_mw - sound * mw) / scale_mw)
+            for mw in (working_mw, whole_mw)
+        )
+        return np.asarray(working - whole)
+
     def new_surroundings(self) -> Surroundings:
         return Tallied(self.work, begin_risking, (self._hazard, _tables(self._hazard)))
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from mpc_gms_service.cli import forecast_options as flags
-from mpc_gms_service.cli.answers import print_json, say
+from mpc_gms_service.cli.answers import print_json, print_table, say
 from mpc_gms_service.cli.options import AsJson
 from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
 
@@ -34,11 +34,36 @@ def send_forecast(
     growth_percent: flags.GrowthPercent = 0,
     wind_capacity_mw: flags.WindCapacityMw = None,
     turbine_curve: flags.TurbineCurve = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Even if it is long past, or far from what is known.")
+    ] = False,
 ) -> None:
     """Give a running service a forecast: any file that `mpc-gms forecast` reads."""
     options = flags.forecast_options(context).model_dump(mode="json", exclude_defaults=True)
     answer = _send(url, plant, "forecasts", file, options)
     _confirm(answer, f"Sent forecast {answer['id']}; weeks: {answer['weeks']}.", as_json)
+
+
+@app.command(rich_help_panel=PANEL)
+def withdraw_forecast(
+    forecast_id: Annotated[
+        int | None, typer.Argument(metavar="[ID]", help="Without one, the forecasts are listed.")
+    ] = None,
+    plant: ServedPlant = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Take back a forecast that was sent. Its weeks go back to what the others say."""
+    from mpc_gms_service.cli.client import Client
+
+    if forecast_id is not None:
+        answer = Client(url, plant).call("DELETE", f"forecasts/{forecast_id}")
+        return _confirm(answer, f"Withdrew forecast {forecast_id}.", as_json)
+    items = [item for item in Client(url, plant).items("forecasts") if not item["withdrawn"]]
+    if as_json:
+        return print_json({"items": items})
+    columns = ("id", "at", "author", "weeks", "source")
+    return print_table(columns, ([item[name] for name in columns] for item in items))
 
 
 @app.command(rich_help_panel=PANEL)

@@ -1,12 +1,17 @@
 """`mpc-gms serve`."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mpc_gms_service.cli.options import ScheduleFile
 from mpc_gms_service.cli.service_options import PANEL, Db
+
+if TYPE_CHECKING:
+    from mpc_gms_service.runner import PlantRunner
+    from mpc_gms_service.settings import Settings
 
 app = typer.Typer()
 
@@ -71,6 +76,16 @@ def serve(
         log_json=log_json or None,
         private_metrics=private_metrics or None,
     )
+    run_service(plants, settings, temporary_token=temporary_token)
+
+
+def run_service(
+    plants: list[str],
+    settings: "Settings",
+    *,
+    temporary_token: bool,
+    after_step: Callable[["PlantRunner"], None] | None = None,
+) -> None:
     # These take seconds to load, which a mistyped flag should not wait for.
     from mpc_gms.store.tokens import Identity, new_secret
     from mpc_gms_service import server
@@ -80,6 +95,10 @@ def serve(
     configure_logs(as_json=settings.log_json)
     with server.listen(settings.host, settings.port) as listener:
         daemon = Daemon(plants, settings)
+        if after_step:
+            daemon.on_step.append(
+                lambda done: after_step(daemon.plants[done.plant]) if done.step else None
+            )
         if temporary_token:
             daemon.admit(secret := new_secret(), Identity("temporary token", "operator"))
             sign_in = f"with this token, which lasts until the service stops: {secret}"

@@ -1,11 +1,15 @@
 """`mpc-gms token`. It works on the store itself, so it needs no running service and no token."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from mpc_gms.model.base import InputError
 from mpc_gms_service.cli.answers import print_table, say
 from mpc_gms_service.cli.service_options import PANEL, Db, open_store
+
+if TYPE_CHECKING:
+    from mpc_gms.store.database import Database
 
 app = typer.Typer()
 token = typer.Typer(no_args_is_help=True, help="Make, list and revoke the service's tokens.")
@@ -21,15 +25,26 @@ Name = Annotated[
 def create(
     name: Name,
     role: Annotated[
-        Literal["viewer", "operator"], typer.Option(help="Viewers read; operators also write.")
+        Literal["viewer", "requester", "operator"],
+        typer.Option(help="Viewers read; requesters also ask for days; operators do all."),
     ] = "viewer",
+    units: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--unit",
+            "--units",
+            metavar="NAME",
+            help="A unit or station that a requester may ask for. Repeat it, or use commas.",
+        ),
+    ] = None,
     db: Db = None,
 ) -> None:
     """Print a new token. Only its hash is stored, so it cannot be shown again."""
     from mpc_gms.store.tokens import Identity, create_token
 
     with open_store(db, create=True) as database:
-        print(create_token(database, Identity(name, role), AUTHOR))
+        limit = _units_meant(database, units or [])
+        print(create_token(database, Identity(name, role), AUTHOR, limit))
         say(f"Made the {role} token {name} in {database.name}. It is shown only once.", aside=True)
 
 
@@ -50,7 +65,27 @@ def list_all(db: Db = None) -> None:
 
     with open_store(db) as database:
         rows = [
-            (name, role, *(moment and f"{moment:%Y-%m-%d %H:%M} UTC" for moment in moments))
-            for name, role, *moments in list_tokens(database)
+            (
+                name,
+                role,
+                *(moment and f"{moment:%Y-%m-%d %H:%M} UTC" for moment in (made, revoked)),
+                ", ".join(units),
+            )
+            for name, role, made, revoked, units in list_tokens(database)
         ]
-    print_table(("name", "role", "made", "revoked"), rows)
+    print_table(("name", "role", "made", "revoked", "units"), rows)
+
+
+def _units_meant(database: "Database", given: list[str]) -> list[str]:
+    """A name that no plant in the store has is taken, since the plant may come later."""
+    from mpc_gms.store.versions import equipment_names
+
+    known = equipment_names(database) if given else set()
+    parts = (name for text in given for name in ([text] if text in known else text.split(",")))
+    names = [name.strip() for name in parts if name.strip()]
+    if given and not names:
+        raise InputError("--unit is empty; name a unit or a station")
+    for name in names if known else ():
+        if name not in known:
+            say(f"No plant in this store has a unit or station {name!r}.", aside=True)
+    return names

@@ -1,0 +1,33 @@
+"""A healthy fleet with a story: a schedule taken over, a request that waits, and a trip to come."""
+
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.requests import Request
+from mpc_gms.model.weeks import Week
+from mpc_gms.store.errors import AlreadyDone
+from mpc_gms.store.records import Caller
+from mpc_gms_service.runner import PlantRunner
+
+PLANT = "ieee-rts-wind"
+SCHEDULE = Path(__file__).with_name("schedule.csv")
+FIRST_WEEK = Week.of(2027, 8)
+_REQUEST = Request(
+    unit="U197-2", first_day=date(2027, 5, 17), last_day=date(2027, 5, 21), reason="valve repair"
+)
+_TRIP = ForcedOutage(
+    unit="U350-1", first_day=date(2027, 3, 1), last_day=date(2027, 3, 14), reason="tube leak"
+)
+
+
+def tell_story(runner: PlantRunner) -> None:
+    """After each step. The keys make each thing happen once in a store's life."""
+    controller, today = runner.controller, runner.today
+    if today < _REQUEST.first_day:
+        with suppress(AlreadyDone):
+            controller.orders.request(_REQUEST, today, by=Caller("station at bus 13", "demo"))
+    if _TRIP.first_day <= today <= _TRIP.last_day:
+        with suppress(AlreadyDone):
+            controller.report_outage(_TRIP, by=Caller("control room", "demo"))
