@@ -109,6 +109,15 @@ groups:
           description: '{{ $labels.plant }} reports {{ $labels.code }}, and is planned without that file''s news.'
           runbook: '`mpc-gms status` names the file and the mend; save or send it again.'
 
+      - alert: MpcGmsNoticesStuck
+        expr: min by (plant) (mpc_gms_notices_waiting) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Notices are not getting out
+          description: '{{ $labels.plant }} has notices that some recipient lacks.'
+          runbook: '`mpc-gms status` names the recipient; mend its server, or its URL in MPC_GMS_NOTIFY.'
+
       - alert: MpcGmsForecastStale
         expr: min by (plant) (mpc_gms_forecast_age_seconds) > 35 * 86400
         for: 1h

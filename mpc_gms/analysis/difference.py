@@ -17,6 +17,7 @@ class Difference(Frozen):
     value_change: float
     unserved_change_mw_weeks: float
     shortfall_change_mw_weeks: float
+    eue_change_mwh: float | None = Field(None, description="For a plant with `hours`.")
     moves: tuple[Move, ...]
     added: tuple[Outage, ...]
     removed: tuple[Outage, ...] = Field(description="Not those that have simply finished.")
@@ -42,6 +43,9 @@ def compare(before: Plan, after: Plan, recorded: Iterable[Move]) -> Difference:
         value_change=change("value"),
         unserved_change_mw_weeks=change("unserved_mw"),
         shortfall_change_mw_weeks=change("reserve_shortfall_mw"),
+        eue_change_mwh=None
+        if None in (before.risk.eue_mwh, after.risk.eue_mwh)
+        else change("eue_mwh"),
         moves=tuple(
             Move(
                 task=now.task,

@@ -66,8 +66,8 @@ class Notifier:
     def __init__(self, urls: str) -> None:
         # Their lines can quote a URL or an answer that repeats it.
         for name in ("apprise", "urllib3"):
-            logging.getLogger(name).propagate = False
-            logging.getLogger(name).addHandler(logging.NullHandler())
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+            logging.getLogger(name).addFilter(lambda _: False)
         self.recipients: list[Recipient] = []
         for place, url in enumerate(urls.split(), 1):
             self.recipients.append(Recipient(url, place, self.recipients))

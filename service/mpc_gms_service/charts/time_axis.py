@@ -70,5 +70,5 @@ class TimeAxis:
             elif extent.width > 3:
                 months.append((name, extent))
             else:
-                months.append((str(year) if name == "Jan" else "", extent))
+                months.append((str(year) if name == "Jan" and months else "", extent))
         return months

@@ -28,7 +28,8 @@ def days(span: Days) -> str:
 
 def weeks(span: Days) -> str:
     first, last = Week.containing(span.first_day), Week.containing(span.last_day)
-    return str(first) if first == last else f"{first} to {last}"
+    until = f"W{last.number:02}" if last.year == first.year else last
+    return str(first) if first == last else f"{first} to {until}"
 
 
 def when(span: Days) -> str:

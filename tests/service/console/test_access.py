@@ -7,15 +7,18 @@ import pytest
 from fastapi.testclient import TestClient
 
 from mpc_gms.store.tokens import revoke_token
-from mpc_gms_service.console import news, overview, previews, records, why
+from mpc_gms_service.console import forecasts, news, orders, overview, previews, records, why
+from tests.service.running import Service
 
 MILL = "/plants/mill"
-TRIP = {"unit": "C", "start": "2027-W03", "weeks": "2"}
+TRIP = {"unit": "C", "first_day": "2027-01-18", "last_day": "2027-01-31"}
 
 
 def paths(method):
     routes = [
-        route for pages in (news, overview, previews, records, why) for route in pages.router.routes
+        route
+        for pages in (forecasts, news, orders, overview, previews, records, why)
+        for route in pages.router.routes
     ]
     paths = [
         route.path.replace("{name}", "mill").replace("{form}", "csv")
@@ -43,16 +46,17 @@ def test_without_a_session_every_page_is_the_sign_in_page(service):
 def test_a_viewer_reads_every_page_and_writes_nothing(service, signed_in):
     viewer = signed_in("viewer")
     before = service.items("audit")
+    order = service.items("orders")[0]["id"]
     previews = {f"{MILL}/{part}" for part in ("outages", "forecasts", "overrides")}
     for path in paths("GET"):
-        page = viewer.get(path, params={"task": "A"})
+        page = viewer.get(path.replace("orders/1", f"orders/{order}"), params={"task": "A"})
         assert page.status_code == 200, path
         assert set(re.findall(r'method="post" action="(.+?)"', page.text)) <= {
             "/sign-out",
             *previews,
         }
     for path in set(paths("POST")) - previews:
-        assert viewer.post(path, data=TRIP | viewer.key).status_code == 403, path
+        assert viewer.post(path, data=TRIP | viewer.key | {"once": "1"}).status_code == 403, path
     what_if = viewer.post(f"{MILL}/outages", data=TRIP | viewer.key)
     assert (what_if.status_code, "Confirm" in what_if.text) == (200, False)
     assert service.items("audit") == before
@@ -151,3 +155,19 @@ def test_a_mistake_returns_the_form_as_typed_with_the_field_marked(signed_in, fi
 def test_a_wrong_address_gets_a_page_that_says_so(signed_in, path, status):
     page = signed_in().get(path)
     assert (page.status_code, page.headers["content-type"][:9]) == (status, "text/html")
+
+
+def test_a_sign_in_outlasts_a_restart(service, signed_in, plant_file):
+    cookies = signed_in().cookies
+    with Service(plant_file, service.daemon.settings.db) as restarted:
+        assert "Sign out" in TestClient(restarted.app, cookies=cookies).get(MILL).text
+
+
+def test_a_doubtful_forecast_is_stored_only_once_somebody_vouches_for_it(service, signed_in):
+    operator, file = signed_in(), {"file": ("old.csv", "week,peak_mw\n2019-W05,300\n")}
+    preview = operator.post(f"{MILL}/forecasts", data=operator.key, files=file)
+    assert "Is this forecast right?" in preview.text
+    assert operator.post(f"{MILL}/confirm", data=hidden_fields(preview)).status_code == 422
+    operator.post(f"{MILL}/confirm", data=hidden_fields(preview) | {"force": "true"})
+    operator.post(f"{MILL}/forecasts/1/withdraw", data=operator.key)
+    assert [one["withdrawn"] for one in service.items("forecasts")] == [True]
