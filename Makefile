@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SOURCES := pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
 
 .PHONY: run test lint pins
 
-run: .venv/installed
+run: .venv/runnable
 	$(BIN)/mpc-gms demo
 
 test: .venv/installed
@@ -19,8 +20,13 @@ pins:
 	uv pip compile pyproject.toml --all-extras --group dev --no-header --no-annotate -o requirements.txt
 
 # An editable install copies the bundled cases, so it is renewed when they change.
-.venv/installed: pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
+.venv/runnable: $(SOURCES)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable .
+	touch $@
+
+.venv/installed: $(SOURCES)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
 	$(BIN)/python -m compileall -q mpc_gms service
-	touch $@
+	touch $@ .venv/runnable

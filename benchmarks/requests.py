@@ -5,7 +5,8 @@ import random
 from statistics import median
 from time import perf_counter
 
-from benchmarks.fleets import fleet, hourly_fleet
+from benchmarks.fleets import fleet
+from benchmarks.hours import with_hours
 from benchmarks.runs import START, print_head, print_row
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.requests import Request
@@ -40,7 +41,7 @@ def main() -> None:
     )
     for plant in (
         *(fleet(given.units, 0, o) for o in ("cost", "reserve")),
-        hourly_fleet(given.units),
+        with_hours(given.units, 1),
     ):
         print_row([plant.objective, *measure(plant, given.requests)])
 

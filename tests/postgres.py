@@ -18,7 +18,7 @@ def free_port():
 
 
 class Cluster:
-    def __init__(self):
+    def __init__(self, within=None):
         pytest.importorskip("psycopg", reason="psycopg is not installed (the postgres extra)")
         installed = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]
         if installed[0] is None:
@@ -28,7 +28,7 @@ class Cluster:
         self._numbers = itertools.count()
         # PostgreSQL refuses to run as root, and its own user cannot enter pytest's folders.
         self.user = "postgres" if os.geteuid() == 0 else None
-        self.folder = Path(tempfile.mkdtemp(prefix="mpc-gms-postgres-"))
+        self.folder = Path(tempfile.mkdtemp(prefix="mpc-gms-postgres-", dir=within))
         if self.user:
             shutil.chown(self.folder, self.user)
         self._run("initdb", "--no-sync", "--auth=trust", "--username=gms", "--encoding=UTF8")

@@ -90,7 +90,7 @@ tests:
             exp_annotations:
               summary: The clock disagrees with the store
               description: mill reports clock_ahead, and commits no week meanwhile.
-              runbook: Correct the host's clock; if over a year has really passed, POST replan.
+              runbook: Correct the host's clock; if it is right, `mpc-gms status` says how to confirm it or rewind.
 
   - interval: 1m
     input_series:
@@ -166,6 +166,20 @@ tests:
               summary: A file was refused
               description: mill reports plant_file, and is planned without that file's news.
               runbook: '`mpc-gms status` names the file and the mend; save or send it again.'
+
+  - interval: 1m
+    input_series:
+      - {series: 'mpc_gms_notices_waiting{plant="mill"}', values: 0x9 2x40}
+    alert_rule_test:
+      - {alertname: MpcGmsNoticesStuck, eval_time: 39m, exp_alerts: []}
+      - alertname: MpcGmsNoticesStuck
+        eval_time: 41m
+        exp_alerts:
+          - exp_labels: {severity: warning, plant: mill}
+            exp_annotations:
+              summary: Notices are not getting out
+              description: mill has notices that some recipient lacks.
+              runbook: '`mpc-gms status` names the recipient; mend its server, or its URL in MPC_GMS_NOTIFY.'
 
   - interval: 1m
     input_series:

@@ -56,7 +56,7 @@ groups:
         annotations:
           summary: The clock disagrees with the store
           description: '{{ $labels.plant }} reports {{ $labels.code }}, and commits no week meanwhile.'
-          runbook: Correct the host's clock; if over a year has really passed, POST replan.
+          runbook: Correct the host's clock; if it is right, `mpc-gms status` says how to confirm it or rewind.
 
       - alert: MpcGmsFallback
         expr: |

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+Result = TypeVar("Result")
 
 
 class Progress(NamedTuple):
@@ -14,6 +16,10 @@ class Progress(NamedTuple):
 
 class SearchTimeout(Exception):
     """The search outlasted `Search.timeout`."""
+
+
+class SearchLost(Exception):
+    """The process that was searching crashed or hung."""
 
 
 @dataclass(frozen=True)
@@ -28,3 +34,13 @@ class Search:
     threads: int | None = None  # all cores by default
     stop: Event | None = None  # once set, answer with the best plan so far
     on_progress: Callable[[Progress], None] | None = None
+    # Calls a function with its arguments and then the search, in another process.
+    elsewhere: Callable[[Callable[..., Any], tuple[object, ...], "Search"], Any] | None = None
+    lost: str | None = None  # why every solve is to fail at once
+
+    def run(self, function: Callable[..., Result], *arguments: object) -> Result:
+        """`function(*arguments, self)`, wherever this search is to be done."""
+        if self.elsewhere is None:
+            return function(*arguments, self)
+        result: Result = self.elsewhere(function, arguments, self)
+        return result

@@ -7,7 +7,7 @@ from time import perf_counter
 from mpc_gms.model.base import InputError
 from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.solver.problem import Problem, Solution
-from mpc_gms.solver.search import Search
+from mpc_gms.solver.search import Search, SearchLost
 
 # Each is `module:function` within this package, imported when it is first asked for.
 SOLVERS = {
@@ -25,6 +25,8 @@ SOLVERS = {
 
 
 def solve(problem: Problem, search: Search) -> Solution:
+    if search.lost:
+        raise SearchLost(search.lost)
     if search.solver not in SOLVERS:
         hint = did_you_mean(search.solver, SOLVERS, f"choose from {', '.join(SOLVERS)}")
         raise InputError(f"unknown solver {search.solver!r}; {hint}", field="solver")

@@ -7,7 +7,9 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import Connection, Table, func, select
 
 from mpc_gms.model.base import InputError
-from mpc_gms.store.database import Database, parse_location
+from mpc_gms.store.database import Database
+from mpc_gms.store.location import parse_location
+from mpc_gms.store.restoring import LOGS, seal
 from mpc_gms.store.tables import Row
 
 _ROWS_AT_ONCE = 100
@@ -21,11 +23,17 @@ def back_up(source: Database, target: str | Path) -> int:
     path = Path(url.database or "")
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and a backup overwrites nothing; choose a new name")
+    if stale := [name for suffix in LOGS if os.path.lexists(name := f"{path}{suffix}")]:
+        raise InputError(
+            f"{stale[0]} is the log of the store that was there, and would undo the copy; "
+            "stop any service on it, and move the log away"
+        )
     try:
         # The file gets its name only when whole, so an interrupted backup cannot pass for one.
         with TemporaryDirectory(prefix=".mpc-gms-", dir=path.parent) as folder:
             partial = Path(folder, "backup.db")
             rows = _copy(source, partial)
+            seal(partial)
             partial.rename(path)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None

@@ -4,7 +4,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import NamedTuple
 
-from sqlmodel import Session
+from sqlmodel import Session, func, select
 
 from mpc_gms.control import notices
 from mpc_gms.control.overrides import lapsed
@@ -16,7 +16,7 @@ from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.records import PlanSummary
 from mpc_gms.store.states import Head, Inputs, Snapshot, States, read_head, read_snapshot
-from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow
+from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow, RewindRow
 
 
 class Reading(NamedTuple):
@@ -86,10 +86,12 @@ def commit(database: Database, states: States, read: Reading, inputs: Inputs, st
         )
         session.add(row)
         session.flush()
+        rewinds = session.exec(select(func.count()).where(RewindRow.plant == plant)).one()
         session.add_all(
             DecisionRow(
                 plant=plant,
                 plan_id=row.id,
+                rewinds=rewinds,
                 week=str(decision.week),
                 kind=decision.kind,
                 body=decision.model_dump_json(),

@@ -33,11 +33,13 @@ from mpc_gms.store.records import (
     ForecastRecord,
     ListReceipt,
     ReadingsReceipt,
+    Rewound,
     Scenario,
     ScheduleReceipt,
     WhatIf,
 )
-from mpc_gms.store.states import Readings, outage_in, override_in
+from mpc_gms.store.rewind import rewind
+from mpc_gms.store.states import Readings, outage_in, override_in, read_head
 from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, ForecastWithdrawalRow, OverrideRow
 
 
@@ -103,10 +105,21 @@ class Controller:
         read = self._reader.read()
         return trials.what_if(read, scenario, read.head.current(Week.parse(week)), self.search)
 
-    def request_replan(self, *, by: Caller = PYTHON) -> None:
+    def rewind(self, week: Week | str, reason: str, *, by: Caller = PYTHON) -> Rewound:
+        """Void what a wrong clock committed. `week` is the one that it really is."""
+        with self._journal.entry(Act(by, "plan.rewind", reason)) as entry:
+            done = rewind(entry, self._reader.states, Week.parse(week), reason)
+            entry.head = read_head(entry.session, self.name)
+            if entry.head.plant.forecast:
+                self._put_in_force(entry, merged_anew(entry.session, self.name))
+            summary = f"Rewound from {done.was_committed} to {done.committed_week or 'the start'}"
+            return entry.record(f"{summary} ({reason})", done)
+
+    def request_replan(self, *, by: Caller = PYTHON, confirming: Week | None = None) -> None:
         """Make a step due although nothing has changed."""
         with self._journal.entry(Act(by, "plan.request")) as entry:
-            entry.record("Asked for a new plan", None)
+            confirmed = f", and confirmed that it is {confirming}" if confirming else ""
+            entry.record(f"Asked for a new plan{confirmed}", None)
 
     def change_plant(self, plant: Plant, *, source: str | None = None, by: Caller = PYTHON) -> bool:
         """Put a new version in force, and keep the history. False if nothing differs."""

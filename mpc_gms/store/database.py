@@ -4,40 +4,38 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import Any, Self
+from typing import Any, Self, cast
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
 from sqlmodel import Session
 
 from mpc_gms.model.base import InputError
 from mpc_gms.store import schema
 from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.location import parse_location
+from mpc_gms.store.restoring import set_aside_foreign_log, stand_in
 from mpc_gms.store.tables import StoreRow, now
 
-PATIENCE_SECONDS = 10
+PATIENCE_SECONDS = 8
 # One lock for all writers, as SQLite has. Writes are short, and ids then rise in commit order.
-_POSTGRES_WRITE = f"""
-    SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s';
-    SET LOCAL idle_in_transaction_session_timeout = '60s';
-    SELECT pg_advisory_xact_lock({int.from_bytes(b"mpc-gms")})"""
+_POSTGRES_WRITE = f"SELECT pg_advisory_xact_lock({int.from_bytes(b'mpc-gms')})"
 _POSTGRES_READ = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
-_POSTGRES_DEFAULTS = {
-    "connect_timeout": 5,
-    "tcp_user_timeout": PATIENCE_SECONDS * 1000,
-    "keepalives_idle": PATIENCE_SECONDS,
-    "client_encoding": "utf8",
-    "application_name": "mpc-gms",
-}
 _OUT_OF_SERVICE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 
 
 class Database:
-    """An open store, from a URL or an SQLite file's path. With neither, it lasts until closed."""
+    """An open store, from a URL or an SQLite file's path. With neither, it lasts until closed.
 
-    def __init__(self, location: str | Path | None = None, *, create: bool = True) -> None:
+    With `only_reading`, an SQLite file that cannot be written or is older is read from a copy.
+    """
+
+    def __init__(
+        self, location: str | Path | None = None, *, create: bool = True, only_reading: bool = False
+    ) -> None:
         url = parse_location(location)
         self._scratch = None
         if url.drivername == "sqlite" and url.database in (None, "", ":memory:"):
@@ -51,6 +49,10 @@ class Database:
         self._one_writer = Lock()
         if self.path and not create and not os.path.exists(self.path):
             raise InputError(f"there is no store at {self.name}; name one with --db")
+        if self.path and only_reading and (copy := stand_in(self.path)):
+            self._scratch, self.path = copy
+        if self.path:
+            set_aside_foreign_log(self.path)
         self._engine = self._sqlite(url) if self.path else _postgres(url)
         try:
             self._prepare(create)
@@ -83,6 +85,13 @@ class Database:
                     row.checked_at = now()
             self._write_failed = False
 
+    def server_time(self) -> datetime | None:
+        """SQLite has no clock but ours."""
+        if self.path:
+            return None
+        with self.reading() as session:
+            return cast(datetime, session.connection().exec_driver_sql("SELECT now()").scalar())
+
     def keep_time(self, *, simulated: bool) -> None:
         """Mark a new store as simulated or live, and refuse one of the other kind."""
         with self.writing() as session:
@@ -113,6 +122,8 @@ class Database:
             version = schema.version_of(session.connection(), self.name)
         if version is None and not create:
             raise InputError(f"{self.name} holds no mpc-gms store; name one with --db")
+        if version is None and not self.path:
+            self._require_unicode()
         if self.path:
             self._use_write_ahead_log()
             self._file_id = self.path.stat().st_ino
@@ -120,12 +131,24 @@ class Database:
             with self._exclusive() as session:
                 schema.upgrade(session.connection())
 
+    def _require_unicode(self) -> None:
+        """SQL_ASCII keeps whatever bytes it is given."""
+        with self.reading() as session:
+            encoding = session.connection().exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise InputError(
+                f"{self.name} has the encoding {encoding}, which cannot hold every name; "
+                "create the database with ENCODING 'UTF8'"
+            )
+
     def _use_write_ahead_log(self) -> None:
         """This one statement does not wait for another process that opens a new file with us."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         while True:
             try:
                 with self._connection() as connection:
+                    if connection.exec_driver_sql("PRAGMA user_version").scalar():
+                        connection.exec_driver_sql("PRAGMA user_version = 0")  # see `restoring`
                     connection.exec_driver_sql("PRAGMA journal_mode = WAL")
                 return
             except StoreUnavailable as error:
@@ -160,6 +183,9 @@ class Database:
             with self._engine.connect() as connection:
                 yield connection
         except exc.SQLAlchemyError as error:
+            if getattr(getattr(error, "orig", None), "sqlstate", None) == "22P05":
+                mend = "move the store to a database with ENCODING 'UTF8'"
+                raise InputError(f"{self.name} cannot hold one of these letters; {mend}") from None
             if not _is_out_of_service(error):
                 raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
@@ -191,32 +217,12 @@ class Database:
         return engine
 
 
-def parse_location(location: str | Path | None) -> URL:
-    if "://" not in str(location):
-        return URL.create("sqlite", database=os.path.expanduser(location or ""))
-    mend = "write a file's path, sqlite:///FILE or postgresql://USER@HOST/DATABASE"
-    try:
-        url = make_url(str(location))
-    except (exc.ArgumentError, ValueError):
-        raise InputError(f"the store's URL cannot be read; {mend}") from None
-    if url.get_backend_name() == "sqlite":
-        return url.set(drivername="sqlite")
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        return url.set(drivername="postgresql+psycopg")
-    raise InputError(f"a {url.get_backend_name()} store is not supported; {mend}")
-
-
 def _postgres(url: URL) -> Engine:
     try:
-        return create_engine(
-            url,
-            connect_args={k: v for k, v in _POSTGRES_DEFAULTS.items() if k not in url.query},
-            pool_pre_ping=True,
-            pool_timeout=PATIENCE_SECONDS,
-            hide_parameters=True,
-        )
+        from mpc_gms.store.postgres import postgres_engine
     except ImportError:
         raise InputError("PostgreSQL needs its driver: pip install 'mpc-gms[postgres]'") from None
+    return postgres_engine(url, PATIENCE_SECONDS)
 
 
 def _is_out_of_service(error: exc.SQLAlchemyError) -> bool:

@@ -38,4 +38,4 @@ class Stopped(Exception):
 
 
 class SearchFailed(InputError):
-    """A trial has no answer, because the search raised or timed out."""
+    """A trial has no answer, because the search raised, timed out or was lost."""

@@ -33,7 +33,7 @@ from mpc_gms.store.records import (
     PlanRecord,
     PlanSummary,
 )
-from mpc_gms.store.states import Head, latest_plan, outage_in, override_in, read_head
+from mpc_gms.store.states import Head, latest_plan, not_void, outage_in, override_in, read_head
 from mpc_gms.store.tables import (
     AuditRow,
     DecisionRow,
@@ -80,7 +80,7 @@ class History:
         """From the plan `since` (by default the one before) to a plan (by default the latest)."""
         with self._database.reading() as session:
             after = self._plan_row(session, plan_id)
-            plans = select(PlanRow).where(PlanRow.plant == self._plant)
+            plans = select(PlanRow).where(PlanRow.plant == self._plant, not_void(PlanRow.id))
             if since is None:
                 earlier = plans.where(PlanRow.id < after.id).order_by(col(PlanRow.id).desc())
                 before = session.exec(earlier.limit(1)).first() or after
@@ -101,13 +101,22 @@ class History:
         return Changes(**dict(difference), before_id=before.id, after_id=after.id, news=news)
 
     def plans(self, paging: Paging = EVERYTHING) -> Page[PlanRecord]:
-        return self._page(PlanRow, plan_record, paging, PlanRow.plant == self._plant)
+        return self._page(
+            PlanRow, plan_record, paging, PlanRow.plant == self._plant, not_void(PlanRow.id)
+        )
 
     def decisions(
         self, paging: Paging = EVERYTHING, week: Week | None = None
     ) -> Page[DecisionRecord]:
         wanted = [DecisionRow.week == str(week)] if week else []
-        return self._page(DecisionRow, _decision, paging, DecisionRow.plant == self._plant, *wanted)
+        return self._page(
+            DecisionRow,
+            _decision,
+            paging,
+            DecisionRow.plant == self._plant,
+            not_void(DecisionRow.plan_id),
+            *wanted,
+        )
 
     def forecasts(self, paging: Paging = EVERYTHING) -> Page[ForecastRecord]:
         with self._database.reading() as session:

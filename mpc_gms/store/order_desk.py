@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import date
+from functools import partial
+from typing import Any
 
 from sqlmodel import Session, select
 
@@ -47,7 +49,7 @@ class OrderDesk:
             (order,) = self._named(state, [request])
             if order.state != "requested":
                 raise WrongState(f"{order.task} is no request that waits", field="state")
-        return assess(state, order, today, self._search())
+        return self._search().run(assess, state, order, today)
 
     def request(
         self,
@@ -128,8 +130,8 @@ class OrderDesk:
         units = {one.id: one for one in state.plant.equipment}
         if unit is not None:
             require_known("unit", unit, units, "unit")
-        horizon = HeldPlan(state, self._search()).horizon
-        return room(horizon, today, reserve_mw=reserve_mw, lolp=lolp, unit=units.get(unit or ""))
+        asked = partial(_room, reserve_mw=reserve_mw, lolp=lolp, unit=units.get(unit or ""))
+        return self._search().run(asked, state, today)
 
     def _act(self, act: Act, action: Action, today: date, force: bool) -> Orders:
         while True:
@@ -192,6 +194,10 @@ class OrderDesk:
             mend = "ask again when the first solve is done"
             raise NotFound(f"{self._reader.plant} has no plan yet; {mend}")
         return read.state, _current(read, today)
+
+
+def _room(state: State, today: date, search: Search, **asked: Any) -> Room:
+    return room(HeldPlan(state, search).horizon, today, **asked)
 
 
 def _current(read: Reading, today: date) -> date:

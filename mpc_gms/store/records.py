@@ -124,6 +124,12 @@ class ReadingsReceipt(Frozen):
     notes: tuple[str, ...] = ()
 
 
+class Rewound(Frozen):
+    was_committed: Week
+    committed_week: Week | None = Field(description="The last week that stands.")
+    plans: int = Field(description="How many are void, with their decisions.")
+
+
 class AuditEntry(Frozen):
     id: int
     at: datetime

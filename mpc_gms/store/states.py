@@ -1,10 +1,10 @@
 """A plant's state as the store holds it. Reading it costs the same in the tenth year."""
 
 import json
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
-from sqlalchemy import String, bindparam
+from sqlalchemy import String, bindparam, exists
 from sqlmodel import Session, col, select
 
 from mpc_gms.control.orders.format_1 import with_its_orders, with_order_ids
@@ -18,7 +18,7 @@ from mpc_gms.model.state import Known, Memory, State
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.documents import Latest, read_json
 from mpc_gms.store.orders import LatestOrders
-from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlanRow, PlantRow
+from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlanRow, PlantRow, RewindRow
 
 _OVERRIDE: TypeAdapter[Override] = TypeAdapter(Override)
 
@@ -80,10 +80,19 @@ class Inputs(Frozen):
     release: str
 
 
+def not_void(plan_id: Any) -> Any:
+    """The condition that no rewind holds this column's plan."""
+    of_plant = RewindRow.plant == plan_id.class_.plant
+    return ~exists().where(of_plant, plan_id.between(RewindRow.first_plan, RewindRow.last_plan))
+
+
 # Built once: each step and each request asks these, and building takes longer than asking.
 _PLANT = bindparam("name", type_=String)
 _LATEST_PLAN = (
-    select(PlanRow).where(PlanRow.plant == _PLANT).order_by(col(PlanRow.id).desc()).limit(1)
+    select(PlanRow)
+    .where(PlanRow.plant == _PLANT, not_void(PlanRow.id))
+    .order_by(col(PlanRow.id).desc())
+    .limit(1)
 )
 _OUTAGES_SINCE = select(ForcedOutageRow).where(
     ForcedOutageRow.plant == _PLANT,

@@ -140,6 +140,14 @@ class PlanRow(_Entry, table=True):
     inputs: str = Field(foreign_key="document.digest")
 
 
+class RewindRow(_Entry, table=True):
+    """The plant's plans with these ids and those between are void, and so are their decisions."""
+
+    __tablename__ = "rewind"
+    first_plan: int
+    last_plan: int
+
+
 class DecisionRow(_Entry, table=True):
     __tablename__ = "decision"
     __table_args__ = (
@@ -147,6 +155,7 @@ class DecisionRow(_Entry, table=True):
         Index(
             "one_decision_a_week",
             "plant",
+            "rewinds",
             "week",
             unique=True,
             sqlite_where=_FIRST_OF_ITS_WEEK,
@@ -154,6 +163,7 @@ class DecisionRow(_Entry, table=True):
         ),
     )
     plan_id: int = Field(foreign_key="plan.id")
+    rewinds: int = Field(default=0, sa_column_kwargs={"server_default": "0"})  # before it was made
     week: str
     kind: str
     body: str

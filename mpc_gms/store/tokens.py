@@ -17,7 +17,7 @@ from mpc_gms.store.errors import NotFound
 from mpc_gms.store.journal import printable
 from mpc_gms.store.tables import AuditRow, TokenRow, now
 
-Role = Literal["viewer", "requester", "operator"]
+Role = Literal["viewer", "requester", "operator", "calendar"]
 _NAME = re.compile(r"\w[\w.@+-]{0,63}")
 _IN_FORCE = col(TokenRow.revoked_at).is_(None)
 

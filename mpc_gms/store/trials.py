@@ -1,5 +1,8 @@
 """Solving for news that is not stored: what-if, and whether an override can be kept."""
 
+from dataclasses import replace
+from functools import partial
+
 from mpc_gms.analysis.difference import compare
 from mpc_gms.control.overrides import admit, admit_outage, conflicts
 from mpc_gms.control.step import step
@@ -14,7 +17,12 @@ from mpc_gms.store.records import Scenario, WhatIf
 
 
 def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
-    taken = step(state, week, search, hold=hold)
+    try:
+        taken = search.run(partial(step, hold=hold), state, week)
+    except SearchFailed as lost:
+        if state.published is None:
+            raise
+        taken = step(state, week, replace(search, elsewhere=None, lost=str(lost)), hold=hold)
     if search.stop and search.stop.is_set():
         raise Stopped
     return taken

@@ -2,7 +2,6 @@
 
 import time
 from datetime import UTC, date, datetime
-from zoneinfo import ZoneInfo
 
 from mpc_gms.model.weeks import Week
 
@@ -11,11 +10,13 @@ class LiveClock:
     def now(self) -> datetime:
         return datetime.now(UTC)
 
+    def steady_seconds(self) -> float:
+        """By a clock that nobody can set. Linux has one that also counts while suspended."""
+        boot = getattr(time, "CLOCK_BOOTTIME", None)
+        return time.monotonic() if boot is None else time.clock_gettime(boot)
+
     def week(self, timezone: str) -> Week:
         return Week.at(self.now(), timezone)
-
-    def today(self, timezone: str) -> date:
-        return self.now().astimezone(ZoneInfo(timezone)).date()
 
 
 class SimulatedClock:

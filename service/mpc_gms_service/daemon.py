@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from hmac import compare_digest
 from pathlib import Path
@@ -22,6 +23,7 @@ from mpc_gms.store.states import States
 from mpc_gms.store.tokens import Identity, digest_of, holder_of, was_issued
 from mpc_gms.store.versions import adopt, in_force
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
+from mpc_gms_service.clock_guard import ClockGuard
 from mpc_gms_service.inbox import Inbox
 from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.plant_watch import PLANT_FILE, PlantWatch, source_of
@@ -29,6 +31,7 @@ from mpc_gms_service.runner import PlantRunner, Shared
 from mpc_gms_service.settings import Settings
 from mpc_gms_service.status import RequestOutcome, StepOutcome
 from mpc_gms_service.turns import Turns
+from mpc_gms_service.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -39,10 +42,19 @@ _PASSING_FAULTS = (StoreUnavailable, ReaderUnavailable, OSError)
 
 
 class Daemon:
-    """Add to `on_step` and `on_request` to hear of each; they are called on the working thread."""
+    """Add to `on_step` and `on_request` to hear of each; they are called on the working thread.
 
-    def __init__(self, plants: Sequence[str], settings: Settings, clock: Clock | None = None):
-        self.settings = settings
+    Without `workers` it solves in its own process.
+    """
+
+    def __init__(
+        self,
+        plants: Sequence[str],
+        settings: Settings,
+        clock: Clock | None = None,
+        workers: Workers | None = None,
+    ):
+        self.settings, self._workers = settings, workers
         self.plants: dict[str, PlantRunner] = {}
         self.on_step: list[Callable[[StepOutcome], None]] = []
         self.on_request: list[Callable[[RequestOutcome], None]] = []
@@ -111,11 +123,15 @@ class Daemon:
         shared = Shared(
             database=database,
             clock=self.clock,
+            guard=ClockGuard(self.clock, database.server_time)
+            if isinstance(self.clock, LiveClock)
+            else None,
             search=Search(
                 seed=settings.seed,
                 effort=settings.effort,
                 timeout=settings.solve_timeout,
                 stop=self.stopping,
+                elsewhere=self._workers.run if self._workers else None,
             ),
             stopping=self.stopping,
             solves=Turns("solves"),
@@ -139,6 +155,9 @@ class Daemon:
             if settings.inbox:
                 folders = [settings.inbox / plant.name] + [settings.inbox] * (len(loaded) == 1)
                 self._polls += [Inbox(folder, runner, database).poll for folder in folders]
+                # Whoever may write to the inbox may write to a plant's folder, whatever our umask.
+                with suppress(OSError):
+                    folders[0].chmod(folders[0].stat().st_mode | settings.inbox.stat().st_mode)
         self._polls.append(self._keep_time)
 
     def _watch(self) -> None:

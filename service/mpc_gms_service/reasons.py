@@ -1,8 +1,9 @@
 """Explanations of a running plant's plan. Each takes many solves, so the latest are kept."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
-from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.baseline import Answer, Baseline, of_baseline
 from mpc_gms.control.explain.starts import Explanation, explain
 from mpc_gms.control.explain.worth import Worth, worth
 from mpc_gms.store.errors import NotFound
@@ -32,13 +33,15 @@ def _edition(runner: PlantRunner) -> Edition:
 def _explanation(
     runner: PlantRunner, _: Edition, task: str, year: int | None, order: str | None
 ) -> Explanation:
-    with runner.question_slot():
-        return explain(
-            Baseline(runner.controller.state(), runner.controller.search), task, year, order
-        )
+    return _asked(runner, partial(explain, task=task, year=year, order=order))
 
 
 @lru_cache(maxsize=8)
 def _worth(runner: PlantRunner, _: Edition) -> Worth:
+    return _asked(runner, worth)
+
+
+def _asked(runner: PlantRunner, question: Callable[[Baseline], Answer]) -> Answer:
     with runner.question_slot():
-        return worth(Baseline(runner.controller.state(), runner.controller.search))
+        state, search = runner.controller.state(), runner.controller.search
+        return search.run(partial(of_baseline, question), state)

@@ -23,7 +23,7 @@ from mpc_gms.store.history import plan_record
 from mpc_gms.store.records import (
     Caller,
     Orders,
-    PlanRecord,
+    Rewound,
     Scenario,
     WhatIf,
 )
@@ -31,6 +31,7 @@ from mpc_gms.store.states import Head
 from mpc_gms.store.tokens import Identity, units_of
 from mpc_gms_service.backoff import Backoff
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
+from mpc_gms_service.clock_guard import ClockGuard
 from mpc_gms_service.intake import Intake
 from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
@@ -38,8 +39,6 @@ from mpc_gms_service.turns import Turns
 
 # The store is read this often for another daemon's news, and in case the timer was misled.
 POLL_SECONDS = 1.0
-# Committed weeks cannot be taken back, so a clock that leaps further than this is not believed.
-MOST_WEEKS_UNASKED = 52
 CLOCK_SKEW = timedelta(minutes=5)
 
 
@@ -49,6 +48,7 @@ class Shared:
 
     database: Database
     clock: Clock
+    guard: ClockGuard | None  # for a live clock
     search: Search
     stopping: Event
     solves: Turns
@@ -69,7 +69,7 @@ class PlantRunner:
         self._woken = Event()
         self._solving = False
         self._failure: Trouble | None = None
-        self._trusted_week: Week | None = None
+        self._last_head: Head | None = None
         self._after_failure = Backoff(1, 10)
         self._after_fallback = Backoff(5, 3600)
         self.controller = Controller(
@@ -89,7 +89,7 @@ class PlantRunner:
     def today(self) -> date:
         """Within the week that the plant is in, whatever the clock says."""
         week = self.week
-        return min(max(self._shared.clock.today(self.timezone), week.monday), week.sunday)
+        return min(max(self._day_by_clock(), week.monday), week.sunday)
 
     def wake(self) -> None:
         self._woken.set()
@@ -183,20 +183,35 @@ class PlantRunner:
 
     def replan(self, by: Caller) -> None:
         """This also vouches for a clock that has leapt."""
-        self.controller.request_replan(by=by)
-        self._trusted_week = self._shared.clock.week(self.timezone)
+        guard, head = self._shared.guard, self.controller.history.head()
+        is_doubted = guard and (guard.leap() or self._doubt(head))
+        week = self._shared.clock.week(self.timezone) if is_doubted else None
+        self.controller.request_replan(by=by, confirming=week)
+        if guard and is_doubted:
+            guard.confirm()
         self.wake()
+
+    def rewind(self, reason: str, by: Caller) -> Rewound:
+        if not reason.strip():
+            raise InputError("a rewind needs a reason; say why it is made", field="reason")
+        return self.controller.rewind(Week.containing(self._day_by_clock()), reason, by=by)
 
     def status(self) -> PlantStatus:
         """Answers also when the store does not."""
-        head, plan = None, None
         try:
             self._shared.database.check()
-            head = self.controller.history.head()
-            plan = plan_record(head.plan) if head.plan else None
-            problems = self._problems(head, plan)
+            head = self._last_head = self.controller.history.head()
+            return self._status(head, self._problems(head))
         except StoreUnavailable as error:
-            problems = [Trouble(code="store_unavailable", message=str(error))]
+            return self._status(None, [Trouble(code="store_unavailable", message=str(error))])
+
+    def recalled_status(self) -> PlantStatus:
+        """From memory, for when the store is slow to answer."""
+        message = f"the store {self.database.name} does not answer"
+        return self._status(self._last_head, [Trouble(code="store_unavailable", message=message)])
+
+    def _status(self, head: Head | None, problems: list[Trouble]) -> PlantStatus:
+        plan = plan_record(head.plan) if head and head.plan else None
         warnings = [Trouble(code=code, message=text) for code, text in self.warnings.copy().items()]
         if undelivered := self._shared.notifier.trouble():
             warnings.append(Trouble(code="notices", message=undelivered))
@@ -230,17 +245,25 @@ class PlantRunner:
         return None
 
     def _week(self, head: Head) -> Week:
-        week = self._shared.clock.week(self.timezone)
-        if head.committed_week and self._has_leapt(week, head.committed_week):
+        if head.committed_week and self._doubt(head):
             return head.committed_week
-        return head.current(week)
+        return head.current(Week.containing(self._day_by_clock()))
 
-    def _has_leapt(self, week: Week, committed: Week) -> bool:
-        known = max(committed, self._trusted_week or committed)
-        return isinstance(self._shared.clock, LiveClock) and week - known > MOST_WEEKS_UNASKED
+    def _day_by_clock(self) -> date:
+        """Without any leap."""
+        clock, guard = self._shared.clock, self._shared.guard
+        if isinstance(clock, SimulatedClock):
+            return clock.today(self.timezone)
+        assert guard is not None
+        return guard.now(self.timezone).date()
 
-    def _problems(self, head: Head, plan: PlanRecord | None) -> list[Trouble]:
-        clock, found = self._shared.clock, dict[Code, str]()
+    def _doubt(self, head: Head) -> str | None:
+        guard, committed = self._shared.guard, head.committed_week
+        return guard.doubt(committed, self.timezone) if guard and committed else None
+
+    def _problems(self, head: Head) -> list[Trouble]:
+        clock, guard, found = self._shared.clock, self._shared.guard, dict[Code, str]()
+        plan = plan_record(head.plan) if head.plan else None
         week, committed = clock.week(self.timezone), head.committed_week
         if failure := self._failure:
             found[failure.code] = failure.message
@@ -248,11 +271,8 @@ class PlantRunner:
             found["starting"] = "the first solve is under way"
         if plan and plan.fallback:
             found["fallback"] = f"the last plan was carried forward: {plan.fallback}"
-        if committed and self._has_leapt(week, committed):
-            found["clock_ahead"] = (
-                f"the clock says {week}, over a year after the last commit in {committed}; "
-                "correct it, or ask for a replan to catch up"
-            )
+        if ahead := guard and (guard.leap() or self._doubt(head)):
+            found["clock_ahead"] = ahead
         elif committed and week - committed > 1:
             found["behind"] = f"it is {week}, and the last week committed is {committed}"
         elif (
@@ -260,7 +280,10 @@ class PlantRunner:
             and isinstance(clock, LiveClock)
             and clock.now() + CLOCK_SKEW < committed.begins(self.timezone)
         ):
-            found["clock_behind"] = f"the clock says {week}, but {committed} is committed already"
+            found["clock_behind"] = (
+                f"the clock says {week}, but {committed} is committed already; correct the clock, "
+                "or if it is right, void those weeks with `mpc-gms rewind`"
+            )
         return [Trouble(code=code, message=message) for code, message in found.items()]
 
     def _fail(self, error: Exception) -> None:

@@ -6,8 +6,8 @@ import os
 import socket
 import sys
 from collections.abc import Callable
-from functools import cache
 from ipaddress import ip_address
+from threading import Timer
 from types import FrameType
 
 import uvicorn
@@ -19,8 +19,9 @@ from mpc_gms_service.daemon import STOP_SECONDS, Daemon
 log = logging.getLogger(__name__)
 
 # A request hands the interpreter back dozens of times, and by default waits 5 ms to regain it
-# from the Python parts of a solve.
+# from a thread that reads a file or stores a plan.
 SWITCH_SECONDS = 0.0002
+LONGEST_STOP_SECONDS = STOP_SECONDS + 2
 
 
 class Server(uvicorn.Server):
@@ -41,6 +42,10 @@ class Server(uvicorn.Server):
         """uvicorn would raise the signal again, and so end with a failure's status."""
         self.daemon.stopping.set()
         self.should_exit = True
+        # All that was acknowledged is on disk, so no thread that waits for the store is waited for.
+        last_resort = Timer(LONGEST_STOP_SECONDS, os._exit, [0])
+        last_resort.daemon = True
+        last_resort.start()
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -64,17 +69,10 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-@cache
-def _freeze_loaded_kernels() -> None:
-    """Once. A full collection halts every thread while it walks all that is not frozen."""
-    gc.freeze()
-
-
 def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None]) -> None:
     server = Server(daemon)
     sys.setswitchinterval(SWITCH_SECONDS)
-    gc.freeze()
-    daemon.on_step.append(lambda _: _freeze_loaded_kernels())
+    gc.freeze()  # a full collection halts every thread while it walks all that is not frozen
     with server.capture_signals():
         announce()  # only now is a signal safe
         daemon.start()
@@ -84,4 +82,4 @@ def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None])
             stopped = daemon.stop()
     log.info("stopped")
     if not stopped:
-        os._exit(0)  # a compiler at work cannot be interrupted, and nothing is left to store
+        os._exit(0)  # a thread waits for the store, and nothing is left to store

@@ -9,6 +9,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from mpc_gms.model.base import InputError
 from mpc_gms.model.weeks import Week
 
+PREFIX_FORM = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*/?"
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
@@ -18,6 +20,7 @@ class Settings(BaseSettings):
     db: str = "mpc-gms.db"
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
+    root_path: Annotated[str, Field(pattern=f"^{PREFIX_FORM}$")] = ""
     inbox: Path | None = None
     schedule: Path | None = None
     clock: Annotated[Week | None, NoDecode] = None

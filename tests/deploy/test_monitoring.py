@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 import httpx
 import pytest
@@ -13,7 +14,9 @@ import yaml
 
 from tests.postgres import free_port
 from tests.service.running import eventually, serving
-from tests.store.plants import FIRST, write_plant
+from tests.store.plants import FIRST, PLANT, write_plant
+
+NAME = """St John's "Old" (North)"""
 
 ROOT = Path(__file__).parents[2]
 PROMETHEUS = ROOT / "deploy/prometheus"
@@ -66,7 +69,13 @@ def scraping(url, folder):
 def daemon(tmp_path_factory):
     folder = tmp_path_factory.mktemp("daemon")
     simulated = ("--effort", 0.1, "--clock", FIRST, "--week-seconds", 3600)
-    with serving(write_plant(folder), *simulated, cwd=folder) as process:
+    # With hours, so that every gauge has a figure.
+    hours = (f"{week},{hour},{200 + hour % 24}" for week in range(1, 53) for hour in range(1, 169))
+    (folder / "hours.csv").write_text("\n".join(["week,hour,load_mw", *hours]))
+    plant = write_plant(folder)
+    plant.write_text(f"{PLANT}hours: hours.csv\nobjective: cost\n".replace("mill", NAME))
+    with serving(plant, *simulated, cwd=folder) as process:
+        process.http.base_url = f"{process.url}/api/v1/plants/{quote(NAME)}/"
         eventually(lambda: process.http.get("plan").is_success)
         yield process
 
@@ -106,10 +115,12 @@ def test_the_manual_lists_exactly_the_metrics(daemon):
 def test_every_dashboard_query_gives_data(prometheus):
     (variable,) = (v for v in DASHBOARD["templating"]["list"] if v["type"] == "query")
     metric, label = re.fullmatch(r"label_values\((\w+), (\w+)\)", variable["query"]).groups()
-    assert prometheus(f"label/{label}/values", **{"match[]": metric}) == ["mill"]
+    assert prometheus(f"label/{label}/values", **{"match[]": metric}) == [NAME]
     for panel in DASHBOARD["panels"]:
         for target in panel["targets"]:
-            query = target["expr"].replace("$plant", "mill").replace("$__rate_interval", "5m")
+            query = target["expr"].replace("$__rate_interval", "5m")
+            # As Grafana's format `doublequote` writes it.
+            query = query.replace("${plant:doublequote}", '"{}"'.format(NAME.replace('"', r"\"")))
             series = prometheus("query", query=query)["result"]
             assert series, query
             in_legend = re.findall(r"{{(\w+)}}", target.get("legendFormat", ""))

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
 
 import httpx
 from fastapi.testclient import TestClient
@@ -27,19 +29,23 @@ class HandClock(LiveClock):
 
     def __init__(self, week=FIRST):
         self.set(week)
+        self.leap = timedelta()
 
     def set(self, week):
         self.moment = week.begins("UTC")
 
     def now(self):
-        return self.moment
+        return self.moment + self.leap
+
+    def steady_seconds(self):
+        return self.moment.timestamp()
 
 
 class Service:
     """No thread runs: `settle` does what the plant's loop would."""
 
-    def __init__(self, plant_file, db, **settings):
-        self.clock = HandClock()
+    def __init__(self, plant_file, db, week=FIRST, **settings):
+        self.clock = HandClock(week)
         settings = Settings(db=str(db), **{"token": TOKEN, "effort": 0.1} | settings)
         self.daemon = Daemon([str(plant_file)], settings, self.clock)
         (self.runner,) = self.daemon.plants.values()
@@ -66,12 +72,11 @@ class Service:
 
 
 @contextmanager
-def serving(*arguments, cwd, token=TOKEN):
+def serving(*arguments, cwd, token=TOKEN, shifted=False):
     """`mpc-gms serve` on a free port. The process gets `.url`, `.welcome`, `.http` and `.log`."""
     command = [
         sys.executable,
-        "-m",
-        "mpc_gms_service",
+        *(["-P", Path(__file__).with_name("shifted.py")] if shifted else ["-m", "mpc_gms_service"]),
         "serve",
         "--port",
         "0",

@@ -9,7 +9,7 @@ import httpx
 import pytest
 from sqlalchemy import event
 
-from benchmarks import kills
+from benchmarks import soak
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver import default
 from tests.service.running import Service, eventually, serving, weeks_decided
@@ -140,15 +140,10 @@ def test_a_disk_that_takes_no_more_refuses_writes_and_still_serves_the_plan(plan
 
 def test_the_loop_follows_a_clock_that_jumps_both_ways(service):
     service.daemon.start()
-    jumps = [
-        (5, 5, []),
-        (-500, 5, ["clock_behind"]),
-        (500, 5, ["clock_ahead"]),
-        (5, 5, []),
-        (6, 6, []),
-    ]
-    for clock, committed, problems in jumps:
-        service.clock.set(FIRST + clock)
+    jumps = [(5, 0, []), (5, -500, ["clock_behind"]), (5, 500, ["clock_ahead"]), (6, 0, [])]
+    for committed, leap, problems in jumps:
+        service.clock.leap = timedelta(weeks=leap)
+        service.clock.set(FIRST + committed)
         assert service.http.post("outages", json=TRIP | {"derate_mw": 1}).status_code == 201
         eventually(lambda: not service.http.get("status").json()["news_pending"])
         assert service.readiness() == problems
@@ -185,6 +180,7 @@ def test_week_53_begins_unprompted_as_the_clock_runs(plant_file, tmp_path):
         service.settle()
         began, nearly = time.monotonic(), week.begins("Europe/Berlin") - timedelta(seconds=1)
         service.clock.now = lambda: nearly + timedelta(seconds=time.monotonic() - began)
+        service.clock.steady_seconds = lambda: service.clock.now().timestamp()
         service.daemon.start()
         eventually(lambda: is_current(service.http, week))
         assert weeks_decided(service) == [week - 1, week]
@@ -202,7 +198,8 @@ def test_week_53_is_filled_after_downtime_and_counts_in_an_outage(plant_file, tm
     assert kinds == [("2026-W52", "committed"), ("2026-W53", "missed"), ("2027-W01", "committed")]
 
 
-def test_kills_at_random_moments_lose_and_double_nothing(tmp_path, db_url):
-    counts = kills.run(3, tmp_path, db_url)
-    assert min(counts["Weeks"], counts["Writes acknowledged"]) > 1
-    assert counts.items() >= dict.fromkeys(kills.FAULTS, 0).items()
+@pytest.mark.parametrize("store", ["sqlite", "postgresql"])
+def test_a_short_soak_loses_and_doubles_nothing(store):
+    counts = soak.run(store, weeks=7, longest_lock_seconds=1)
+    assert counts["Writes acknowledged"]
+    assert counts.items() >= (dict.fromkeys(soak.FAULTS, 0) | {"Weeks": 8}).items()

@@ -62,15 +62,6 @@ def test_a_clock_set_back_is_reported_and_news_is_still_planned(service):
     assert (weeks_decided(service), service.readiness()) == ([FIRST, FIRST + 1], [])
 
 
-def test_a_clock_that_leaps_years_commits_nothing_until_an_operator_vouches_for_it(service):
-    service.clock.set(FIRST + 60)
-    service.settle()
-    assert (weeks_decided(service), service.readiness()) == ([FIRST], ["clock_ahead"])
-    service.http.post("replan")
-    service.settle()
-    assert (weeks_decided(service), service.readiness()) == (FIRST.through(FIRST + 60), [])
-
-
 def test_a_step_that_raises_is_reported_and_then_made_good(service, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(trials, "step", lambda *_, **__: 1 / 0)

@@ -50,9 +50,7 @@ class HeldPlan:
         self.violations = violations(self.horizon, ())
         self._output_mw = {week.week: week.output_mw for week in plan.weeks}
         self._output_mw |= {decision.week: decision.output_mw} if decision else {}
-        self._search = replace(
-            search, solver="swarm", effort=EFFORT, time_limit=None, on_progress=None, threads=1
-        )
+        self._search = replace(search, solver="swarm", effort=EFFORT, time_limit=None, threads=1)
 
     def violations_with(self, work: Occurrence) -> tuple[Violation, ...]:
         """All of them, with this work on its order's own days."""

@@ -1,8 +1,9 @@
 """The published plan as a solved problem, from which explanations try small changes."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from mpc_gms.solver.search import Search
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.solve import solve
 
+Answer = TypeVar("Answer")
 Method = Literal["exact", "solved", "priced"]
 # In a larger fleet a solve for each start takes too long, and one unit hardly moves the prices.
 MOST_UNITS_SOLVED = 150
@@ -39,7 +41,7 @@ class Baseline:
         self.weeks = [week for week in self.plan.weeks if week.week >= start]
         self.problem = warm_problem(state, self.horizon)
         self.ranking = Ranking(self.horizon, self.problem)
-        self._search = replace(search, solver="swarm", time_limit=None, on_progress=None)
+        self._search = replace(search, solver="swarm", time_limit=None)
 
     @property
     def method(self) -> Method:
@@ -92,3 +94,8 @@ class Baseline:
             rates = self.problem.fleet.forced_outage_rate
             return weekly_risk(capacity_mw, rates, net_peak_mw).expected_shortfall_mw
         return np.asarray((capacity_mw.sum(axis=0) - net_peak_mw) ** 2)
+
+
+def of_baseline(question: Callable[[Baseline], Answer], state: State, search: Search) -> Answer:
+    """In one call, so that it can be made in another process."""
+    return question(Baseline(state, search))

@@ -3,8 +3,9 @@
 Each solves one hour at a time, from the last hour's output, with the balance as a penalty.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from time import perf_counter
 
 import numpy as np
 from numpy.random import Generator
@@ -24,6 +25,14 @@ class Hour:
     system: System  # with that hour alone
     low: Floats
     high: Floats
+    deadline: float = np.inf
+
+    def iterations(self, first: float, last: float) -> Iterator[float]:
+        """A parameter that falls evenly, until the deadline."""
+        for value in np.linspace(first, last, ITERATIONS):
+            yield value
+            if perf_counter() > self.deadline:
+                return
 
     def allowed(self, positions: Floats) -> Floats:
         """Within reach, and at the nearer edge of a zone that it was in, if that is in reach."""
@@ -48,11 +57,12 @@ class Hour:
 Method = Callable[[Hour, Generator], Floats]
 
 
-def hour_by_hour(system: System, method: Method, seed: int) -> Floats:
+def hour_by_hour(system: System, method: Method, seed: int, deadline: float = np.inf) -> Floats:
     random, output = np.random.default_rng(seed), np.empty_like(system.low_mw)
     for hour in range(len(output)):
         alone = system.hours(hour, hour + 1, output[hour - 1] if hour else None)
-        output[hour] = method(Hour(alone, alone.low_mw[0], alone.high_mw[0]), random)
+        until = perf_counter() + (deadline - perf_counter()) / (len(output) - hour)
+        output[hour] = method(Hour(alone, alone.low_mw[0], alone.high_mw[0], until), random)
     return output
 
 
@@ -61,7 +71,7 @@ def mpso(hour: Hour, random: Generator) -> Floats:
     positions = hour.random(30, random)
     velocities, fastest = np.zeros_like(positions), 0.2 * (hour.high - hour.low)
     bests, fitness = positions.copy(), hour.fitness(positions)
-    for inertia in np.linspace(0.9, 0.4, ITERATIONS):
+    for inertia in hour.iterations(0.9, 0.4):
         leader = bests[fitness.argmin()]
         mutated = random.random((len(positions), 1)) < 0.15
         leaders = leader + mutated * np.ceil(random.normal(size=positions.shape) * leader / 2)
@@ -79,7 +89,7 @@ def de(hour: Hour, random: Generator) -> Floats:
     """Equations (10) to (12)."""
     members = hour.random(50, random)
     fitness = hour.fitness(members)
-    for scale in np.linspace(0.08, 0.02, ITERATIONS):
+    for scale in hour.iterations(0.08, 0.02):
         picks = random.random((len(members),) * 2).argpartition(3, axis=1)[:, :3]
         first, second, base = members[picks.T]
         crossed = random.random(members.shape) < 0.8
@@ -99,7 +109,7 @@ def ga(hour: Hour, random: Generator) -> Floats:
 
     strings = random.random((size, length)) < 0.5
     fitness = hour.fitness(decoded(strings))
-    for mutation in np.linspace(0.07, 0.01, ITERATIONS):
+    for mutation in hour.iterations(0.07, 0.01):
         # The better of two draws from a ranked list is chosen in proportion to its rank.
         mothers, fathers = strings[
             fitness.argsort()[random.integers(size, size=(2, 2, size)).min(0)]

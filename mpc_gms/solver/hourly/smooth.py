@@ -1,17 +1,18 @@
 """The cheapest dispatch with valve points left out, and a proven bound on any dispatch's cost."""
 
 from itertools import pairwise
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
 from mpc_gms.solver.hourly.program import IN_ZONE_MW
 from mpc_gms.solver.hourly.system import System, depth_in_zones_mw, hourly_cost, keeps_ramps
-from mpc_gms.solver.hourly.tangents import ConvexProgram
+from mpc_gms.solver.hourly.tangents import ConvexProgram, OutOfTime
 from mpc_gms.solver.problem import Floats
 
 _CLOSE_ENOUGH = 1e-8
-# Work is capped and not time, so that a slow machine gives the same answer.
+# With no time limit, work is capped, so that a slow machine gives the same answer.
 _MOST_NODES = 200
 _MOST_JOININGS = 4
 
@@ -21,23 +22,26 @@ class Relaxed(NamedTuple):
     bound: float
 
 
-def relax(system: System) -> Relaxed | None:
-    """None if the load cannot be followed. If the work runs out, the outputs may break a rule."""
+def relax(system: System, deadline: float = np.inf) -> Relaxed | None:
+    """None if the load cannot be followed. If work or time runs out, outputs may break a rule."""
     guess = _equal_incremental_cost(system)
+    smooth = system._replace(valve_cost=np.zeros_like(system.valve_cost))
+    convex = Relaxed(guess, float(hourly_cost(smooth, guess).sum()))
     if system.loss_matrix.size or not keeps_ramps(system, guess[:-1], guess[1:]).all():
-        program = ConvexProgram(system, guess)
-        if (cost := program.least_cost()) == np.inf:
-            return None
+        program = ConvexProgram(system, guess, deadline)
+        try:
+            if (cost := program.least_cost()) == np.inf:
+                return None
+        except OutOfTime:
+            # Without its ramps the problem is no dearer. Without its losses it may be.
+            return convex._replace(bound=-np.inf) if system.loss_matrix.size else convex
         convex = Relaxed(program.output_mw(), cost)
-    else:
-        smooth = system._replace(valve_cost=np.zeros_like(system.valve_cost))
-        convex = Relaxed(guess, float(hourly_cost(smooth, guess).sum()))
     if (depth_in_zones_mw(system, convex.output_mw) <= IN_ZONE_MW).all():
         return convex
-    return _leave_zones(system, convex)
+    return _leave_zones(system, convex, deadline)
 
 
-def _leave_zones(system: System, convex: Relaxed) -> Relaxed | None:
+def _leave_zones(system: System, convex: Relaxed, deadline: float) -> Relaxed | None:
     """Branching multiplies over hours, so solve them apart unless a ramp ties them together."""
     output, solved = convex.output_mw, {}
     tied = ~keeps_ramps(system, output[:-1], output[1:], margin_mw=1e-6)
@@ -45,8 +49,10 @@ def _leave_zones(system: System, convex: Relaxed) -> Relaxed | None:
         stretches = list(pairwise([0, *(np.flatnonzero(~tied) + 1), len(output)]))
         for first, end in stretches:
             if (first, end) not in solved:
-                part = system.hours(first, end)
-                if (answer := _branch_and_bound(part, convex.output_mw[first:end])) is None:
+                if perf_counter() > deadline:
+                    return Relaxed(output, convex.bound)
+                part, guess = system.hours(first, end), convex.output_mw[first:end]
+                if (answer := _branch_and_bound(part, guess, deadline)) is None:
                     return None
                 solved[first, end] = answer
         output = np.concatenate([solved[stretch].output_mw for stretch in stretches])
@@ -57,17 +63,22 @@ def _leave_zones(system: System, convex: Relaxed) -> Relaxed | None:
     return Relaxed(output, max(convex.bound, sum(solved[stretch].bound for stretch in stretches)))
 
 
-def _branch_and_bound(system: System, guess: Floats) -> Relaxed | None:
+def _branch_and_bound(system: System, guess: Floats, deadline: float) -> Relaxed | None:
     """Depth first: a unit that is deepest in a zone goes below it or above it."""
-    program = ConvexProgram(system, guess)
+    program = ConvexProgram(system, guess, deadline)
     best, least, cutoff = guess, np.inf, np.inf
     nodes = [(-np.inf, system.low_mw, system.high_mw)]
     for _ in range(_MOST_NODES):
         if not (nodes := [node for node in nodes if node[0] < cutoff]):
             break
-        _, low, high = nodes.pop()
+        _, low, high = nodes[-1]
         program.set_bounds(program.output, low, high)
-        if (cost := program.least_cost(cutoff)) >= cutoff:
+        try:
+            cost = program.least_cost(cutoff)
+        except OutOfTime:
+            break
+        nodes.pop()
+        if cost >= cutoff:
             continue
         output = program.output_mw()
         depth = depth_in_zones_mw(system, output)

@@ -1,5 +1,6 @@
 """Solve exactly where that closes the gap, and fly the swarm where it does not."""
 
+from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from mpc_gms.solver.search import Search
 
 SOLVERS = ("swarm", *METHODS)
 OPTIMAL_GAP = 1e-6
+EXACT_SHARE, POLISH_SHARE = 0.5, 0.1  # of a time limit, before and after the swarm
 
 
 class Answer(NamedTuple):
@@ -37,32 +39,36 @@ def solve(system: System, search: Search) -> Answer:
     if search.solver not in SOLVERS:
         hint = did_you_mean(search.solver, SOLVERS, f"use one of {', '.join(SOLVERS)}")
         raise InputError(f"unknown dispatch solver {search.solver!r}; {hint}", field="solver")
+    began, limit = perf_counter(), np.inf if search.time_limit is None else search.time_limit
     least, most = delivered_mw(system, system.low_mw), delivered_mw(system, system.high_mw)
     system = system._replace(load_mw=np.clip(system.load_mw, least, most))
     if search.solver in METHODS:
         # A penalty leaves the balance a little off, which would flatter the cost.
-        found = hour_by_hour(system, METHODS[search.solver], search.seed)
+        found = hour_by_hour(system, METHODS[search.solver], search.seed, began + limit)
         return Answer(follow(system, found), None, search.solver)
 
-    output, bound = _smooth_optimum(system)
+    output, bound = _smooth_optimum(system, began + EXACT_SHARE * limit)
     if not is_balanced(system, output):
         system = system._replace(load_mw=delivered_mw(system, output))
-        cheaper, bound = _smooth_optimum(system)
+        cheaper, bound = _smooth_optimum(system, began + EXACT_SHARE * limit)
         output = cheaper if is_balanced(system, cheaper) else output
     solver, compile_seconds = "exact", 0.0
     if bound is None or _cost(system, output) - bound > OPTIMAL_GAP * abs(bound):
-        began = perf_counter()
+        used = perf_counter() - began
         from mpc_gms.solver.hourly.swarm import fly  # numba is slow to load
 
-        loading = perf_counter() - began
+        loading = perf_counter() - began - used
+        if search.time_limit is not None:
+            search = replace(search, time_limit=max((1 - POLISH_SHARE) * limit - used, 0))
         flown, compiling = fly(system, output, search)
-        output, solver, compile_seconds = _polish(system, flown), "swarm", loading + compiling
+        solver, compile_seconds = "swarm", loading + compiling
+        output = _polish(system, flown, began + compile_seconds + limit)
     gap = None if bound is None else max(_cost(system, output) - bound, 0)
     return Answer(output, gap, solver, compile_seconds)
 
 
-def _smooth_optimum(system: System) -> tuple[Floats, float | None]:
-    if (relaxed := relax(system)) is None:
+def _smooth_optimum(system: System, deadline: float) -> tuple[Floats, float | None]:
+    if (relaxed := relax(system, deadline)) is None:
         return follow(system, (system.low_mw + system.high_mw) / 2), None
     output = relaxed.output_mw
     allowed = (
@@ -70,10 +76,11 @@ def _smooth_optimum(system: System) -> tuple[Floats, float | None]:
         and (depth_in_zones_mw(system, output) <= IN_ZONE_MW).all()
         and is_balanced(system, output, 1e-9)
     )
-    return output if allowed else follow(system, output), relaxed.bound
+    bound = relaxed.bound if relaxed.bound > -np.inf else None
+    return output if allowed else follow(system, output), bound
 
 
-def _polish(system: System, output: Floats) -> Floats:
+def _polish(system: System, output: Floats, deadline: float) -> Floats:
     """The optimum with each unit between the same valve points and zones.
 
     Between two valve points their cost is concave, so its tangent never understates it.
@@ -92,7 +99,9 @@ def _polish(system: System, output: Floats) -> Floats:
         marginal_cost=system.marginal_cost
         + np.nan_to_num(system.valve_cost * rate * np.cos(angle)),
     )
-    polished, _ = _smooth_optimum(nearby)
+    if perf_counter() >= deadline:
+        return output
+    polished, _ = _smooth_optimum(nearby, deadline)
     better = is_balanced(system, polished) and _cost(system, polished) < _cost(system, output)
     return polished if better else output
 

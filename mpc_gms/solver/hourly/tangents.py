@@ -5,6 +5,8 @@ solution falls below it (Kelley's method). Losses may be overstated, which keeps
 convex. That pays only when output is worth less than nothing, and then the bound shows a gap.
 """
 
+from time import perf_counter
+
 import numpy as np
 
 from mpc_gms.solver.hourly.program import Program
@@ -15,21 +17,37 @@ _TOLERANCE = 1e-8  # in MW, or in what a MW costs for an hour
 _MOST_ROUNDS = 40
 
 
+class OutOfTime(Exception):
+    """The deadline came before any answer."""
+
+
 class ConvexProgram(Program):
-    def __init__(self, system: System, guess: Floats) -> None:
+    def __init__(self, system: System, guess: Floats, deadline: float) -> None:
         super().__init__(system)
+        self._deadline = deadline
         steepest = np.abs(system.marginal_cost) + 2 * system.quadratic_cost * system.high_mw
         self._scale = float(np.median(steepest[steepest > 0])) if steepest.any() else 1.0
         self._squares = [_add_costs(self, self._scale, guess), _add_balance(self, guess)]
 
     def least_cost(self, cutoff: float = np.inf) -> float:
-        """Infinite if there is no solution. Any bound that reaches `cutoff` will do."""
+        """Infinite if there is no solution. Any bound that reaches `cutoff` will do.
+
+        Past the deadline it raises OutOfTime, unless an earlier round has given a bound.
+        """
+        cost = None
         for _ in range(_MOST_ROUNDS):
-            if not self.solve():
-                return np.inf
+            left = self._deadline - perf_counter()
+            # HiGHS counts its limit over all of its runs.
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(left, 0))
+            if left <= 0 or not self.solve():
+                if perf_counter() < self._deadline and not self.is_out_of_time:
+                    return np.inf
+                break
             cost = self.objective * self._scale
             if cost >= cutoff or not sum(squares.lift() for squares in self._squares):
                 break
+        if cost is None:
+            raise OutOfTime
         return cost
 
 

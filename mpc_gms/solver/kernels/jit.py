@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from mpc_gms.solver.kernels.cache_files import CheckedFiles
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Full fastmath would assume that infinities do not occur, and they mark impossible starts.
@@ -75,7 +77,10 @@ def _compiled(function: Function, cached: bool, **options: Any) -> Function:
             no_cfunc_wrapper=True,
             **options,
         )
-        return cast(Function, compile_lazily(function))
+        dispatcher = compile_lazily(function)
+        if folder:
+            dispatcher._cache._cache_file.__class__ = CheckedFiles
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = others
 

@@ -85,6 +85,10 @@ class LiveProgram:
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt)
 
     @property
+    def is_out_of_time(self) -> bool:
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit)
+
+    @property
     def has_solution(self) -> bool:
         return bool(self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
 

@@ -8,6 +8,7 @@ from fastapi_offline import FastAPIOffline
 
 from mpc_gms.store.commit import release
 from mpc_gms_service.api import (
+    calendar,
     dispatch,
     explanations,
     forecasts,
@@ -41,6 +42,7 @@ PLANT_ROUTERS = [
 ROOT_ROUTERS = [
     health.router,
     metrics.router,
+    calendar.router,
     console.router,
 ]
 
@@ -51,12 +53,13 @@ def create_app(daemon: Daemon) -> FastAPI:
         version=release(),
         summary="Keeps a power fleet's maintenance plan alive.",
         redoc_url=None,
+        redirect_slashes=False,  # the gate drops a last slash; a redirect would name our own host
         static_url="/docs/assets",
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
         strict_content_type=False,  # no cookie is accepted here, so other sites cannot post
     )
-    app.state.daemon = daemon
+    app.state.daemon, app.state.readiness = daemon, health.readiness_probe(daemon.plants.values())
     app.add_middleware(Gate, daemon=daemon)
     handle_errors(app)
 

@@ -1,5 +1,7 @@
 """Hourly dispatch of a committed week."""
 
+from dataclasses import replace
+
 from fastapi import APIRouter
 from pydantic import ConfigDict, Field
 
@@ -7,7 +9,6 @@ from mpc_gms.model.base import Amount, Name
 from mpc_gms.model.hourly import Dispatch, Hourly
 from mpc_gms.model.sent import Sent
 from mpc_gms.model.weeks import Week
-from mpc_gms.solver.search import Search
 from mpc_gms.store.errors import NotFound
 from mpc_gms.store.records import Paging
 from mpc_gms_service.api.access import Runner
@@ -42,4 +43,5 @@ def dispatch_week(runner: Runner, load: HourlyLoad) -> WeekDispatch:
     plant = runner.controller.state().plant
     case = committed_case(plant, decisions[0], load.load_mw, load.wind_mw, load.initial_mw)
     with runner.solve_slot():
-        return WeekDispatch(week=decisions[0].week, **dict(dispatch(case, Search(threads=1))))
+        search = replace(runner.controller.search, seed=0, effort=1, threads=1)
+        return WeekDispatch(week=decisions[0].week, **dict(search.run(dispatch, case)))

@@ -1,5 +1,6 @@
 """What every request passes before any route, and before its body is read."""
 
+import asyncio
 import logging
 import re
 import time
@@ -12,8 +13,11 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.tokens import Identity, digest_of
 from mpc_gms_service.api.errors import refusal, refusal_for
+from mpc_gms_service.api.prefix import own_path, under_prefix
 from mpc_gms_service.daemon import Daemon
+from mpc_gms_service.probe import PATIENCE_SECONDS
 from mpc_gms_service.status import RequestOutcome
 
 log = logging.getLogger(__name__)
@@ -37,8 +41,15 @@ class Gate:
     def __init__(self, app: ASGIApp, daemon: Daemon) -> None:
         self._app = app
         self._daemon = daemon
+        self._scrapers: dict[str, Identity] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # HEAD is GET without the body.
+        is_head, scope = (
+            scope["method"] == "HEAD",
+            under_prefix(scope, self._daemon.settings.root_path),
+        )
+        scope["method"] = "GET" if is_head else scope["method"]
         request, began, status = Request(scope), time.monotonic(), 500
 
         async def answer(message: Message) -> None:
@@ -51,7 +62,7 @@ class Gate:
                     *message["headers"],
                     *(h for h in added if h[0] not in headers),
                 ]
-            await send(message)
+            await send({**message, "body": b""} if is_head and "body" in message else message)
 
         try:
             limit = _body_limit(request)
@@ -61,7 +72,7 @@ class Gate:
             self._report(request, status, time.monotonic() - began)
 
     async def _refuse_caller(self, request: Request) -> Response | None:
-        path, private_metrics = request.scope["path"], self._daemon.settings.private_metrics
+        path, private_metrics = own_path(request.scope), self._daemon.settings.private_metrics
         if not path.startswith(("/api/", "/metrics") if private_metrics else "/api/"):
             return None
         # Calendar programs know only passwords.
@@ -69,12 +80,12 @@ class Gate:
         secret = _secret(request.headers.get("authorization", ""), is_feed)
         try:
             identity = (
-                await run_in_threadpool(self._daemon.authenticate, secret) if secret else None
+                await self._identify(secret, is_scrape=path == "/metrics") if secret else None
             )
         except StoreUnavailable as error:
             log.debug("no token can be checked: %s", error)
             return refusal_for(StoreUnavailable("the store cannot be used just now; try again"))
-        if identity is None:
+        if identity is None or identity.role == "calendar":
             problem = "this token is unknown or revoked" if secret else "this needs a token"
             return refusal(
                 401,
@@ -88,6 +99,24 @@ class Gate:
             message = f"{identity.name} is a {identity.role}'s token; this needs an operator's"
             return refusal(403, message, field="Authorization")
         return None
+
+    async def _identify(self, secret: str, *, is_scrape: bool) -> Identity | None:
+        """A token that could scrape still can while the store is away, which it is to report."""
+        digest = digest_of(secret)
+        asking = run_in_threadpool(self._daemon.holder_of, digest)
+        if not is_scrape:
+            return await asking
+        task = asyncio.ensure_future(asking)
+        task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        await asyncio.wait(
+            [task], timeout=PATIENCE_SECONDS / 2 if digest in self._scrapers else None
+        )
+        if digest in self._scrapers and (not task.done() or task.exception()):
+            return self._scrapers[digest]
+        self._scrapers.pop(digest, None)
+        if identity := task.result():
+            self._scrapers[digest] = identity
+        return identity
 
     def _report(self, request: Request, status: int, seconds: float) -> None:
         """Only the route's template is logged: a caller may put a token anywhere in a URL."""
@@ -108,7 +137,7 @@ def _template(scope: Scope) -> str | None:
     if "route" not in scope:
         return None
     own: str = scope["route"].path
-    if not scope["path"].startswith(PLANTS) or own.startswith(PLANTS):
+    if not own_path(scope).startswith(PLANTS) or own.startswith(PLANTS):
         return own
     return f"{PLANTS}/{{name}}{own}"
 
@@ -124,7 +153,7 @@ def _secret(authorization: str, basic_allowed: bool) -> str:
 
 
 def _body_limit(request: Request) -> int:
-    path = request.scope["path"]
+    path = own_path(request.scope)
     if path.startswith("/api/"):
         takes_files = path.endswith(("/forecasts", "/outages", "/schedule", "/readings"))
     else:

@@ -1,14 +1,24 @@
 """Probes. They need no token, so they give codes and no plant data."""
 
+from collections.abc import Collection
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
 from mpc_gms.model.base import Frozen
-from mpc_gms_service.status import Code
+from mpc_gms_service.probe import Probe
+from mpc_gms_service.runner import PlantRunner
+from mpc_gms_service.status import Code, PlantStatus
 
 router = APIRouter(tags=["health"])
+
+
+def readiness_probe(runners: Collection[PlantRunner]) -> Probe[list[PlantStatus]]:
+    return Probe(
+        lambda: [runner.status() for runner in runners],
+        lambda: [runner.recalled_status() for runner in runners],
+    )
 
 
 class Health(Frozen):
@@ -28,9 +38,9 @@ async def get_health() -> Health:
 
 
 @router.get("/readyz", responses={503: {"model": Readiness, "description": "Not ready."}})
-def get_readiness(request: Request, response: Response) -> Readiness:
+async def get_readiness(request: Request, response: Response) -> Readiness:
     """Whether the store works and every plant's plan is current."""
-    statuses = [runner.status() for runner in request.app.state.daemon.plants.values()]
+    statuses = await request.app.state.readiness.answer()
     problems = sorted({trouble.code for status in statuses for trouble in status.problems})
     warnings = sorted({trouble.code for status in statuses for trouble in status.warnings})
     response.status_code = 503 if problems else 200

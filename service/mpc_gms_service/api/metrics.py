@@ -14,8 +14,9 @@ router = APIRouter(tags=["health"])
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(request: Request) -> Response:
+async def get_metrics(request: Request) -> Response:
     """For Prometheus. It needs a token only if the service has `--private-metrics`."""
+    await request.app.state.gauges.refresh()
     encode, media_type = choose_encoder(request.headers.get("accept", ""))
     return Response(encode(request.app.state.metrics), media_type=media_type)
 
@@ -32,6 +33,7 @@ def measure(app: FastAPI, daemon: Daemon) -> None:
     ]
     daemon.on_request.append(RequestCounters(routes, registry).count)
     daemon.on_step.append(StepCounters(daemon.plants, registry).count)
-    registry.register(PlantGauges(daemon))
+    app.state.gauges = PlantGauges(daemon)
+    registry.register(app.state.gauges)
     ProcessCollector(registry=registry)
     Info("mpc_gms_build", "The release.", registry=registry).info({"version": app.version})

@@ -3,12 +3,13 @@
 from typing import Annotated, Any
 from urllib.parse import quote
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Body, Query, Response
 from pydantic_core import to_json
 
 from mpc_gms.files.exports.formats import MEDIA_TYPES, Format, export_plan
 from mpc_gms.model.plan import Plan
-from mpc_gms.store.records import AuditEntry, Changes, DecisionRecord, PlanRecord, WhatIf
+from mpc_gms.model.sent import Remark
+from mpc_gms.store.records import AuditEntry, Changes, DecisionRecord, PlanRecord, Rewound, WhatIf
 from mpc_gms_service.api.access import By, Paged, Pages, Runner, WeekInQuery, Who
 from mpc_gms_service.api.bodies import Accepted, PublishedPlan, Supposition
 from mpc_gms_service.runner import PlantRunner
@@ -63,9 +64,15 @@ def get_changes(
 
 @router.post("/replan", status_code=202)
 def replan(runner: Runner, by: By) -> Accepted:
-    """Solve again now. News does this by itself."""
+    """Solve again now. News does this by itself. It also confirms a clock that is doubted."""
     runner.replan(by)
     return Accepted()
+
+
+@router.post("/rewind")
+def rewind(runner: Runner, by: By, reason: Annotated[Remark, Body(embed=True)]) -> Rewound:
+    """Void the weeks that a wrong clock committed, which are those after the present one."""
+    return runner.rewind(reason, by)
 
 
 @router.post("/what-if")

@@ -10,6 +10,7 @@ import typer
 
 from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import commands
+from mpc_gms_service.cli.pipes import outlast_closed_pipes
 
 BAD_INPUT = 2
 
@@ -41,6 +42,7 @@ def _options(
 def main() -> None:
     # Nothing here gains from BLAS threads, and starting them delays every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    outlast_closed_pipes()
     try:
         app(prog_name="mpc-gms")
     except InputError as error:

@@ -36,8 +36,8 @@ ServedPlant = Annotated[
 WhatIf = Annotated[bool, typer.Option("--what-if", help="Show what would change; store nothing.")]
 
 
-def open_store(db: str | None, *, create: bool = False) -> "Database":
+def open_store(db: str | None, *, create: bool = False, only_reading: bool = False) -> "Database":
     from mpc_gms.store.database import Database
     from mpc_gms_service.settings import Settings
 
-    return Database(Settings.from_flags(db=db).db, create=create)
+    return Database(Settings.from_flags(db=db).db, create=create, only_reading=only_reading)

@@ -21,6 +21,7 @@ from mpc_gms.model.work_order import OrderRecord, OrderState
 from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.records import Paging
 from mpc_gms_service.api.errors import first_fault, refusal_for
+from mpc_gms_service.api.prefix import PREFIX, own_path
 from mpc_gms_service.charts.rendering import templates
 from mpc_gms_service.console.sessions import Refused, SignedOut, visitor_of
 
@@ -40,7 +41,7 @@ _HEADERS = {
 
 
 def plant_path(name: str) -> str:
-    return f"/plants/{quote(name, safe='')}"
+    return f"{PREFIX.get()}/plants/{quote(name, safe='')}"
 
 
 def why_path(name: str, work: Outage | OrderRecord) -> str:
@@ -65,6 +66,7 @@ def page(request: Request, template: str, *, status_code: int = 200, **context: 
     if not visitor or name not in request.app.state.daemon.plants:
         name = None
     shared = {
+        "root": PREFIX.get(),
         "visitor": visitor,
         "name": name,
         "base": name and plant_path(name),
@@ -92,10 +94,10 @@ def _to_sign_in(request: Request) -> Response:
     if request.method != "GET":
         error = "You are signed out, so nothing was done."
         return page(request, "sign_in.html", status_code=401, then="/", error=error)
-    if request.scope["path"] == "/":
+    if own_path(request.scope) == "/":
         return page(request, "sign_in.html", then="/")
-    then = f"{quote(request.scope['path'])}?{request.query_params}".rstrip("?")
-    return RedirectResponse(f"/sign-in?{urlencode({'then': then})}", 303)
+    then = f"{quote(own_path(request.scope))}?{request.query_params}".rstrip("?")
+    return RedirectResponse(f"{PREFIX.get()}/sign-in?{urlencode({'then': then})}", 303)
 
 
 class _PageRoute(APIRoute):

@@ -8,6 +8,7 @@ from fastapi import Depends, Form, Request
 
 from mpc_gms.store.sessions import find_session
 from mpc_gms.store.tokens import Identity
+from mpc_gms_service.api.prefix import PREFIX
 
 
 class SignedOut(Exception):
@@ -37,9 +38,10 @@ def session_key(request: Request) -> str:
 
 
 def cookie_name(request: Request) -> str:
-    """Browsers share cookies among a host's ports, where other daemons may be."""
+    """Browsers share cookies among a host's ports and paths, where other daemons may be."""
     port = request.headers.get("host", "").rpartition(":")[2]
-    return f"mpc_gms_session{port if port.isascii() and port.isdigit() else ''}"
+    suffix = PREFIX.get().replace("/", "_")
+    return f"mpc_gms_session{port if port.isascii() and port.isdigit() else ''}{suffix}"
 
 
 def visitor_of(request: Request) -> Visitor:
@@ -60,7 +62,8 @@ def refuse_other_sites(request: Request) -> None:
     if site := request.headers.get("sec-fetch-site"):
         ours = site in ("same-origin", "none")
     elif origin := request.headers.get("origin"):
-        ours = origin.partition("://")[2] == request.headers.get("host")
+        hosts = request.headers.get("host"), request.headers.get("x-forwarded-host")
+        ours = origin.partition("://")[2] in hosts
     else:
         ours = True
     if not ours:

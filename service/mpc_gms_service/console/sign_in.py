@@ -7,6 +7,7 @@ from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 
 from mpc_gms.store.sessions import LIFETIME, close_session, open_session
+from mpc_gms_service.api.prefix import PREFIX, is_https
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import (
     Sender,
@@ -29,17 +30,19 @@ def sign_in(
     request: Request, token: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
 ) -> Response:
     refuse_other_sites(request)
-    if not request.app.state.daemon.authenticate(token.strip()):
+    holder = request.app.state.daemon.authenticate(token.strip())
+    if holder is None or holder.role == "calendar":
         error = "This token is unknown or was revoked."
         return page(request, "sign_in.html", status_code=401, then=then, error=error)
-    response = RedirectResponse(then if _OWN_PAGE.fullmatch(then) else "/", 303)
+    response = RedirectResponse(PREFIX.get() + (then if _OWN_PAGE.fullmatch(then) else "/"), 303)
     response.set_cookie(
         cookie_name(request),
         open_session(request.app.state.daemon.database, token.strip()),
         max_age=int(LIFETIME.total_seconds()),
         httponly=True,
         samesite="lax",
-        secure=request.url.scheme == "https",
+        secure=is_https(request),
+        path=PREFIX.get() or "/",
     )
     return response
 
@@ -47,6 +50,6 @@ def sign_in(
 @router.post("/sign-out")
 def sign_out(request: Request, _: Sender) -> Response:
     close_session(request.app.state.daemon.database, session_key(request))
-    response = RedirectResponse("/", 303)
-    response.delete_cookie(cookie_name(request))
+    response = RedirectResponse(f"{PREFIX.get()}/", 303)
+    response.delete_cookie(cookie_name(request), PREFIX.get() or "/")
     return response

@@ -19,6 +19,7 @@ from mpc_gms.store.errors import StoreUnavailable
 from mpc_gms.store.records import Paging
 from mpc_gms.store.tables import now
 from mpc_gms_service.daemon import Daemon
+from mpc_gms_service.probe import Probe
 from mpc_gms_service.runner import PlantRunner
 from mpc_gms_service.status import Code, PlantStatus
 
@@ -67,14 +68,23 @@ class _Commit(NamedTuple):
 class PlantGauges(Collector):
     def __init__(self, daemon: Daemon) -> None:
         self._readers = [_Reader(runner, daemon.database) for runner in daemon.plants.values()]
+        self._probe = Probe(
+            lambda: [reader.samples() for reader in self._readers],
+            lambda: [reader.recalled() for reader in self._readers],
+        )
+        self._samples: list[list[Sample]] = [[] for _ in self._readers]
+
+    async def refresh(self) -> None:
+        """Before each scrape, which then reads only memory."""
+        self._samples = await self._probe.answer()
 
     def collect(self) -> list[GaugeMetricFamily]:
         families = {
             name: GaugeMetricFamily(f"mpc_gms_{name}", meaning, labels=["plant", *labels])
             for name, (meaning, *labels) in GAUGES.items()
         }
-        for reader in self._readers:
-            for sample in reader.samples():
+        for reader, samples in zip(self._readers, self._samples, strict=True):
+            for sample in samples:
                 families[sample.gauge].add_metric([reader.name, *sample.labels], sample.value)
         return list(families.values())
 
@@ -103,6 +113,9 @@ class _Reader:
                 log.exception("the metrics of %s cannot be read", self.name)
         self._failed = failed
         return [*samples, Sample("collection_failed", failed)]
+
+    def recalled(self) -> list[Sample]:
+        return [*_of_status(self._runner.recalled_status()), Sample("collection_failed", True)]
 
     def _of_store(self, status: PlantStatus) -> Iterator[Sample]:
         is_behind = status.committed_week is None or status.committed_week < status.week

@@ -10,6 +10,7 @@ from mpc_gms.analysis.hourly_checker import score_dispatch
 from mpc_gms.control.hourly import dispatch
 from mpc_gms.files.dispatch_file import load_dispatch_case
 from mpc_gms.model.hourly import DispatchCase
+from mpc_gms.solver.hourly.tangents import ConvexProgram
 from mpc_gms.solver.search import Search
 
 QUICK = Search(effort=0.2)
@@ -212,3 +213,14 @@ def test_the_checker_gives_the_loss_of_the_papers_printed_dispatch():
     (hour,) = score_dispatch(load_dispatch_case("ed6"), [printed], [0]).hours
     assert math.floor(hour.value) in (15_443, 15_444)
     assert hour.unserved_mw == pytest.approx(0.97, abs=0.01)
+
+
+@pytest.mark.parametrize("solver", ["swarm", "de"])
+@pytest.mark.parametrize("name", ["ed6", "nigeria49-day"])
+def test_with_no_time_left_the_rules_are_kept_and_no_stage_runs_on(name, solver, monkeypatch):
+    case = load_dispatch_case(name)
+    best = dispatch(case, Search())
+    monkeypatch.setattr(ConvexProgram, "solve", lambda _: pytest.fail("an exact stage ran"))
+    hurried = dispatch(case, Search(solver=solver, time_limit=1e-9))
+    assert hurried.violations == best.violations
+    assert (hurried.lower_bound or 0) <= best.value * (1 + 1e-9) <= hurried.value * (1 + 2e-9)

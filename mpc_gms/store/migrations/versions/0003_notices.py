@@ -1,4 +1,4 @@
-"""Notices, the console's sessions, withdrawn forecasts, and tokens that are limited to units."""
+"""Notices, sessions, layouts, withdrawn forecasts, rewinds, and tokens limited to units."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -38,6 +38,23 @@ def upgrade() -> None:
         *(sa.Column(name, sa.String, nullable=False) for name in ("digest", "token", "form_key")),
         sa.Column("opened_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("digest", name="pk_session"),
+    )
+    _allow_rewinds()
+
+
+def _allow_rewinds() -> None:
+    plans = (sa.Column(name, sa.Integer, nullable=False) for name in ("first_plan", "last_plan"))
+    op.create_table("rewind", *_entry("rewind"), *plans)
+    op.add_column("decision", sa.Column("rewinds", sa.Integer, nullable=False, server_default="0"))
+    op.drop_index("one_decision_a_week", "decision")
+    first = sa.text("kind <> 'amendment'")
+    op.create_index(
+        "one_decision_a_week",
+        "decision",
+        ["plant", "rewinds", "week"],
+        unique=True,
+        sqlite_where=first,
+        postgresql_where=first,
     )
 
 

@@ -1,6 +1,7 @@
 """`mpc-gms serve`."""
 
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,6 +26,10 @@ def serve(
     host: Annotated[str | None, typer.Option(metavar="H", show_default="127.0.0.1")] = None,
     port: Annotated[
         int | None, typer.Option(metavar="N", help="0 takes a free one.", show_default="8000")
+    ] = None,
+    root_path: Annotated[
+        str | None,
+        typer.Option(metavar="/PATH", help="The path under which a proxy shows the service."),
     ] = None,
     inbox: Annotated[
         Path | None,
@@ -66,6 +71,7 @@ def serve(
         db=db,
         host=host,
         port=port,
+        root_path=root_path,
         inbox=inbox,
         schedule=schedule,
         clock=clock,
@@ -91,10 +97,14 @@ def run_service(
     from mpc_gms_service import server
     from mpc_gms_service.daemon import Daemon
     from mpc_gms_service.logs import configure_logs
+    from mpc_gms_service.workers import Workers
 
     configure_logs(as_json=settings.log_json)
-    with server.listen(settings.host, settings.port) as listener:
-        daemon = Daemon(plants, settings)
+    with (
+        server.listen(settings.host, settings.port) as listener,
+        closing(Workers(log_json=settings.log_json)) as workers,
+    ):
+        daemon = Daemon(plants, settings, workers=workers)
         if after_step:
             daemon.on_step.append(
                 lambda done: after_step(daemon.plants[done.plant]) if done.step else None

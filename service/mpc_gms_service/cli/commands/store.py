@@ -21,7 +21,7 @@ def backup(
     """Copy the whole store as it is at one moment. The copy is a store: serve it to restore."""
     from mpc_gms.store.backup import back_up
 
-    with open_store(db) as database:
+    with open_store(db, only_reading=True) as database:
         say(f"Copied {back_up(database, target):,} rows from {database.name}.")
 
 
@@ -38,7 +38,7 @@ def replay(
     from mpc_gms.store.versions import choose_plant
 
     when, differs = Week.parse(week), False
-    with open_store(db) as database:
+    with open_store(db, only_reading=True) as database:
         for again in replays.replay(database, choose_plant(database, plant), when):
             inputs, stored = again.inputs, again.stored
             plan = f"Plan {again.plan_id} of {stored.plant}, made in {inputs.week}"

@@ -25,8 +25,8 @@ Name = Annotated[
 def create(
     name: Name,
     role: Annotated[
-        Literal["viewer", "requester", "operator"],
-        typer.Option(help="Viewers read; requesters also ask for days; operators do all."),
+        Literal["viewer", "requester", "operator", "calendar"],
+        typer.Option(help="A requester reads and asks for days; a calendar's only opens a link."),
     ] = "viewer",
     units: Annotated[
         list[str] | None,
@@ -44,7 +44,9 @@ def create(
 
     with open_store(db, create=True) as database:
         limit = _units_meant(database, units or [])
-        print(create_token(database, Identity(name, role), AUTHOR, limit))
+        print(secret := create_token(database, Identity(name, role), AUTHOR, limit))
+        if role == "calendar":
+            say(f"Subscribe to /calendar/{secret}/PLANT.ics at the service's address.", aside=True)
         say(f"Made the {role} token {name} in {database.name}. It is shown only once.", aside=True)
 
 

@@ -1,0 +1,36 @@
+"""Asking the store on behalf of a health check or a scrape, which must be answered regardless."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from threading import Lock, Thread
+from typing import Generic, TypeVar
+
+PATIENCE_SECONDS = 3
+Answer = TypeVar("Answer")
+
+
+class Probe(Generic[Answer]):
+    """One question at a time, on a thread of its own. If that is slow, memory answers."""
+
+    def __init__(self, ask: Callable[[], Answer], recall: Callable[[], Answer]) -> None:
+        self._ask, self._recall, self._lock = ask, recall, Lock()
+        self._asked: tuple[Future[Answer], float] | None = None
+
+    async def answer(self) -> Answer:
+        with self._lock:
+            if self._asked is None or self._asked[0].done():
+                self._asked = Future(), time.monotonic() + PATIENCE_SECONDS
+                Thread(target=self._run, args=self._asked[:1], daemon=True).start()
+            future, deadline = self._asked
+        await asyncio.wait(
+            [asyncio.wrap_future(future)], timeout=max(deadline - time.monotonic(), 0)
+        )
+        return future.result() if future.done() else self._recall()
+
+    def _run(self, future: Future[Answer]) -> None:
+        try:
+            future.set_result(self._ask())
+        except Exception as error:
+            future.set_exception(error)
