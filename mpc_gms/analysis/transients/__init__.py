@@ -1,0 +1,1 @@
+"""How stable the network was through a recorded disturbance (Yare 2010, paper VI)."""

@@ -1,0 +1,1 @@
+"""Records of a disturbance, from a transient simulator or from phasor units."""
