@@ -1,6 +1,6 @@
 """Charts that stand alone: each is a whole SVG document, for a page or a file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -10,12 +10,13 @@ from mpc_gms_service.charts.scales import Scale
 
 
 class Series(NamedTuple):
-    """`intervals` gives each point a low and a high y."""
+    """`intervals` gives each point a low and a high y. A dense line is not `marked`."""
 
     name: str
     points: Sequence[tuple[float, float]]
     joined: bool = True
     intervals: Sequence[tuple[float, float]] = ()
+    marked: bool = True
 
 
 class Estimate(NamedTuple):
@@ -37,6 +38,14 @@ def xy_chart(title: str, series: Sequence[Series], *, x_label: str, y_label: str
             title=title, series=series, x=x_scale, y=y_scale, x_label=x_label, y_label=y_label
         )
     )
+
+
+def bar_chart(
+    title: str, names: Sequence[str], series: Mapping[str, Sequence[float | None]]
+) -> Markup:
+    """For each name, a bar from 0 to 1 of each series."""
+    chart = templates().get_template("bar_chart.svg")
+    return Markup(chart.render(title=title, names=names, series=series))
 
 
 def interval_chart(title: str, estimates: Sequence[Estimate]) -> Markup:

@@ -14,12 +14,13 @@ from mpc_gms_service.charts.timeline import timeline
 
 
 class Section(NamedTuple):
-    """A heading over any of: a paragraph, charts, and a table whose first row is its header."""
+    """A heading over any of: a paragraph, charts, a table with its header first, and a list."""
 
     title: str
     text: str = ""
     charts: Sequence[Markup] = ()
     table: Sequence[Sequence[str]] = ()
+    lines: Sequence[str] = ()
 
 
 def plan_report(

@@ -2,14 +2,20 @@
 
 import atexit
 import gc
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import options
 from mpc_gms_service.cli import planning_options as planning
+
+if TYPE_CHECKING:
+    from mpc_gms.model.forced_outage import ForcedOutage
+    from mpc_gms.model.plan import Plan
+    from mpc_gms.model.plant import Plant
 
 app = typer.Typer()
 
@@ -38,6 +44,15 @@ def plan(
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
     decimal: planning.Decimal = None,
+    weeks_to_study: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            help="Also name the weeks that most deserve a stability study, with their units out.",
+            rich_help_panel="Outputs",
+        ),
+    ] = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -68,7 +83,10 @@ def plan(
         )
         result = first_plan(State(plant=plant, forced_outages=forced), week, search)
     result = outputs.noting_stop(result, watch.stop)
-    outputs.show_plan(plant, result, forced, as_json)
+    if weeks_to_study:
+        _show_with_weeks(plant, result, forced, weeks_to_study, as_json)
+    else:
+        outputs.show_plan(plant, result, forced, as_json)
     files.write(plant, result, forced)
     outputs.exit_with_verdict(result)
 
@@ -128,6 +146,20 @@ def check(
     outputs.show_plan(plant, result, forced, as_json)
     files.write(plant, result, forced, title="Checked schedule")
     outputs.exit_with_verdict(result)
+
+
+def _show_with_weeks(
+    plant: "Plant", result: "Plan", forced: "Sequence[ForcedOutage]", count: int, as_json: bool
+) -> None:
+    from mpc_gms.analysis.transients.weeks import PlanToStudy, weeks_to_study
+    from mpc_gms_service.cli import outputs
+
+    weeks = weeks_to_study(plant, result, count, forced)
+    outputs.show_plan(plant, PlanToStudy(**dict(result), weeks_to_study=weeks), forced, as_json)
+    if not as_json:
+        from mpc_gms_service.cli.terminal.stability import print_weeks_to_study
+
+        print_weeks_to_study(weeks)
 
 
 def _collect_garbage_rarely() -> None:
