@@ -63,6 +63,12 @@ def test_andes_has_radians_and_many_columns_that_are_left():
     }
 
 
+@pytest.mark.parametrize(("rule", "angles"), [("angle 2 (deg)=angle", 2), ("angle*=angle,5", 1)])
+def test_a_still_angle_counts_only_if_it_is_named_as_a_reference(rule, angles):
+    text = as_csv(plain(RECORD | {"angle 2": 0 * TIME}))
+    assert len(read(text, rule).of("angle")) == angles
+
+
 def test_a_psse_workbook_has_channel_numbers_and_speed_deviations():
     header = ["Time(s)", "ANGL 101[NUC-A 21.600]1", "ANGL 102[NUC-B 21.600]1"]
     header += ["SPD 101[NUC-A 21.600]1", "SPD 102[NUC-B 21.600]1", "VOLT 151 [NUCPANT 500.00]"]
@@ -126,6 +132,8 @@ def test_newest_first_and_a_footer_are_read():
     ("header", "kind", "unit"),
     [
         ("t_ms", "time", "ms"),
+        ("Bus F voltage", "voltage", None),
+        ("North F (Hz)", "speed", "Hz"),
         ("Bus 3 V", "voltage", None),
         ("Bus 3 voltage in V", "voltage", "V"),
         ("G1 rotor angle °", "angle", "deg"),

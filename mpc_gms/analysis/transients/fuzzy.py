@@ -34,9 +34,9 @@ def cascade(indices: Mapping[str, float | None]) -> dict[str, float | None]:
     return known | {"NSI": _infer([slow, fast], sum, FIVE_TERMS)}
 
 
-def term(value: float, terms: Sequence[str] = FIVE_TERMS) -> str:
-    """The term to which a value belongs most; of two, the worse."""
-    return terms[int(value * (len(terms) - 1) + 0.5)]
+def term(value: float) -> str:
+    """The one of NSI's terms to which a value belongs most; of two, the worse."""
+    return FIVE_TERMS[int(value * (len(FIVE_TERMS) - 1) + 0.5)]
 
 
 def _infer(

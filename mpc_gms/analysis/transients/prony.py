@@ -47,7 +47,7 @@ def prony(signals: Floats, step_s: float) -> Fit:
         return Fit((), 0)
     # A growing pole is counted back from the end, so that no power overflows.
     steps = np.arange(signals.shape[1])[:, None] - (signals.shape[1] - 1) * (abs(poles) > 1)
-    shapes = np.column_stack([poles**steps, np.ones(len(steps))])
+    shapes = np.column_stack([np.exp(np.log(poles) * steps), np.ones(len(steps))])
     residues = np.linalg.lstsq(shapes, signals.T.astype(complex), rcond=None)[0]
     explained = 1 - float((abs(shapes @ residues - signals.T) ** 2).sum()) / variance
     rates = np.log(poles) / step_s
@@ -55,7 +55,7 @@ def prony(signals: Floats, step_s: float) -> Fit:
     energies = {
         n: float(((2 * np.outer(shapes[:, n], residues[n]).real) ** 2).sum())
         for n in np.flatnonzero((hertz >= LOWEST_HZ) & (hertz <= HIGHEST_HZ) & (poles.imag > 0))
-        if rates[n].imag > -rates[n].real  # else it is gone before it has swung once
+        if rates[n].imag > -rates[n].real  # damped under 71 %; else it hardly swings
     }
     total = sum(energies.values())
     modes = [

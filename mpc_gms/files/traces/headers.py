@@ -1,6 +1,7 @@
 """What a column of traces holds, by its header or by the user's word."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
@@ -12,6 +13,7 @@ from mpc_gms.model.traces import Quantity
 
 Kind = Quantity | Literal["time"]
 
+BY_RULE = "by --column"
 UNITS: dict[Kind, tuple[str, ...]] = {
     "time": ("s", "ms", "us", "ns"),
     "angle": ("deg", "rad"),
@@ -26,7 +28,7 @@ _SPELLINGS = {
     "deg": r"deg(?:rees?)?|°",
     "rad": r"rad(?:ians?)?",
     "s": r"s|secs?|seconds?",
-    "us": "us|µs",
+    "us": "us|\u03bcs",
     "V": "v|volts?",
     "%": "%|percent",
 }
@@ -40,7 +42,10 @@ _KINDS: dict[str, Kind | None] = {kind: kind for kind in UNITS} | {
 
 @dataclass(frozen=True)
 class Role:
-    """A bus's angle or frequency `stands_in` only where no machine's is recorded."""
+    """A bus's angle or frequency `stands_in` only where no machine's is recorded.
+
+    The angle of a reference machine `may_be_still`; any other that is belongs to an idle unit.
+    """
 
     kind: Kind | None
     reason: str
@@ -65,7 +70,7 @@ class ColumnRule:
         if not name.strip() or word.lower() not in _KINDS:
             kinds = ", ".join(_KINDS)
             raise InputError(f"{place}: write NAME=KIND[,UNIT][,RATING], with KIND one of {kinds}")
-        role = Role(_KINDS[word.lower()], "by --column", may_be_still="*" not in name)
+        role = Role(_KINDS[word.lower()], BY_RULE)
         units = UNITS[role.kind] if role.kind else ()
         for detail in details:
             if (unit := _unit(detail)) in units and role.unit is None:
@@ -106,7 +111,10 @@ _NAMES: tuple[tuple[str, Role], ...] = (
     (r"^(?:VOLT|ETRM) +\d+", Role("voltage", _PSSE, "pu")),
     (r"^(?:POWR|MVA) +\d+.* TO ", Role("flow", _PSSE)),
     (r"\bb:tnow\b", Role("time", _FACTORY)),
-    (r"\b[sc]:(?:firel|firot|fipol)\b", Role("angle", _FACTORY, may_be_still=True)),
+    (
+        r"\b[sc]:(?:firel|firot)\b|angle with reference to reference machine",
+        Role("angle", _FACTORY, may_be_still=True),
+    ),
     (r"\bs:x?speed\b", Role("speed", _FACTORY)),
     (r"\bm:fe(?:hz)?\b", Role("speed", _FACTORY, stands_in=True)),
     (r"\bm:phiu1?\b", Role("angle", _FACTORY, stands_in=True)),
@@ -121,7 +129,10 @@ _PLAIN_NAMES: tuple[tuple[str, Role], ...] = (
     ),
     (rf"{_words('time|timestamp|datetime|utc|soc|zeit')}|^t(?:$|[ _(\[])", Role("time", _PLAIN)),
     (_words("speeds?|spd|omega"), Role("speed", _PLAIN)),
-    (_words("frequency|freq|f"), Role("speed", _PLAIN, stands_in=True)),
+    (
+        _words("frequency|freq") + r"|^f(?![a-z])|(?<![a-z])f(?: ?[(\[].*)?$",
+        Role("speed", _PLAIN, stands_in=True),
+    ),
     (
         rf"^(?!.*{_words('rotor|delta')})(?=.*{_BUS}).*{_ANGLE}",
         Role("angle", _PLAIN, stands_in=True),
@@ -133,17 +144,24 @@ _PLAIN_NAMES: tuple[tuple[str, Role], ...] = (
 )
 _ANDES_OTHER = re.compile(r"\S+ (?:[A-Z]{3}[A-Z0-9]+|Bus[A-Z]\w+|ACEc) \w+")
 # In brackets, or the last word. A last letter is more often a name, as in `Bus 3 V`.
-_STATED_UNIT = re.compile(r"[(\[]([^(\[\])]+)[)\]]|((?<= in )\w|[%°]|(?<=[ _:,])[A-Za-z./µ]{2,})$")
+_STATED_UNIT = re.compile(
+    r"[(\[]([^(\[\])]+)[)\]]|((?<= in )\w|[%°]|(?<=[ _:,])[A-Za-z./\u03bc]{2,})$"
+)
 
 
 def role_of(header: str, rules: Sequence[ColumnRule]) -> Role:
     """The user's last rule that matches has the last word."""
-    stated = _stated_unit(header)
-    role = _by_name(header)
+    plain = unicodedata.normalize("NFKC", header)
+    stated, role = _stated_unit(plain), _by_name(plain)
     if rule := next((rule for rule in reversed(rules) if rule.matches(header)), None):
-        if rule.role.unit or rule.role.kind is None:
-            return rule.role
-        role = replace(rule.role, unit=role.unit if role.kind == rule.role.kind else None)
+        # A rule that gives an inertia may be meant for another file, where that unit runs.
+        is_insisted = "*" not in rule.name and rule.role.rating is None
+        stated = rule.role.unit or stated
+        role = replace(
+            rule.role,
+            unit=role.unit if role.kind == rule.role.kind else None,
+            may_be_still=role.may_be_still or is_insisted,
+        )
     if role.kind is None or stated is None:
         return role
     if stated in UNITS[role.kind]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mpc_gms.files.numbers import DecimalMark, is_missing, is_number, read_numbers
 from mpc_gms.files.tables import Cell, Column, Row, Table, cell_text, quoted, read_tables
-from mpc_gms.files.traces.headers import ColumnRule, Role, role_of
+from mpc_gms.files.traces.headers import BY_RULE, ColumnRule, Role, role_of
 from mpc_gms.model.base import InputError
 from mpc_gms.model.traces import ColumnUse, Floats
 
@@ -123,7 +123,7 @@ def _headers(above: Sequence[Row], first: Row) -> list[str]:
 
 def _time_column(roles: list[Role]) -> int:
     found = [n for n, role in enumerate(roles) if role.kind == "time"]
-    return min(found, key=lambda n: (not roles[n].may_be_still, roles[n].stands_in))
+    return min(found, key=lambda n: (roles[n].reason != BY_RULE, roles[n].stands_in))
 
 
 def _read_times(

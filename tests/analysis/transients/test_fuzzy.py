@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpc_gms.analysis.transients.fuzzy import THREE_TERMS, cascade, term
+from mpc_gms.analysis.transients.fuzzy import cascade, term
 
 INDICES = "TEI", "EVI", "AI", "PFI", "DVI", "QSVI", "MFDI", "LSI"
 PEAKS = {"L": 0.0, "M": 0.5, "H": 1.0}
@@ -53,7 +53,6 @@ def test_a_stage_is_the_centroid_of_its_added_sets():
     least, centroid, most = ((axis * one).sum() / one.sum() for one in (low, fired, high))
     found = stages(AI=0.2, PFI=0.1)["ASI"]
     assert found == pytest.approx((centroid - least) / (most - least), abs=1e-3)
-    assert term(found, THREE_TERMS) == "MEDIUM"
 
 
 @given(st.tuples(*[st.floats(0, 1)] * 8), st.floats(0, 1))

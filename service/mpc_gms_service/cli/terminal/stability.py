@@ -29,7 +29,7 @@ def print_status(result: NetworkStatus) -> None:
     for first in range(1, len(rows[0]), _SIDE_BY_SIDE):
         _print_rows(console, [[row[0], *row[first : first + _SIDE_BY_SIDE]] for row in rows])
         console.print()
-    for line in (scale_in_words(result), *result.notes):
+    for line in (scale_in_words(result), *result.notes, "--json and --html list every column."):
         console.print(line, soft_wrap=True)
 
 
@@ -37,7 +37,8 @@ def print_weeks_to_study(weeks: Sequence[WeekToStudy]) -> None:
     console = open_console()
     heading(console, "Weeks to study for stability")
     lines = [
-        f"{week.week}: {figure(week.lost_mw)} MW out, and {figure(week.spare_mw)} MW to spare at "
+        f"{week.week}: {figure(week.lost_mw)} MW out, and {figure(abs(week.spare_mw))} MW "
+        f"{'short' if week.spare_mw < 0 else 'to spare'} at "
         f"a net peak of {figure(week.net_peak_mw)} MW. {', '.join(map(_in_words, week.units_out))}"
         for week in weeks
     ]
