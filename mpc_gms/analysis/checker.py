@@ -67,6 +67,8 @@ def score(
         unserved = _significant(mean - wind - output.sum(axis=0))
         surplus = _significant(output.sum(axis=0) - mean)
     shortfall = _significant(net_peak + reserve - ready)
+    broken = violations(horizon, outages)
+    stranded_mw = {one.weeks[0]: one.amount for one in broken if one.rule == "network"}
     planned = tuple(
         PlannedWeek(
             week=week.week,
@@ -74,6 +76,7 @@ def score(
             reserve_shortfall_mw=float(shortfall[t]),
             unserved_mw=float(unserved[t]),
             surplus_mw=float(surplus[t]),
+            stranded_mw=stranded_mw.get(week.week, 0),
             peak_mw=week.peak_mw,
             mean_mw=week.mean_mw,
             net_peak_mw=week.net_peak_mw,
@@ -137,7 +140,7 @@ def score(
             week.model_copy(update={"value": value})
             for week, value in zip(planned, values, strict=True)
         ),
-        violations=violations(horizon, outages),
+        violations=broken,
         filled_weeks=tuple(week.week for week in weeks if week.filled),
         notes=horizon.notes,
     )

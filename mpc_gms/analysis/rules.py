@@ -6,6 +6,7 @@ from datetime import date
 from itertools import combinations
 from math import fsum
 
+from mpc_gms.analysis.grid.weeks import stranded_weeks
 from mpc_gms.analysis.overrides import broken_constraints, broken_settings
 from mpc_gms.model.days import describe_span
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
@@ -48,6 +49,8 @@ def violations(horizon: Horizon, outages: Sequence[Outage]) -> tuple[Violation, 
         found += _resource(horizon, weekly, name)
     for limit in horizon.plant.limits:
         found += _limit(horizon, weekly, limit)
+    if horizon.plant.network:
+        found += stranded_weeks(horizon, list(every.values()))
     return (*found, *broken_settings(horizon, weekly))
 
 
@@ -61,7 +64,7 @@ def new_violations(
             return False
         if new.rule == "override" and old.overrides != new.overrides:
             return False
-        if new.rule in ("crew", "resource", "limit") or not new.tasks:
+        if new.rule in ("crew", "resource", "limit", "network") or not new.tasks:
             return set(new.weeks) <= set(old.weeks)
         return set(new.tasks) <= set(old.tasks)
 

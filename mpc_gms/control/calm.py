@@ -13,6 +13,7 @@ import numpy as np
 from mpc_gms.analysis.rules import new_violations, violations
 from mpc_gms.control.compile.problem import outages_of
 from mpc_gms.control.compile.work import OVERDUE_WEIGHT
+from mpc_gms.control.grid.cuts import CutSearch
 from mpc_gms.control.ranking import Rank, Ranking, over_weeks
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Plan
@@ -48,6 +49,7 @@ class CalmSearch:
     ) -> None:
         self._horizon, self._problem = horizon, problem
         self._ranking, self._search = ranking, search
+        self._cuts = ranking.stranded and CutSearch(ranking.stranded)
         self._everyone = np.arange(len(problem.starts))
         self._stays = ranking.placed & problem.published  # where it can
         self._has_part_weeks = any(7 * one.weeks != one.order.days for one in horizon.occurrences)
@@ -119,7 +121,7 @@ class CalmSearch:
 
     def _solve(self, problem: Problem, at_length: bool = True) -> Answer:
         search = self._search if at_length else replace(self._search, time_limit=None)
-        solution = solve(problem, search)
+        solution = (self._cuts.solve if self._cuts else solve)(problem, search)
         self._compile_seconds += solution.compile_seconds
         chosen = self._everyone, solution.starts
         added = problem.work.start_cost[chosen] - self._problem.work.start_cost[chosen]
@@ -182,7 +184,7 @@ class CalmSearch:
                 )
                 if is_for_value and not self._has_part_weeks:
                     continue
-                need = ranking.by_start(starts, int(o))[:3]
+                need = ranking.by_start(starts, int(o), [before])[:3]
                 if tuple(need[:, before]) > tuple(need[:, now]):
                     continue
                 undone = np.where(self._everyone == o, before, starts)
@@ -218,13 +220,10 @@ class CalmSearch:
     ) -> tuple[tuple[float, ...], int] | None:
         """What it changes in the rank, and the start."""
         ranking = self._ranking
-        added = ranking.by_start(starts, o)
-        change = added - added[:, starts[o], None]
-        broken, unserved, shortfall, sudden = change
-        spares = (unserved < -NOTICEABLE_MW) & (added[1] == 0)
-        spares |= (unserved <= 0) & (shortfall < -NOTICEABLE_MW) & (added[2] == 0)
-        spares &= harm and ~(ranking.new[o] & (sudden > 0))
-        if not len(better := np.flatnonzero((broken < 0) | ((broken == 0) & spares))):
+        change, better = self._better_starts(starts, o, harm, [])
+        if better and ranking.stranded:
+            change, better = self._better_starts(starts, o, harm, better)
+        if not better:
             return None
         worth = over_weeks(
             ranking.lost_mw[o] * self._price(solution), int(self._problem.work.weeks[o])
@@ -232,6 +231,18 @@ class CalmSearch:
         moved = 1.0 * ranking.moves[o] - ranking.moves[o, starts[o]]
         table = np.vstack([change, moved, worth - worth[starts[o]]])
         return min((tuple(table[:, t].tolist()), int(t)) for t in better)
+
+    def _better_starts(
+        self, starts: Ints, o: int, harm: bool, tested: list[int]
+    ) -> tuple[Floats, list[int]]:
+        """What each start changes in the rank, and those that are worth a move."""
+        added = self._ranking.by_start(starts, o, tested)
+        change = added - added[:, starts[o], None]
+        broken, unserved, shortfall, sudden = change
+        spares = (unserved < -NOTICEABLE_MW) & (added[1] == 0)
+        spares |= (unserved <= 0) & (shortfall < -NOTICEABLE_MW) & (added[2] == 0)
+        spares &= harm and ~(self._ranking.new[o] & (sudden > 0))
+        return change, np.flatnonzero((broken < 0) | ((broken == 0) & spares)).tolist()
 
     def _price(self, solution: Solution) -> Floats:
         """Roughly, what a MW out costs in each week."""

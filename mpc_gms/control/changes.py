@@ -68,7 +68,7 @@ class _Causes:
             return self._told("its week passed before it could begin", self._about({now.task}, ()))
         if old == 0 and self._horizon.first_week_closed:
             return "nobody approved it in time"
-        added = self._ranking.by_start(self._starts, o)
+        added = self._ranking.by_start(self._starts, o, [old])
         worse = added[:, old] - added[:, self._starts[o]] if old < added.shape[1] else [np.inf]
         if worse[0] > 0:
             return self._rule(was)

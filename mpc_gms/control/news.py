@@ -19,7 +19,7 @@ from mpc_gms.model.weeks import Week
 
 Item = TypeVar("Item", bound=Frozen)
 # These keys of a plant change no plan, or are news of another kind.
-_NO_EDIT = {"currency", "losses", "timezone", "forecast", "schedule", "readings"}
+_NO_EDIT = {"currency", "losses", "timezone", "forecast", "schedule", "readings", "line_outages"}
 _REMARKS = {"id", "author", "reason", "order"}
 
 
@@ -45,6 +45,7 @@ def news_of(state: State, horizon: Horizon) -> list[News]:
         *news,
         *_readings(state, before, horizon),
         *_forecast(state, before, horizon),
+        *_line_outages(before.plant, state.plant, horizon),
         *_edits(before.plant, state.plant),
     ]
 
@@ -100,6 +101,21 @@ def _outages(state: State, before: Known, start: Week) -> Iterator[News]:
     ]
     for outage, text in (*fresh, *gone):
         yield News("outage", text, weeks=frozenset(outage.start.through(outage.end)))
+
+
+def _line_outages(old: Plant, new: Plant, horizon: Horizon) -> Iterator[News]:
+    for plant, other, words in ((new, old, ""), (old, new, "it no longer holds that ")):
+        outages = tuple(_missing(plant.line_outages, other.line_outages))
+        if not (outages and plant.network):
+            continue
+        names = plant.network.branch_names()
+        for row, one in zip(plant.network.rows_of(outages), outages, strict=True):
+            text = (
+                f"{words}line {names[row]} is out for {describe_span(one.first_day, one.last_day)}"
+            )
+            first, last = Week.containing(one.first_day), Week.containing(one.last_day)
+            if last >= horizon.start:
+                yield News("outage", text, weeks=frozenset(first.through(last)))
 
 
 def _orders(state: State, horizon: Horizon) -> Iterator[News]:

@@ -4,6 +4,7 @@ The search, the choice to move and the explanations all use it. The expected cos
 that trips may do, so there a move inside notice has a price instead of a rank.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mpc_gms.control.compile.terms import derived_move_cost
 from mpc_gms.control.compile.work import in_solver_order, room_by_day
+from mpc_gms.control.grid.stranding import StrandedLoad
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
 from mpc_gms.solver.schedules import (
@@ -78,16 +80,16 @@ class Ranking:
         required_mw = np.maximum(demand.required_mw, demand.net_peak_mw) * (not is_free)
         self.lost_mw = fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         self._spare_mw = fleet.capacity_mw.sum(axis=0) - np.array([load_mw, required_mw])
+        self.stranded = StrandedLoad(horizon) if horizon.plant.network and self._work else None
 
     def of(self, starts: Ints, value: float = 0) -> Rank:
         """`value` leaves out move costs."""
         chosen = np.arange(len(starts)), starts
         value += self._horizon.terms.move_cost * int(self.moves[chosen].sum())
         unserved_mw, shortfall_mw = self.lacking_mw(starts).sum(axis=1).round(_DIGITS).tolist()
-        broken, sudden = (
-            round(self._broken(starts), _DIGITS),
-            float(self.short_notice[chosen].sum()),
-        )
+        stranded = self.stranded.broken(starts) if self.stranded else 0
+        broken = round(self._broken(starts) + stranded, _DIGITS)
+        sudden = float(self.short_notice[chosen].sum())
         if self.prices_harm:
             value, sudden = value + self.notice_cost * sudden, 0
         return Rank(broken, unserved_mw, shortfall_mw, sudden, value)
@@ -106,10 +108,11 @@ class Ranking:
         """[2, t] the demand that goes unserved, and the reserve's shortfall."""
         return np.asarray(np.maximum(self._totals(starts).out_mw - self._spare_mw, 0))
 
-    def by_start(self, starts: Ints, o: int) -> Floats:
+    def by_start(self, starts: Ints, o: int, tested: Sequence[int] | None = None) -> Floats:
         """[4, t] what outage `o` adds to a rank's first four figures, from each of its starts.
 
-        The others stay where they are. An impossible start breaks infinitely much.
+        The others stay where they are. An impossible start breaks infinitely much. The network
+        is slow to test, so a caller may have it count only at its own start and the `tested` ones.
         """
         work, count, weeks = self._problem.work, self._problem.week_count, self._work[o].weeks
         broken = work.start_breach[o] + self._over_limits(starts, o)
@@ -123,6 +126,10 @@ class Ranking:
                 broken[max(starts[other] - weeks + 1, 0) : starts[other] + work.weeks[other]] = (
                     np.inf
                 )
+        if self.stranded:
+            asked = range(count) if tested is None else {int(starts[o]), *tested}
+            possible = [t for t in asked if 0 <= t < count and np.isfinite(broken[t])]
+            broken[possible] += self.stranded.added(starts, o, possible)
         own = (np.arange(count) >= starts[o]) & (np.arange(count) < starts[o] + weeks)
         over_mw = self._totals(starts).out_mw - self.lost_mw[o] * own - self._spare_mw
         added_mw = np.maximum(over_mw + self.lost_mw[o], 0) - np.maximum(over_mw, 0)
@@ -132,10 +139,11 @@ class Ranking:
     def in_breach(self, starts: Ints) -> Flags:
         """The outages that have a part in a broken rule."""
         work, everyone = self._problem.work, np.arange(len(starts))
+        found = self.stranded.in_breach(starts) if self.stranded else np.zeros(len(starts), bool)
         if not violation_of(work, starts):
-            return np.zeros(len(starts), bool)
+            return found
         o, r, day, _ = self._daily_uses
-        found: Flags = work.start_breach[everyone, starts] > 0
+        found |= work.start_breach[everyone, starts] > 0
         found[o[self._excess(starts)[r, 7 * starts[o] + day] > TOLERANCE]] = True
         found[np.repeat(everyone, np.diff(work.first_link))[missed_links(work, starts) > 0]] = True
         return found

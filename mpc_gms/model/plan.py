@@ -12,7 +12,9 @@ from mpc_gms.model.work_order import order_id
 
 # A task's id, and the ISO year in which that occurrence's window opens.
 OccurrenceKey = tuple[str, int]
-Rule = Literal["window", "gap", "crew", "resource", "limit", "precedence", "override", "overlap"]
+Rule = Literal[
+    "window", "gap", "crew", "resource", "limit", "precedence", "override", "overlap", "network"
+]
 
 
 class Outage(Frozen):
@@ -102,6 +104,7 @@ class PlannedWeek(Frozen):
     reserve_shortfall_mw: float = 0
     unserved_mw: float = 0
     surplus_mw: float = Field(0, description="Output that demand cannot take.")
+    stranded_mw: float = Field(0, description="Load that the network cannot carry at the peak.")
     peak_mw: float = 0
     mean_mw: float = 0
     net_peak_mw: float = Field(0, description="The peak less firm wind.")

@@ -15,6 +15,7 @@ from mpc_gms.model.budget import MOST_BUDGETS, Budget
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.hourly_traits import Losses
 from mpc_gms.model.hours import Hours
+from mpc_gms.model.network import MOST_LINE_OUTAGES, LineOutage, Network
 from mpc_gms.model.objective import TRAITS, Traits
 from mpc_gms.model.objective import Objective as Objective
 from mpc_gms.model.profile import Profile as Profile
@@ -114,6 +115,8 @@ class Plant(Frozen):
     limits: tuple[Limit, ...] = ()
     precedence: tuple[Precedence, ...] = ()
     budgets: Annotated[tuple[Budget, ...], Field(max_length=MOST_BUDGETS)] = ()
+    network: Network | None = None
+    line_outages: Annotated[tuple[LineOutage, ...], Field(max_length=MOST_LINE_OUTAGES)] = ()
     losses: Losses | None = None
     schedule: Schedule | None = None
     readings: Annotated[tuple[Reading, ...], Field(max_length=MOST_READINGS)] = ()
@@ -131,7 +134,8 @@ class Plant(Frozen):
     def equipment(self) -> tuple[Unit, ...]:
         """All that can have tasks and outages: the units, and each store as a unit of its size."""
         return *self.units, *(
-            Unit(id=one.id, station=one.station, max_mw=one.max_mw) for one in self.storage
+            Unit(id=one.id, station=one.station, bus=one.bus, max_mw=one.max_mw)
+            for one in self.storage
         )
 
     def cost_curve(self, unit: Unit, week: Week | None = None) -> list[float]:
@@ -192,6 +196,7 @@ class Plant(Frozen):
             raise Mistake("crew has a key of its own; move it to the top level", "resources", CREW)
         units = {unit.id: unit for unit in self.equipment}
         self._check_hourly_keys()
+        self._check_network()
         for index, task in enumerate(self.maintenance):
             self.check_task(task, units, "maintenance", index)
         for index, limit in enumerate(self.limits):
@@ -227,6 +232,24 @@ class Plant(Frozen):
                     f"the id {store.id!r} is used twice; give each store its own", "storage", index
                 )
             names.add(store.id)
+
+    def _check_network(self) -> None:
+        if self.network is None:
+            if self.line_outages:
+                mend = "name its MATPOWER case under `network`"
+                raise Mistake(f"the key line_outages needs a network; {mend}", "line_outages")
+            return
+        in_service = {bus.id: bus.in_service for bus in self.network.buses}
+        for key in ("units", "storage"):
+            for index, one in enumerate(getattr(self, key)):
+                if one.bus is None:
+                    fault = f"{one.id} has no bus; with a network, give each unit and store its bus"
+                    raise Mistake(fault, key, index)
+                if not in_service.get(one.bus):
+                    fault = "is out of service" if one.bus in in_service else "the network lacks"
+                    message = f"{one.id} is at bus {one.bus}, which {fault}; give the bus it feeds"
+                    raise Mistake(message, key, index, "bus")
+        self.network.rows_of(self.line_outages)
 
     def check_task(self, task: Task, units: dict[str, Unit], *path: str | int) -> None:
         """Raise a Mistake unless the task fits this plant."""

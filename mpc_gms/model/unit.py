@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name, Number
 from mpc_gms.model.hourly_traits import ValvePoint, Zones, check_zones
+from mpc_gms.model.network import BusNumber
 from mpc_gms.model.profile import Profile, figures_of, profile_at
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import Week
@@ -14,6 +15,7 @@ from mpc_gms.model.weeks import Week
 class Unit(Frozen):
     id: Name
     station: Name | None = Field(None, description="Where it stands. Charts group units by it.")
+    bus: BusNumber | None = Field(None, description="Where it feeds the plant's network.")
     max_mw: Amount
     min_mw: Amount = 0
     seasonal_mw: Profile | None = Field(None, description="Replaces max_mw, week by week.")

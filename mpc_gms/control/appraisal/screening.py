@@ -1,6 +1,6 @@
 """A quick look at every other week for some outages, to find the few that deserve a close one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -29,9 +29,12 @@ class Candidate(NamedTuple):
 
 
 def screened(
-    held: HeldPlan, works: Sequence[Occurrence], reach_weeks: int
+    held: HeldPlan,
+    works: Sequence[Occurrence],
+    reach_weeks: int,
+    is_wanted: Callable[[Candidate], bool] = lambda _: True,
 ) -> Iterator[tuple[Occurrence, list[Candidate]]]:
-    """Each work's other starts, best first. Without a window it may go so many weeks."""
+    """Each work's other starts that are wanted, best first. With no window it may go so far."""
     given = {work.id: work for work in works}
     loose = {
         work.id: Occurrence(
@@ -50,9 +53,9 @@ def screened(
     starts = {work.id: work.order.start for work in works}
     problem = with_known_prices(held.state, horizon, compile_problem(horizon, starts))
     ranking, values = Ranking(horizon, problem), landscape_of(problem).start_values(problem)
-    for o, work in enumerate(in_solver_order(horizon)):
-        own = work.order.start - horizon.start
-        table = np.vstack([ranking.by_start(problem.starts, o)[:3], values[o]])
+
+    def candidates(o: int, own: int, tested: list[int]) -> list[Candidate]:
+        table = np.vstack([ranking.by_start(problem.starts, o, [own, *tested])[:3], values[o]])
         possible = np.flatnonzero(np.isfinite(table[0]))
         table[0] = np.nan_to_num(table[0], posinf=1e9)  # its own days may clash with other work
         table -= table[:, own, None]
@@ -61,7 +64,14 @@ def screened(
             for t, figures in zip(possible.tolist(), table.T[possible].tolist(), strict=True)
             if t != own
         )
-        yield given[work.id], sorted(found)
+        return sorted(filter(is_wanted, found))
+
+    for o, work in enumerate(in_solver_order(horizon)):
+        own = work.order.start - horizon.start
+        found = candidates(o, own, [])
+        if found and ranking.stranded:
+            found = candidates(o, own, [one.start - horizon.start for one in found])
+        yield given[work.id], found
 
 
 def moved_to(work: Occurrence, start: Week) -> Occurrence:

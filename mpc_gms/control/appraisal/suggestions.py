@@ -1,5 +1,6 @@
 """Approved work never moves by itself. These are the moves that an operator may want to make."""
 
+from functools import partial
 from hashlib import sha256
 
 from mpc_gms.analysis.rules import new_violations
@@ -31,11 +32,8 @@ def suggestions(state: State, search: Search) -> tuple[Suggestion, ...]:
         if work.order.state == "approved" and work.order.unit in units
         if horizon.start < work.order.start and work.order.end <= horizon.weeks[-1].week
     ]
-    promising = [
-        (better[:STARTS_LOOKED_AT], work)
-        for work, candidates in (screened(held, works, REACH_WEEKS) if works else ())
-        if (better := [one for one in candidates if _is_promising(held, one)])
-    ]
+    looked_at = screened(held, works, REACH_WEEKS, partial(_is_promising, held)) if works else ()
+    promising = [(better[:STARTS_LOOKED_AT], work) for work, better in looked_at if better]
     promising.sort(key=lambda pair: (pair[0][0], pair[1].id))
     found = (_best(held, work, starts) for starts, work in promising[:MOST_SUGGESTIONS])
     return tuple(filter(None, found))

@@ -9,6 +9,7 @@ import numpy as np
 
 from mpc_gms.analysis.risk import weekly_risk
 from mpc_gms.control.compile.horizon import build_horizon
+from mpc_gms.control.grid.cuts import CutSearch
 from mpc_gms.control.ranking import Ranking
 from mpc_gms.control.replanning import warm_problem
 from mpc_gms.model.base import InputError
@@ -41,6 +42,7 @@ class Baseline:
         self.weeks = [week for week in self.plan.weeks if week.week >= start]
         self.problem = warm_problem(state, self.horizon)
         self.ranking = Ranking(self.horizon, self.problem)
+        self._cuts = self.ranking.stranded and CutSearch(self.ranking.stranded)
         self._search = replace(search, solver="swarm", time_limit=None)
 
     @property
@@ -72,7 +74,8 @@ class Baseline:
         return prices
 
     def solved(self, problem: Problem, effort: float) -> Solution:
-        return solve(problem, replace(self._search, effort=effort))
+        search = replace(self._search, effort=effort)
+        return (self._cuts.solve if self._cuts else solve)(problem, search)
 
     def recommitted(self, problem: Problem, starts: Ints, touched: Flags) -> float:
         """The value of a change to the `touched` weeks, with the running units chosen anew.

@@ -115,7 +115,7 @@ def _alternatives(baseline: Baseline, o: int) -> tuple[Alternative, ...]:
     before = violations(horizon, [*others, work.placed(horizon.start + chosen)])
     value_at = _valuation(baseline, o)
     value, shortfall = value_at(problem.starts), _shortfall(problem, problem.starts)
-    is_possible = np.isfinite(baseline.ranking.by_start(problem.starts, o)[0])
+    is_possible = np.isfinite(baseline.ranking.by_start(problem.starts, o, [])[0])
     last = max(horizon.listed - 1, work.last_start - horizon.start, chosen)
     found = []
     for start in range(min(last, problem.week_count - work.weeks) + 1):
@@ -208,7 +208,7 @@ def _summary(baseline: Baseline, outage: Outage, alternatives: tuple[Alternative
     if not allowed:
         return "With the other outages where they are, every other start breaks a rule."
     o = [work.id for work in in_solver_order(baseline.horizon)].index(outage.order)
-    harm = baseline.ranking.by_start(baseline.problem.starts, o)[1:3].T.tolist()
+    harm = baseline.ranking.by_start(baseline.problem.starts, o, [])[1:3].T.tolist()
     its_own = harm[baseline.problem.starts[o]]
     # An expected cost already holds the harm, so its size says more.
     is_dearest = baseline.problem.hourly and all((one.extra_value or 0) > 0 for one in allowed)

@@ -1,0 +1,1 @@
+"""Whether the lines can carry each week's peak."""

@@ -1,0 +1,1 @@
+"""The network in the ranking and in the search."""
