@@ -13,7 +13,7 @@ import numpy as np
 from mpc_gms.analysis.rules import new_violations, violations
 from mpc_gms.control.compile.problem import outages_of
 from mpc_gms.control.compile.work import OVERDUE_WEIGHT
-from mpc_gms.control.grid.cuts import CutSearch
+from mpc_gms.control.grid.search import CutSearch
 from mpc_gms.control.ranking import Rank, Ranking, over_weeks
 from mpc_gms.model.horizon import Horizon
 from mpc_gms.model.plan import Plan

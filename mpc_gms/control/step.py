@@ -50,7 +50,7 @@ def step(state: State, week: Week, search: Search, *, hold: bool = False) -> Ste
 
     horizon = horizon_of(state, book, start, commits=is_new_week)
     result = replan(state, horizon, search, hold)
-    plan = result.plan if is_new_week else _naming_overrides(result.plan, this_week)
+    plan = result.plan if is_new_week else _naming_this_week(result.plan, this_week)
     if is_new_week:
         made.append(decisions.commit(horizon, plan))
         state = decisions.appended(state, made[-1])
@@ -116,13 +116,14 @@ def _latest_begun(orders: dict[str, WorkOrder], before: Iterable[Outage]) -> Ite
         yield done.get((order.id, order.span[1])) or Occurrence(order, order.window).fixed()
 
 
-def _naming_overrides(plan: Plan, this_week: Horizon) -> Plan:
-    """A plan from next week does not see an override that is broken in this one alone."""
+def _naming_this_week(plan: Plan, this_week: Horizon) -> Plan:
+    """A plan from next week misses an override broken, or load stranded, in this one alone."""
     named = {(violation.name, violation.overrides) for violation in plan.violations}
+    found = violations(this_week, ()) if this_week.settings or this_week.plant.network else ()
     broken = tuple(
-        violation
-        for violation in (violations(this_week, ()) if this_week.settings else ())
-        if violation.overrides or violation.rule == "override"
-        if (violation.name, violation.overrides) not in named
+        one
+        for one in found
+        if one.rule == "network"
+        or ((one.overrides or one.rule == "override") and (one.name, one.overrides) not in named)
     )
     return plan.model_copy(update={"violations": plan.violations + broken}) if broken else plan

@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
 from subprocess import Popen
 from time import perf_counter
 from typing import Any, TypeVar
@@ -57,12 +59,28 @@ class Pace:
         if kernel.signatures:
             return
         began = perf_counter()
+        _skip_blas()
         if kernel in self.compilers:
             self.report("compiling", 0)
             self.compilers[kernel].wait()
         with event.install_listener("numba:compile", _Notice(self)):
             kernel.compile(tuple(map(kernel.typeof_pyval, arguments)))
         self.compile_seconds += perf_counter() - began
+
+
+@cache
+def _skip_blas() -> None:
+    """numba loads SciPy's BLAS only to see whether it is there. That is slow, and none is used."""
+
+    def refuse() -> None:
+        raise ImportError
+
+    linalg = import_module("numba.np.linalg").__dict__
+    ensure_blas, linalg["ensure_blas"] = linalg["ensure_blas"], refuse
+    try:
+        import_module("numba.np.arraymath")
+    finally:
+        linalg["ensure_blas"] = ensure_blas
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

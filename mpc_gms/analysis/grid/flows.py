@@ -48,7 +48,7 @@ class Topology:
 
     def __init__(self, circuit: Circuit, out: frozenset[int] = frozenset()) -> None:
         self.rating_mw, self._incidence = circuit.rating_mw, circuit.incidence
-        self._susceptance = circuit.susceptance.copy()
+        self._ends, self._susceptance = circuit.ends, circuit.susceptance.copy()
         self._susceptance[list(out)] = 0
         self.in_service = np.flatnonzero(self._susceptance)
         buses, (one, other) = len(circuit.index), circuit.ends[self.in_service].T
@@ -76,8 +76,7 @@ class Topology:
 
     def shift_factors(self, branch: int) -> Floats:
         """[bus] what a MW sent from there to the reference adds to the branch's flow."""
-        ends, span = np.zeros(len(self.island)), slice(*self._incidence.indptr[branch : branch + 2])
-        ends[self._incidence.indices[span]] = self._incidence.data[span]
+        ends = np.bincount(self._ends[branch], [1.0, -1.0], len(self.island))
         return np.asarray(self._susceptance[branch] * self._factors.solve(ends))
 
     def survives(self, injection_mw: Floats, lost: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -101,4 +100,5 @@ class Topology:
         return factors, splits
 
     def _carried(self, injection_mw: Floats) -> Floats:
-        return np.asarray(self._susceptance * (self._incidence @ self._factors.solve(injection_mw)))
+        angle = self._factors.solve(injection_mw)[self._ends]
+        return np.asarray(self._susceptance * (angle[:, 0] - angle[:, 1]))

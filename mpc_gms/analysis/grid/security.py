@@ -35,7 +35,7 @@ class Grid:
 
     def stranding(self, out: frozenset[int], peak_mw: float, by_bus_mw: Floats) -> Stranding | None:
         """With these branches out and this capacity. None if the peak is carried."""
-        return self._known(out, peak_mw, by_bus_mw.tobytes())
+        return self._known(out, peak_mw, by_bus_mw.astype(float).tobytes())
 
     def _worst(self, out: frozenset[int], peak_mw: float, capacity: bytes) -> Stranding | None:
         capacity_mw, load_mw = np.frombuffer(capacity), self.circuit.load_mw(peak_mw)

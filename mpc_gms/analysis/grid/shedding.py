@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy import sparse
+from numpy.typing import NDArray
 
 from mpc_gms.analysis.grid.flows import Topology
 from mpc_gms.analysis.risk import Floats
 
 OVERLOAD_MW, LEAST_PRICE = 1e-6, 1e-7
 BRANCHES_A_ROUND = 20
+Index = NDArray[np.integer]
 
 
 class Shedding(NamedTuple):
@@ -69,21 +70,22 @@ def _redispatched(
     highs.addVars(len(bus), np.zeros(len(bus)), room_mw[room_mw > 0])
     highs.changeColsCost(len(bus), np.arange(len(bus), dtype=np.int32), 1.0 * (kind == 2))
 
-    def add_rows(low: Floats, high: Floats, rows: sparse.csr_array) -> None:
-        highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    def add_rows(low: Floats, high: Floats, row: Index, column: Index, factor: Floats) -> None:
+        firsts = np.searchsorted(row, np.arange(len(low))).astype(np.int32)
+        highs.addRows(len(low), low, high, len(row), firsts, column.astype(np.int32), factor)
 
     begun_mw = output_mw - load_mw
     lacking_mw, flows_mw = -np.bincount(island, begun_mw), topology.flows_mw(begun_mw)
-    places, shape = (island[bus], np.arange(len(bus))), (len(lacking_mw), len(bus))
-    add_rows(lacking_mw, lacking_mw, sparse.csr_array((sign, places), shape=shape))
+    by_island = np.argsort(island[bus], kind="stable")
+    add_rows(lacking_mw, lacking_mw, island[bus[by_island]], by_island, sign[by_island])
     watched: list[int] = []
     factors: list[Floats] = []
     while overloaded:
         watched += overloaded
         factors += map(topology.shift_factors, overloaded)
         rating_mw, flow_mw = topology.rating_mw[overloaded], flows_mw[overloaded]
-        rows = sparse.csr_array(np.array(factors[-len(overloaded) :])[:, bus] * sign)
-        add_rows(-rating_mw - flow_mw, rating_mw - flow_mw, rows)
+        rows = np.array(factors[-len(overloaded) :])[:, bus] * sign
+        add_rows(-rating_mw - flow_mw, rating_mw - flow_mw, *rows.nonzero(), rows[rows != 0])
         if not _is_feasible(highs):  # a phase shifter overloads a loop, whatever is shed
             return Shedding(float(load_mw.sum()), 0 * load_mw, tuple(sorted(watched)), None)
         solution = highs.getSolution()

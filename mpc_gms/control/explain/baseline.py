@@ -9,7 +9,7 @@ import numpy as np
 
 from mpc_gms.analysis.risk import weekly_risk
 from mpc_gms.control.compile.horizon import build_horizon
-from mpc_gms.control.grid.cuts import CutSearch
+from mpc_gms.control.grid.search import CutSearch
 from mpc_gms.control.ranking import Ranking
 from mpc_gms.control.replanning import warm_problem
 from mpc_gms.model.base import InputError

@@ -48,12 +48,17 @@ class StrandedLoad:
     def broken(self, starts: Ints) -> float:
         return self.weight * sum(more_mw for *_, more_mw in self.failures(starts))
 
+    def under_way(self, starts: Ints) -> Flags:
+        """[o, t]"""
+        stage = np.arange(len(self.weeks.peak_mw)) - starts[:, None]
+        return np.asarray((stage >= 0) & (stage < [[work.weeks] for work in self._work]))
+
     def in_breach(self, starts: Ints) -> Flags:
         """The outages in those weeks whose units could have helped."""
-        ends = starts + np.array([work.weeks for work in self._work], np.int64)
         found, buses = np.zeros(len(starts), bool), self.weeks.bus[self.unit]
+        is_out = self.under_way(starts)
         for t, worst, _ in self.failures(starts):
-            found |= (starts <= t) & (t < ends) & (worst.stranding.shedding.price[buses] > 0)
+            found |= is_out[:, t] & (worst.stranding.shedding.price[buses] > 0)
         return found
 
     def added(self, starts: Ints, o: int, tried: Iterable[int]) -> list[float]:

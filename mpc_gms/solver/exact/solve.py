@@ -86,7 +86,8 @@ class _Proof:
 
     def _level(self) -> None:
         problem = self._problem
-        if not self.best.violation:
+        # The sweep takes it that more work never mends a limit.
+        if not self.best.violation and (problem.work.use >= 0).all():
             problem, self.best, is_settled = settle_parts(problem, self.best, self._pace)
             self._report(self.best)
             if is_settled:

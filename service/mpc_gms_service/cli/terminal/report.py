@@ -70,6 +70,12 @@ def print_figures(console: Console, plan: Plan) -> None:
     console.print(table)
     if plan.co2_t:
         console.print(f"CO2: {figure(plan.co2_t)} t.")
+    if stranding := [week for week in plan.weeks if week.stranded_mw]:
+        worst_mw = max(week.stranded_mw for week in stranding)
+        console.print(
+            f"Stranded by the network: up to {figure(worst_mw)} MW, "
+            f"in {describe_weeks([week.week for week in stranding])}."
+        )
     if (risk := plan.risk).eue_mwh is not None:
         console.print(
             f"Risk over every hour: {figure(risk.eue_mwh)} MWh unserved expected, in "
