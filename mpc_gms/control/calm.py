@@ -68,6 +68,9 @@ class CalmSearch:
 
     def run(self, published: Plan, has_news: bool) -> Solution:
         """With no news, only new work or a failed search can have left a need to move."""
+        if self._cuts:
+            stranding = (one for one in published.violations if one.rule == "network")
+            self._cuts.tolerate({v.weeks[0] - self._horizon.start: v.amount for v in stranding})
         # Settling the running units first leaves a move no saving to claim but its own.
         is_settled = (
             has_news and self._problem.objective == "reserve" and self._problem.published.all()

@@ -29,6 +29,7 @@ class Cuts:
         self._use_mw = np.zeros((0, len(stranded.unit)))  # [cut, o]
         self._limit_mw = np.zeros((0, count))  # [cut, t]
         self.prices = np.zeros((0, count))  # of the last search, to begin the next from
+        self.accepted_mw = np.zeros(count)  # [t] what may be stranded beyond the week's floor
         free_mw = stranded.free_mw.reshape(len(stranded.free_mw), -1)
         self._capacity_mw = self._weeks.usable_mw(free_mw)  # [u, day]
         working_mw = free_mw[stranded.unit] - stranded.lost_mw[:, None]
@@ -45,7 +46,7 @@ class Cuts:
         stages = np.arange(work.use.shape[1]) < work.weeks[o, None]
         order = np.argsort(user, kind="stable")
         work = work._replace(
-            limit=np.vstack([work.limit, self._limit_mw]),
+            limit=np.vstack([work.limit, self._limit_mw + self.accepted_mw]),
             limit_weight=np.r_[work.limit_weight, np.full(cuts, self._stranded.weight)],
             first_use=np.searchsorted(user[order], np.arange(len(work.unit) + 1)),
             use_limit=np.r_[work.use_limit, len(work.limit) + cut][order],
@@ -62,7 +63,7 @@ class Cuts:
         is_out, known = self._stranded.under_way(starts), len(self._use_mw)
         for t, worst, more_mw in sorted(self._stranded.failures(starts), key=lambda f: -f[2]):
             seen_mw = (self._use_mw @ is_out[:, t] - self._limit_mw[:, t]).max(initial=0)
-            if seen_mw >= more_mw / 2:
+            if more_mw <= self.accepted_mw[t] or seen_mw >= (more_mw + self.accepted_mw[t]) / 2:
                 continue
             if self._may_be_short[t]:
                 use_mw, limit_mw = self._either_way(t, worst, is_out[:, t], more_mw)
@@ -73,13 +74,23 @@ class Cuts:
                 self._limit_mw = np.vstack([self._limit_mw, limit_mw])
         return len(self._use_mw) > known
 
+    def broken_weeks(self, starts: Ints) -> Flags:
+        return self._excess_mw(starts) > self.accepted_mw + SLACK_MW
+
+    def accept(self, starts: Ints) -> None:
+        """Let the weeks whose cuts these starts break strand what they now do."""
+        stranded_mw = self._excess_mw(starts)
+        for t, _, more_mw in self._stranded.failures(starts):
+            stranded_mw[t] = max(stranded_mw[t], more_mw)
+        self.accepted_mw = np.where(self.broken_weeks(starts), stranded_mw, self.accepted_mw)
+
     def relax(self, starts: Ints) -> bool:
         """Whether it lifted cuts that may have barred a better plan than this one."""
         is_out = self._stranded.under_way(starts)
         lost_mw = (self._lost_mw * is_out.repeat(7, axis=1)).sum(axis=0)
         is_short = _by_week(self._spare_mw - lost_mw) < 0
         if len(starts) > FEW_OUTAGES:
-            weeks = is_short & (self._use_mw @ is_out > self._limit_mw).any(axis=0)
+            weeks = is_short & self.broken_weeks(starts)
         elif is_short.any() or self._stranded.failures(starts):
             weeks = _by_week(self._spare_mw - self._lost_mw.sum(axis=0)) < 0
         else:
@@ -88,6 +99,11 @@ class Cuts:
         self._may_be_short |= weeks
         self._limit_mw = np.where(weeks, np.inf, self._limit_mw)
         return bool(weeks.any())
+
+    def _excess_mw(self, starts: Ints) -> Floats:
+        """[t] over the cut that is broken most."""
+        used_mw = self._use_mw @ self._stranded.under_way(starts)
+        return np.asarray((used_mw - self._limit_mw).max(axis=0, initial=0))
 
     def _no_shedding(self, t: int, worst: WorstDay) -> tuple[Floats, Floats]:
         """What each outage uses of the cut, and each week's limit."""

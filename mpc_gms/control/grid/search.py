@@ -1,12 +1,12 @@
 """A search that strands no load: solve, test each week, add cuts, and solve again from there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
 
-from mpc_gms.control.grid.cuts import Cuts
+from mpc_gms.control.grid.cuts import FEW_OUTAGES, Cuts
 from mpc_gms.control.grid.stranding import StrandedLoad
 from mpc_gms.solver.problem import Problem, Solution
 from mpc_gms.solver.schedules import beginning_from, violation_of
@@ -15,7 +15,9 @@ from mpc_gms.solver.solve import solve
 
 # Brief searches find most of the cuts before a first plan's long one.
 SCOUTS, SCOUT_EFFORT = 2, 0.04
-MOST_REPAIRS = 30
+# A search that cannot keep its cuts is slow. After so many, few more are made.
+MOST_REPAIRS, MOST_FAILURES, LAST_REPAIRS = 30, 2, 3
+ROUNDING_MW = 2e-4  # of the figures in a plan
 SHARE_OF_TIME = 0.8  # of what the scouts leave of a limit; the rest is for repairs
 
 
@@ -24,32 +26,40 @@ class CutSearch:
 
     def __init__(self, stranded: StrandedLoad) -> None:
         self._stranded, self._cuts = stranded, Cuts(stranded)
+        self._published_mw = np.zeros(len(stranded.weeks.peak_mw))
         self._compile_seconds = 0.0
+
+    def tolerate(self, stranded_mw: Mapping[int, float]) -> None:
+        """By week, what the published plan strands. Unless a solve can end it all, that may stay.
+
+        Nearly every outage has some small part in it, so to lessen it a search would move them all.
+        """
+        for t in stranded_mw.keys() & range(len(self._published_mw)):
+            more_mw = stranded_mw[t] - self._stranded.floor_mw(t)
+            self._published_mw[t] = more_mw + ROUNDING_MW if more_mw > 0 else 0
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         """The solution's violation counts the load that is really stranded."""
-        began, self._compile_seconds = perf_counter(), 0
         if not (np.isfinite(problem.work.start_cost).sum(axis=1) > 1).any():
             return self._judged(problem, solve(problem, search))
-        quiet = replace(search, time_limit=None, on_progress=_of_compiling(search))
+        began, self._compile_seconds = perf_counter(), 0
+        self._cuts.accepted_mw = 0 * self._published_mw
+        brief = replace(search, time_limit=None, on_progress=_of_compiling(search))
         if problem.published.any():
             self._cuts.learn(problem.starts)
         else:
-            self._scout(problem, replace(quiet, solver="swarm"), search.time_limit)
-        if search.time_limit is not None:
-            left = search.time_limit - (perf_counter() - began - self._compile_seconds)
-            search = replace(search, time_limit=max(left, search.time_limit / 2) * SHARE_OF_TIME)
-        found = [self._solved(problem, search)]
-        if search.solver != "swarm" and search.time_limit is not None:
-            quiet = replace(quiet, time_limit=search.time_limit / 4)
-        while len(found) <= MOST_REPAIRS and not (search.stop and search.stop.is_set()):
-            last = found[-1]
-            if not self._cuts.learn(last.starts):
-                if not self._cuts.relax(last.starts):
-                    break
-                found = [replace(one, bound=None, listed_bound=None) for one in found]
-            found.append(self._solved(beginning_from(problem, last), quiet))
-        return replace(_best(problem, found), compile_seconds=self._compile_seconds)
+            self._scout(problem, replace(brief, solver="swarm"), search.time_limit)
+        if limit := search.time_limit:
+            left = limit - (perf_counter() - began - self._compile_seconds)
+            search = replace(search, time_limit=max(left, limit / 2) * SHARE_OF_TIME)
+            if search.solver != "swarm":  # no other is brief for beginning from a plan
+                brief = replace(brief, time_limit=limit / 4)
+        if self._published_mw.any():
+            best = self._repaired(problem, brief, brief, gives_up=True)
+            if not self._stranded.failures(best.starts):
+                return best
+            self._cuts.accepted_mw = self._published_mw
+        return self._repaired(problem, search, brief)
 
     def _scout(self, problem: Problem, search: Search, time_limit: float | None) -> None:
         brief = replace(search, effort=SCOUT_EFFORT * min(search.effort, 1))
@@ -59,6 +69,30 @@ class CutSearch:
             seconds = perf_counter() - began - self._compile_seconds
             if not self._cuts.learn(found.starts) or seconds > (time_limit or np.inf) / 4:
                 return
+
+    def _repaired(
+        self, problem: Problem, search: Search, brief: Search, gives_up: bool = False
+    ) -> Solution:
+        """The best of one search, and of the brief ones that follow it while cuts are found."""
+        found, cuts, failures, left = [self._solved(problem, search)], self._cuts, 0, MOST_REPAIRS
+        while left and not (search.stop and search.stop.is_set()):
+            last, left = found[-1], left - 1
+            is_relaxed = False
+            if len(last.starts) > FEW_OUTAGES and cuts.broken_weeks(last.starts).any():
+                is_relaxed = cuts.relax(last.starts)
+                failures += not is_relaxed
+                if failures and gives_up:
+                    break
+                if failures >= MOST_FAILURES:
+                    cuts.accept(last.starts)
+                    left = min(left, LAST_REPAIRS)
+            has_learnt = cuts.learn(last.starts)
+            if is_relaxed or (not has_learnt and cuts.relax(last.starts)):
+                found = [replace(one, bound=None, listed_bound=None) for one in found]
+            elif not has_learnt:
+                break
+            found.append(self._solved(beginning_from(problem, last), brief))
+        return replace(_best(problem, found), compile_seconds=self._compile_seconds)
 
     def _solved(self, problem: Problem, search: Search) -> Solution:
         solution = solve(self._cuts.added_to(problem), search)

@@ -42,10 +42,12 @@ def is_short(week: PlannedWeek) -> bool:
 
 
 def lanes(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> list[Lane]:
-    """Crew and risk are left out where the plant says nothing of them."""
+    """Crew, stranded load and risk are left out where the plant says nothing of them."""
     found = [_capacity(weeks, axis)]
     if any(week.crew or week.crew_limit for week in weeks):
         found.append(_crew(weeks, axis))
+    if any(week.stranded_mw for week in weeks):
+        found.append(_stranded(weeks, axis))
     if any(week.eue_mwh for week in weeks):
         found.append(_hourly_risk(weeks, axis))
     elif any(week.lolp for week in weeks):
@@ -95,6 +97,13 @@ def _crew(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
     drawn = [_draw(curve, weeks, axis, scale) for curve in curves]
     over = [w for w in weeks if w.crew_limit is not None and w.crew > w.crew_limit + TRACE]
     return Lane("Crew", "people", False, scale, drawn, readings, "Over", over)
+
+
+def _stranded(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
+    curve = Curve("Stranded", "risk", "columns", lambda week: week.stranded_mw)
+    scale = Scale.holding([0, *_values([curve], weeks)], steps=3)
+    readings = [(week, f"{figure(week.stranded_mw)} MW stranded") for week in weeks]
+    return Lane("Network", "MW", False, scale, [_draw(curve, weeks, axis, scale)], readings, "", [])
 
 
 def _risk(weeks: Sequence[PlannedWeek], axis: TimeAxis) -> Lane:
