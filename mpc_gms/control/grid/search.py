@@ -40,7 +40,8 @@ class CutSearch:
 
     def solve(self, problem: Problem, search: Search) -> Solution:
         """The solution's violation counts the load that is really stranded."""
-        if not (np.isfinite(problem.work.start_cost).sum(axis=1) > 1).any():
+        movable = np.isfinite(problem.work.start_cost).sum(axis=1) > 1
+        if not movable.any():
             return self._judged(problem, solve(problem, search))
         began, self._compile_seconds = perf_counter(), 0
         self._cuts.accepted_mw = 0 * self._published_mw
@@ -55,9 +56,11 @@ class CutSearch:
             if search.solver != "swarm":  # no other is brief for beginning from a plan
                 brief = replace(brief, time_limit=limit / 4)
         if self._published_mw.any():
-            best = self._repaired(problem, brief, brief, gives_up=True)
-            if not self._stranded.failures(best.starts):
-                return best
+            can_change = self._stranded.under_way(problem.starts)[movable].any(axis=0)
+            if all(can_change[t] for t, *_ in self._stranded.failures(problem.starts)):
+                best = self._repaired(problem, brief, brief, gives_up=True)
+                if not self._stranded.failures(best.starts):
+                    return best
             self._cuts.accepted_mw = self._published_mw
         return self._repaired(problem, search, brief)
 
@@ -86,6 +89,11 @@ class CutSearch:
                 if failures >= MOST_FAILURES:
                     cuts.accept(last.starts)
                     left = min(left, LAST_REPAIRS)
+                if failures >= MOST_FAILURES and problem.published.any():
+                    # Those searches moved published work about, with no thought for the cost.
+                    cuts.learn(last.starts)
+                    found = [self._solved(problem, brief)]
+                    continue
             has_learnt = cuts.learn(last.starts)
             if is_relaxed or (not has_learnt and cuts.relax(last.starts)):
                 found = [replace(one, bound=None, listed_bound=None) for one in found]
