@@ -1,21 +1,29 @@
-"""How long a forecast takes to read, how that grows, and how soon an excess is refused."""
+"""How long a file takes to read, how that grows, its memory, and how soon an excess is refused."""
 
 import argparse
 import io
 import json
 import math
+import multiprocessing
+import tempfile
 import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
 
 import xlsxwriter
 
-from mpc_gms.files.forecast_file import read_forecast
+from mpc_gms.files.forecast_file import ForecastOptions, read_forecast
 from mpc_gms.files.formats.table import MOST_ROWS
+from mpc_gms.files.outage_list import read_outages
 from mpc_gms.model.base import InputError
+from mpc_gms.model.plant import Plant
 
 ROWS_IN_A_YEAR = 365 * 288
+MEGABYTES = 64
+UNITS = 200
 ROWS_IN_A_SHEET = 1_048_576
 Samples = list[tuple[datetime, float]]
 
@@ -85,6 +93,82 @@ EXCESSES: dict[str, Callable[[], bytes]] = {
 }
 
 
+def _times(minutes: int) -> Iterator[tuple[int, datetime]]:
+    first = datetime(2010, 1, 4, tzinfo=UTC)
+    return ((n, first + timedelta(minutes=minutes * n)) for n in range(MOST_ROWS - 1))
+
+
+def narrow_lines() -> Iterator[str]:
+    yield "time,load_mw"
+    yield from (f"{at.isoformat()},{20_000 + n * 0.007:.3f}" for n, at in _times(5))
+
+
+def wide_lines() -> Iterator[str]:
+    yield "time,load_mw," + ",".join(f"zone {n}" for n in range(150))
+    for n, at in _times(60):
+        yield f"{at:%Y-%m-%d %H:%M},{900 + n % 97}," + ",".join(str(n * z % 89) for z in range(150))
+
+
+def zone_lines() -> Iterator[str]:
+    yield "start,end,zone,load_mw"
+    for n, at in _times(15):
+        span = f"{at:%Y-%m-%d %H:%M},{at + timedelta(minutes=15):%Y-%m-%d %H:%M}"
+        yield from (f"{span},Z{zone},{100 * zone + n % 997 / 10}" for zone in range(1, 9))
+
+
+def interval_lines() -> Iterator[str]:
+    yield "Trading Interval,Facility Code,Outage Type,Outage (MW)"
+    for n, at in _times(30):
+        own = ((unit + n // 300) % UNITS for unit in range(40))
+        yield from (f"{at:%Y-%m-%d %H:%M},UNIT_{unit},Planned,{20 + unit}.500" for unit in own)
+
+
+def read_series(data: bytes, **options: str) -> None:
+    read_forecast(data, "sample", ForecastOptions.model_validate(options))
+
+
+def read_list(data: bytes) -> None:
+    units = [{"id": f"UNIT_{n}", "max_mw": 400} for n in range(UNITS)]
+    read_outages(data, "sample", Plant.model_validate({"name": "fleet", "units": units}))
+
+
+LARGE: dict[str, tuple[Callable[[], Iterator[str]], Callable[[bytes], None]]] = {
+    "A time and a load": (narrow_lines, read_series),
+    "152 columns": (wide_lines, partial(read_series, column="load_mw")),
+    "A row for each zone and time": (zone_lines, partial(read_series, where="zone=*")),
+    "Outages, a row for each interval": (interval_lines, read_list),
+}
+
+
+def _read_alone(name: str, path: Path) -> tuple[float, float]:
+    """Processor seconds, and the process's peak in MB as Linux counts it."""
+    began = time.process_time()
+    LARGE[name][1](path.read_bytes())
+    status = Path("/proc/self/status").read_text()
+    return time.process_time() - began, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def cost_of(name: str, megabytes: float) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        path, size = Path(folder, "sample.csv"), 0
+        with path.open("w") as file:
+            for line in LARGE[name][0]():
+                if (size := size + file.write(f"{line}\n")) >= megabytes * 1e6:
+                    break
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            return pool.apply(_read_alone, (name, path))
+
+
+def print_memory() -> None:
+    print(f"| CSV of {MEGABYTES} MB | Peak, MB | Processor, s | A tenth of it, s | Ratio |")
+    print("|---|--:|--:|--:|--:|")
+    for name in LARGE:
+        (tenth, _), (whole, peak) = cost_of(name, MEGABYTES / 10), cost_of(name, MEGABYTES)
+        print(
+            f"| {name} | {peak:.0f} | {whole:.1f} | {tenth:.2f} | {whole / tenth:.1f} |", flush=True
+        )
+
+
 def seconds_to_read(data: bytes) -> float:
     began = time.perf_counter()
     read_forecast(data, "sample")
@@ -104,10 +188,15 @@ def seconds_to_refuse(data: bytes) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=ROWS_IN_A_YEAR, help="in the smaller file")
-    count = parser.parse_args().rows
+    parser.add_argument("--memory", action="store_true", help="only the table of memory")
+    given = parser.parse_args()
+    print_memory()
+    if given.memory:
+        return
+    count = given.rows
     large = samples(10 * count)
     seconds_to_read(iso_csv(samples(2016)))  # so that no timing includes the imports
-    print(f"| 5-minute data as | {count:,} rows, s | Ten times the rows, s | Ratio |")
+    print(f"\n| 5-minute data as | {count:,} rows, s | Ten times the rows, s | Ratio |")
     print("|---|--:|--:|--:|")
     for name, write in FORMS.items():
         small = write(large[:count])

@@ -1,8 +1,10 @@
 """Times of day and offsets from UTC, as people write them."""
 
 import re
+from datetime import timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 MINUTE, HOUR, DAY, WEEK = 60, 3600, 86_400, 604_800
 
@@ -12,6 +14,15 @@ _ZONE_HOURS = {
     "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "WAT": 1, "SAST": 2,
     "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
     "JST": 9, "KST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}  # fmt: skip
+# Clocks that change with the seasons. Publishers write CET for the whole year.
+_REGIONS = {
+    "CET/CEST": "Europe/Brussels", "CET": "Europe/Brussels", "MEZ/MESZ": "Europe/Berlin",
+    "MEZ": "Europe/Berlin", "EET/EEST": "Europe/Helsinki", "EET": "Europe/Helsinki",
+    "WET/WEST": "Europe/Lisbon", "WET": "Europe/Lisbon", "GMT/BST": "Europe/London",
+    "EST/EDT": "America/New_York", "EPT": "America/New_York", "ET": "America/New_York",
+    "CST/CDT": "America/Chicago", "CPT": "America/Chicago", "MST/MDT": "America/Denver",
+    "MPT": "America/Denver", "PST/PDT": "America/Los_Angeles", "PPT": "America/Los_Angeles",
 }  # fmt: skip
 _OFFSET = r"(?P<sign>[-+\u2212])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?"
 # Some operators letter the two passes through the repeated hour: 2A:00 and 2B:00.
@@ -24,6 +35,17 @@ _CLOCK = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _ZONE = re.compile(rf"(?P<zone>[a-z]{{1,4}})?\s?(?:{_OFFSET})?", re.IGNORECASE)
+# In a header, WEST is a load zone.
+_ABBREVIATIONS = "|".join(name for name in _ZONE_HOURS if name not in ("Z", "WEST"))
+_NAMED_ZONE = re.compile(
+    rf"""(?P<region>(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)(?:/[\w-]+){{1,2}})
+    | (?:(?<![A-Za-z])|(?<=[a-z]{{2}})(?=[A-Z]))(?:
+        (?P<seasonal>{"|".join(_REGIONS)})
+        | (?P<zone>(?i:utc|gmt)|{_ABBREVIATIONS})
+          (?:\ ?{_OFFSET})?
+    )(?![A-Za-z])(?!.?(?i:offset))""",
+    re.VERBOSE,
+)
 
 
 class Clock(NamedTuple):
@@ -56,6 +78,20 @@ def read_offset(text: str) -> int | None:
     """Read `EDT`, `+01:00` or `UTC+2` as seconds ahead of UTC."""
     written = _ZONE.fullmatch(text)
     return _offset(written) if written and int(written["hours"] or 0) <= 14 else None
+
+
+def split_zone(text: str) -> tuple[tzinfo | None, str]:
+    """The zone that a header such as `Start (UTC+1)` or `Time CET/CEST` names, and the rest."""
+    written = _NAMED_ZONE.search(text)
+    if not written or int(written["hours"] or 0) > 14:
+        return None, text
+    rest = f"{text[: written.start()]} {text[written.end() :]}"
+    if written["zone"]:
+        return timezone(timedelta(seconds=_offset(written) or 0)), rest
+    try:
+        return ZoneInfo(written["region"] or _REGIONS[written["seasonal"]]), rest
+    except (KeyError, ValueError, OSError):
+        return None, text
 
 
 def _offset(written: re.Match[str]) -> int | None:

@@ -1,8 +1,10 @@
 """Dates and times as people write them. Day and month order is settled by the whole column."""
 
 import re
+import sys
 import unicodedata
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone
 from functools import lru_cache
@@ -56,7 +58,7 @@ _FIRST_SERIAL, _LAST_SERIAL = 25_569, 73_051  # 1970 to 2100
 class Stamps:
     """A column of times, as whole seconds on the file's clock: `date.toordinal() * DAY` + time."""
 
-    seconds: list[int]
+    seconds: Sequence[int]
     clocks: list[Clock]
     order: DateOrder | None
 
@@ -93,13 +95,11 @@ def is_counted(cell: Cell) -> bool:
     return _counted(cell_text(cell)) is not None
 
 
-def read_dates(
-    column: Column, order: DateOrder | None = None, *, flag: str = "--date-order"
-) -> list[date | datetime | None]:
+def read_dates(column: Column, order: DateOrder | None = None) -> list[date | datetime | None]:
     """A date where no time is written, an aware time where an offset is, None where empty."""
     given = [n for n, cell in enumerate(column.cells) if not is_missing(cell)]
     rows, cells = [column.rows[n] for n in given], [column.cells[n] for n in given]
-    stamps = read_stamps(Column(column.table, column.name, rows, cells), order, flag=flag)
+    stamps = read_stamps(Column(column.table, column.name, rows, cells), order)
     dates: list[date | datetime | None] = [None] * len(column.cells)
     for position, seconds, clock in zip(given, stamps.seconds, stamps.clocks, strict=True):
         zone = None if clock.offset is None else timezone(timedelta(seconds=clock.offset))
@@ -116,7 +116,6 @@ def read_stamps(
     column: Column,
     order: DateOrder | None = None,
     *,
-    flag: str = "--date-order",
     regular: bool = False,
 ) -> Stamps:
     """Read every cell or refuse. In a `regular` series, the order that leaves no gaps is right."""
@@ -126,7 +125,7 @@ def read_stamps(
     for cell in column.cells:
         text = cell if isinstance(cell, str) else cell_text(cell)
         if (parts := _DATE.fullmatch(text)) and (clock := read_clock(parts[2])):
-            written_dates.append(parts[1])
+            written_dates.append(sys.intern(parts[1]))
             clocks.append(clock)
         elif counted := _counted(text):
             written_dates.append(counted[0])
@@ -135,14 +134,15 @@ def read_stamps(
             raise column.mistake(cell, "is not a date or time; write it like 2027-02-01 13:00")
     first_cell = dict(zip(reversed(written_dates), reversed(column.cells), strict=True))
     examples = {written: first_cell[written] for written in dict.fromkeys(written_dates)}
-    order = order or _settle(column, examples, flag, regular)
+    order = order or _settle(column, examples, regular)
     days = {written: _day(written, order or "dmy") * DAY for written in examples}
     for written, day in days.items():
         if not day:
             under = f" in the order {order}" if order and _has_order(written) else ""
             raise column.mistake(examples[written], f"is not in the calendar{under}; correct it")
     pairs = zip(written_dates, clocks, strict=True)
-    return Stamps([days[written] + (clock.seconds or 0) for written, clock in pairs], clocks, order)
+    seconds = array("q", (days[written] + (clock.seconds or 0) for written, clock in pairs))
+    return Stamps(seconds, clocks, order)
 
 
 def month_number(name: str) -> int:
@@ -151,9 +151,7 @@ def month_number(name: str) -> int:
     return next((n for n, begins in enumerate(_MONTHS, 1) if re.match(begins, plain)), 0)
 
 
-def _settle(
-    column: Column, examples: dict[str, Cell], flag: str, regular: bool
-) -> DateOrder | None:
+def _settle(column: Column, examples: dict[str, Cell], regular: bool) -> DateOrder | None:
     doubtful = [written for written in examples if _has_order(written)]
     if not doubtful:
         return None
@@ -178,7 +176,7 @@ def _settle(
     raise column.mistake(
         examples[doubtful[at]],
         f"may be {' or '.join(meanings)}, and no other date settles the order of day and month; "
-        f"say which with {' or '.join(f'{flag} {order}' for order in possible)}",
+        f"say which with {' or '.join(f'--date-order {order}' for order in possible)}",
         field="date_order",
     )
 

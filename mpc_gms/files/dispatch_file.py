@@ -1,12 +1,13 @@
 """Reads a dispatch case, and a table of hourly load to put in place of its own."""
 
-import re
 from itertools import pairwise
 from pathlib import Path
 
 from mpc_gms.files.bundled import bundled_cases
 from mpc_gms.files.fleet.references import is_there, nearest_file
-from mpc_gms.files.numbers import DecimalMark, is_number, read_numbers
+from mpc_gms.files.numbers import DecimalMark, is_number
+from mpc_gms.files.option_names import options_spelt, without_a_map
+from mpc_gms.files.record_cells import read_amounts
 from mpc_gms.files.records import Records, find_records
 from mpc_gms.files.tables import quoted, read_bytes, read_tables
 from mpc_gms.files.validation import validated
@@ -56,7 +57,8 @@ def load_dispatch_case(
     if document.get("format") == "1":  # scalars are read as text
         del document["format"]
     if load_file:
-        document.update(_read_hours(load_file, decimal))
+        with options_spelt(without_a_map):
+            document.update(_read_hours(load_file, decimal))
     return validated(DispatchCase, document)
 
 
@@ -84,10 +86,9 @@ def _read_hours(path: Path, decimal: DecimalMark | None) -> dict[str, list[float
 
 def _amounts(records: Records, field: str, decimal: DecimalMark | None) -> list[float]:
     column, amounts = records.column(field), []
-    if re.search(r"(?<![a-z])[kg]w", column.name, re.IGNORECASE):
-        place = records.table.place(records.header)
-        raise InputError(f"{place}: {quoted(column.name)} is not in MW; convert it")
-    for position, value in enumerate(read_numbers(column, decimal).values):
+    # An hour's MWh are its MW.
+    factors = {"time": 1} if field == "hour" else {"power": 1, "energy": 1}
+    for position, value in enumerate(read_amounts(column, decimal, factors)):
         if value is None or value < 0:
             cell = quoted(column.cells[position])
             raise InputError(f"{column.place(position)} holds {cell}; give 0 MW or more")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mpc_gms.files.series.fleet_size import check_fleet_size
-from mpc_gms.files.series.options import ForecastOptions
+from mpc_gms.files.series.options import ForecastOptions, with_map
 from mpc_gms.files.series.profile import as_profile, scaled
 from mpc_gms.files.series.weekly import forecast_csv, read_weekly, weekly_header
 from mpc_gms.files.tables import read_tables
@@ -35,13 +35,14 @@ def read_forecast(
     tables = read_tables(data, source, sheet=options.sheet)
     for table in tables:
         if (header := weekly_header(table, options)) is not None:
-            forecast, notes = read_weekly(table, header, options)
+            forecast, notes = read_weekly(table, *header, options)
             break
     else:
         # Every command reads our own small table at start-up, and need not wait for numpy.
         from mpc_gms.files.series.export import read_export
         from mpc_gms.files.series.location import locate_series
 
+        options = with_map(options)
         timezone = plant.timezone if plant else None
         series = locate_series(tables, options, timezone)
         hourly = bool(plant and plant.hours) and not options.profile

@@ -9,9 +9,12 @@ from zoneinfo import available_timezones
 
 from mpc_gms.files.fleet.references import HoursFile, TableOptions, existing, flags_as_keys
 from mpc_gms.files.located import Entries, place_of
-from mpc_gms.files.record_cells import read_megawatts
+from mpc_gms.files.mapping import fitting
+from mpc_gms.files.measures import Measure
+from mpc_gms.files.option_names import as_key, respelt
+from mpc_gms.files.record_cells import COUNT, Factors, read_amounts
 from mpc_gms.files.records import Records, find_records, has_fields
-from mpc_gms.files.tables import Column, Table, quoted, read_bytes, read_tables
+from mpc_gms.files.tables import Column, Table, read_bytes, read_tables
 from mpc_gms.files.validation import validated
 from mpc_gms.model.base import LARGEST_NUMBER, InputError
 from mpc_gms.model.hours import MOST_WEATHER_YEARS, Hours, WeekOfHours
@@ -22,7 +25,14 @@ Read = TypeVar("Read")
 
 _POWERS = ("load_mw", "wind_mw", "solar_mw")
 _REQUIRED = ("week", "hour", "load_mw")
-_SPELLINGS = {name: (name.replace("_", ""),) for name in ("year", "week", "hour", *_POWERS)}
+_SPELLINGS = {
+    "year": ("year",),
+    "week": ("week",),
+    "hour": ("hour",),
+    **{name: (name.replace("_", ""), name.removesuffix("_mw")) for name in _POWERS},
+}
+# An hour's MWh are its MW.
+_MEGAWATTS: Factors = {"power": 1, "energy": 1}
 
 
 def hours_named(plant_path: Path, document: Entries, references: list[Entries]) -> Hours:
@@ -31,41 +41,44 @@ def hours_named(plant_path: Path, document: Entries, references: list[Entries]) 
     series: dict[str, dict[Week, tuple[float, ...]]] = defaultdict(dict)
     for reference in references:
         given, path = validated(HoursFile, reference), existing(plant_path, reference)
-        tables = read_tables(read_bytes(path), str(path), sheet=given.sheet)
-        if has_fields(tables, _SPELLINGS, ("week", "hour")):
-            unused = given.model_fields_set - {"file", "sheet", "decimal"}
-            if len(references) > 1 or unused:
-                mend = f"leave out {min(unused)}" if unused else "name no other"
-                raise InputError(
-                    f"{place}: {path.name} is our own table, which is read whole; {mend}"
-                )
-            return _noted(path, *read_hours(tables, TableOptions(decimal=given.decimal)))
-        weeks, notes = _read_export(tables, given, document, place)
-        series[given.kind or "demand"] |= _noted(path, weeks, notes)
+        with flags_as_keys("hours", reference):
+            tables = read_tables(read_bytes(path), str(path), sheet=given.sheet)
+            if has_fields(
+                tables, _SPELLINGS, _REQUIRED[:2], fitting(given.map, _SPELLINGS, tables)
+            ):
+                unused = given.model_fields_set - {"file", "sheet", "decimal", "map"}
+                if len(references) > 1 or unused:
+                    mend = f"leave out {min(unused)}" if unused else "name no other"
+                    raise InputError(
+                        f"{place}: {path.name} is our own table, which is read whole; {mend}"
+                    )
+                options = TableOptions(decimal=given.decimal, map=given.map)
+                return _noted(path, *read_hours(tables, options))
+            kind, weeks, notes = _read_export(tables, given, document)
+        series[kind] |= _noted(path, weeks, notes)
     from mpc_gms.files.weather_years import weather_years
 
     return _noted(plant_path, *weather_years(series, place))
 
 
 def _read_export(
-    tables: Sequence[Table], given: HoursFile, document: Entries, place: str
-) -> tuple[dict[Week, tuple[float, ...]], list[str]]:
+    tables: Sequence[Table], given: HoursFile, document: Entries
+) -> tuple[str, dict[Week, tuple[float, ...]], list[str]]:
     from mpc_gms.files.weather_years import read_hourly_series
 
     zone = str(document.get("timezone"))
-    with flags_as_keys("hours", given.file, place):
-        return read_hourly_series(tables, given, zone if zone in available_timezones() else "UTC")
+    return read_hourly_series(tables, given, zone if zone in available_timezones() else "UTC")
 
 
 def _noted(path: Path, read: Read, notes: list[str]) -> Read:
     for note in notes:
-        log.warning("%s: %s", path, note)
+        log.warning("%s: %s", path, respelt(note, as_key))
     return read
 
 
 def read_hours(tables: Sequence[Table], options: TableOptions) -> tuple[Hours, list[str]]:
     """The hours, and notes on what was left out."""
-    records = find_records(tables, _SPELLINGS, _REQUIRED)
+    records = find_records(tables, _SPELLINGS, _REQUIRED, (), options.map)
     records.refuse_misspelt(_SPELLINGS)
     if not records.rows:
         place = records.table.place(records.header)
@@ -79,28 +92,25 @@ def read_hours(tables: Sequence[Table], options: TableOptions) -> tuple[Hours, l
             "keep the newest"
         )
     rows = _rows_by_week(records, years, weeks, hours)
-    powers = {name: _given(records.column(name), options) for name in _POWERS if name in records}
+    powers = {
+        name: _given(records.column(name), options, _MEGAWATTS)
+        for name in _POWERS
+        if name in records
+    }
     read = (
         WeekOfHours(
             week=week, **{name: tuple(map(mw.__getitem__, own)) for name, mw in powers.items()}
         )
         for (_, week), own in rows.items()
     )
-    return Hours(weeks=tuple(read)), [
-        *records.notes,
-        *(f"ignored the column {quoted(name)}" for name in records.unread),
-    ]
+    return Hours(weeks=tuple(read)), records.account()
 
 
-def _given(column: Column, options: TableOptions) -> list[float]:
-    try:
-        read, values = read_megawatts(column, options.decimal, "decimal"), []
-    except InputError as error:
-        # Here no cell may be empty.
-        raise InputError(
-            str(error).replace(", or leave the cell empty", ""), field=error.field
-        ) from None
-    for position, value in enumerate(read):
+def _given(
+    column: Column, options: TableOptions, factors: Factors, stated: Measure | None = None
+) -> list[float]:
+    values = []
+    for position, value in enumerate(read_amounts(column, options.decimal, factors, stated)):
         if value is None:
             raise InputError(f"{column.place(position)} has no figure; give one in every row")
         if not 0 <= value <= LARGEST_NUMBER:
@@ -111,7 +121,8 @@ def _given(column: Column, options: TableOptions) -> list[float]:
 
 
 def _counted(column: Column, options: TableOptions, most: int) -> list[int]:
-    values = _given(column, options)
+    # The header `week` or `hour` names what is counted, and is no measure to convert.
+    values = _given(column, options, COUNT, Measure("", "number"))
     for position, value in enumerate(values):
         if value % 1 or not 1 <= value <= most:
             raise InputError(f"{column.place(position)}: {value:g} is not one of 1 to {most}")

@@ -54,30 +54,28 @@ def read_numbers(
     column: Column,
     decimal: DecimalMark | None = None,
     *,
-    flag: str = "--decimal",
     trust_separator: bool = False,
 ) -> Numbers:
-    """Read every cell or refuse. `flag` is how the user can state the decimal mark.
+    """Read every cell or refuse.
 
     A caller that tells the user which mark was used may `trust_separator`: where nothing else
     settles it, "1,234" in a file that is separated by commas is then a thousand and more.
     """
-    texts = [cell for cell in dict.fromkeys(column.cells) if isinstance(cell, str)]
-    decimal = decimal or _settle(column, texts, flag, trust_separator)
+    decimal = decimal or _settle(column, trust_separator)
     mark = decimal or "point"
-    pattern = _PATTERNS[mark]
-    read: dict[Cell, float | None] = {}
-    for text in texts:
-        if pattern.fullmatch(text):
-            read[text] = _value(text, mark)
-        elif is_missing(text):
-            read[text] = None
-        elif is_number(text):
+    is_written_so = _PATTERNS[mark].fullmatch
+
+    def read(text: str) -> float | None:
+        if is_written_so(text):
+            return _value(text, mark)
+        if is_missing(text):
+            return None
+        if is_number(text):
             complaint = f"is not a number with a decimal {decimal}; use one mark throughout"
             raise column.mistake(text, complaint)
-        else:
-            raise column.mistake(text, "is not a number; correct it, or leave the cell empty")
-    values = [read[cell] if isinstance(cell, str) else cell for cell in column.cells]
+        raise column.mistake(text, "is not a number; correct it")
+
+    values = [read(cell) if isinstance(cell, str) else cell for cell in column.cells]
     largest = max(filter(None, values), key=abs, default=0)
     if abs(largest) > LARGEST_NUMBER:
         raise column.mistake(column.cells[values.index(largest)], "is too large; correct it")
@@ -92,10 +90,8 @@ def _value(text: str, mark: DecimalMark) -> float:
         return float(plain.translate(_RARE_SIGNS))
 
 
-def _settle(
-    column: Column, texts: list[str], flag: str, trust_separator: bool
-) -> DecimalMark | None:
-    marked = [text for text in texts if "." in text or "," in text]
+def _settle(column: Column, trust_separator: bool) -> DecimalMark | None:
+    marked = [c for c in column.cells if isinstance(c, str) and ("." in c or "," in c)]
     if mark := _first_evidence(marked):
         return mark
     doubtful = [text for text in marked if is_number(text)]
@@ -114,7 +110,7 @@ def _settle(
     raise column.mistake(
         doubtful[0],
         f"may be {' or '.join(readings)}, and no other value settles it; "
-        f"say which with {flag} point or {flag} comma",
+        "say which with --decimal point or --decimal comma",
         field="decimal",
     )
 

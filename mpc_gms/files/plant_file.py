@@ -3,12 +3,13 @@
 import logging
 import os
 import re
+from contextlib import suppress
 from functools import cache
 from itertools import groupby
 from pathlib import Path
 
 from mpc_gms.files.bundled import bundled_cases
-from mpc_gms.files.fleet.fleet_tables import FleetTable, notes_on, read_maintenance, read_units
+from mpc_gms.files.fleet.fleet_tables import FleetTable, notes_on
 from mpc_gms.files.fleet.references import (
     CREW_BY_WEEK,
     ForecastFile,
@@ -21,9 +22,12 @@ from mpc_gms.files.fleet.references import (
     references,
     resolve,
 )
+from mpc_gms.files.fleet.task_table import read_maintenance
+from mpc_gms.files.fleet.unit_table import read_units
 from mpc_gms.files.forecast_file import read_forecast
 from mpc_gms.files.hours_file import hours_named
 from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.option_names import as_key, respelt
 from mpc_gms.files.readings_file import readings_table
 from mpc_gms.files.schedule_file import read_schedule
 from mpc_gms.files.series.fleet_size import check_fleet_size
@@ -62,7 +66,8 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
     plant = plant.model_copy(update={"forecast": _read_forecasts(path, forecasts, plant)})
     for reference in schedules:
         options = validated(TableFile, reference)
-        plant = with_schedule(plant, existing(path, reference), options)
+        with flags_as_keys("schedule", reference):
+            plant = with_schedule(plant, existing(path, reference), options)
     return plant
 
 
@@ -139,23 +144,29 @@ def _read_tables(plant_path: Path, document: Entries) -> None:
     for key in ("units", "maintenance", "readings"):
         for reference in references(document, key):
             options = validated(TableFile, reference)
-            tables = sheets(existing(plant_path, reference), options.sheet)
-            if key == "units":
-                read.append(read_units(tables, options))
-            elif key == "readings":
-                read.append(readings_table(tables, options, _names_in(document)[0]))
-            else:
-                read.append(read_maintenance(tables, options, *_names_in(document)))
+            units, sizes, resources = _names_in(document)
+            with flags_as_keys(key, reference):
+                tables = sheets(existing(plant_path, reference), options.sheet)
+                if key == "units":
+                    read.append(read_units(tables, options))
+                elif key == "readings":
+                    read.append(readings_table(tables, options, units))
+                else:
+                    read.append(read_maintenance(tables, options, units, sizes, resources))
             document[key] = read[-1].rows
     for name, note in notes_on(read):
         log.warning("%s: %s", name, note)
 
 
-def _names_in(document: Entries) -> tuple[set[str], list[str]]:
-    """The units and the resources, from a document that has not been validated yet."""
-    units, resources = document.get("units"), document.get("resources")
-    rows = [row for row in units if isinstance(row, dict)] if isinstance(units, list) else []
-    return {str(row.get("id")) for row in rows}, [*resources] if isinstance(resources, dict) else []
+def _names_in(document: Entries) -> tuple[dict[str, str], dict[str, float], list[str]]:
+    """Each unit's station and size, and the resources, before the document is validated."""
+    stations, sizes, resources = {}, {}, document.get("resources")
+    for rows in (document.get("units"), document.get("storage")):
+        for row in (r for r in rows if isinstance(r, dict)) if isinstance(rows, list) else ():
+            stations[name := str(row.get("id"))] = str(row.get("station") or "")
+            with suppress(TypeError, ValueError):  # validation names the fault
+                sizes[name] = float(row.get("max_mw", 0))
+    return stations, sizes, [*resources] if isinstance(resources, dict) else []
 
 
 def _read_forecasts(plant_path: Path, given: list[Entries], plant: Plant) -> Forecast:
@@ -179,15 +190,15 @@ def _written_in_place(given: list[Entries], plant: Plant) -> Forecast:
             raise InputError(f"{place_of(entries)}: mean_mw is above peak_mw; lower it")
         rows[row.week] = row
     forecast = Forecast(rows=tuple(rows.values()))
-    check_fleet_size(forecast, plant, given[0].source)
+    check_fleet_size(forecast, plant, given[0].source, "give MW")
     return forecast
 
 
 def _read_forecast(plant_path: Path, reference: Entries, plant: Plant) -> Forecast:
     options = validated(ForecastFile, reference)
     path = existing(plant_path, reference)
-    with flags_as_keys("forecast", options.file, place_of(reference)):
+    with flags_as_keys("forecast", reference):
         reading = read_forecast(read_bytes(path), str(path), options, plant=plant)
     for note in reading.notes:
-        log.warning("%s: %s", path, note)
+        log.warning("%s: %s", path, respelt(note, as_key))
     return reading.forecast

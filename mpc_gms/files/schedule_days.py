@@ -1,17 +1,14 @@
 """The first and last day that a row of a schedule gives, in dates, weeks or a length."""
 
-import re
 from datetime import date, datetime, time, timedelta
-from functools import reduce
 from math import ceil
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.numbers import DecimalMark
-from mpc_gms.files.record_cells import joined, read_amounts, read_times
+from mpc_gms.files.record_cells import measure_of, read_hours_long, read_moments
 from mpc_gms.files.records import Records
-from mpc_gms.files.tables import quoted
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import last_of
 from mpc_gms.model.plant import Task
@@ -35,8 +32,7 @@ def read_written(
     records: Records, timezone: str, order: DateOrder | None, decimal: DecimalMark | None
 ) -> list[Written]:
     keys, count = [key for key in _TIMES if key in records], len(records.rows)
-    together = reduce(joined, map(records.column, keys))
-    times = read_times(together, order, "--date-order")
+    times = read_moments([records.column(key) for key in keys], order)
     # A spreadsheet does not tell midnight from a bare date, but times in the other cells do.
     is_timed = any(isinstance(one, datetime) and one.time() != time() for one in times)
     columns: dict[str, list[When]] = {}
@@ -61,18 +57,13 @@ def _day(moment: datetime, timezone: str, is_return: bool) -> date:
 
 def _lengths(records: Records, decimal: DecimalMark | None, is_needed: bool) -> list[int | None]:
     column = records.column("length") if "length" in records else None
-    measure = column and re.search("week|wk|day|hour", column.name.lower())
-    if column and not measure and is_needed:
-        header = f"{column.table.name}, column {quoted(column.name)}"
-        raise InputError(f"{header} gives no measure; rename it weeks or days")
-    if not (column and measure):
+    if not column or not (is_needed or any(measure_of(column, c) for c in set(column.cells))):
         return [None] * len(records.rows)
-    each = {"w": 7, "d": 1, "h": 1 / 24}[measure[0][0]]
-    values = read_amounts(column, decimal, "--decimal")
+    values = read_hours_long(column, decimal)
     for cell, value in zip(column.cells, values, strict=True):
-        if value is not None and not 0 < value * each <= 7 * LONGEST_OUTAGE_WEEKS:
+        if value is not None and not 0 < value / 24 <= 7 * LONGEST_OUTAGE_WEEKS:
             raise column.mistake(cell, f"is no length of 1 day to {LONGEST_OUTAGE_WEEKS} weeks")
-    return [value if value is None else ceil(round(value * each, 6)) for value in values]
+    return [value if value is None else ceil(round(value / 24, 6)) for value in values]
 
 
 def days_of(

@@ -2,52 +2,58 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from pydantic import ValidationError
 
-from mpc_gms.files.fleet.headers import MAINTENANCE, UNIT
 from mpc_gms.files.fleet.references import TableOptions
+from mpc_gms.files.fleet.spellings import MAINTENANCE, STATION, UNIT
 from mpc_gms.files.formats.table import refuse_past
-from mpc_gms.files.record_cells import read_amounts, read_megawatts, read_weeks
-from mpc_gms.files.records import Records, Spellings, find_records, has_fields, match_names
+from mpc_gms.files.mapping import Spellings
+from mpc_gms.files.record_cells import COUNT, read_amounts, read_megawatts, read_weeks
+from mpc_gms.files.records import Records, find_records, has_fields
 from mpc_gms.files.schedule_days import days_of, read_written
+from mpc_gms.files.statuses import is_called_off
 from mpc_gms.files.tables import Table, quoted, read_tables
+from mpc_gms.files.unit_names import match_names, qualified, units_meant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant, Task
 from mpc_gms.model.schedule import MOST_BOOKINGS, Booking, Schedule, check_rows
 from mpc_gms.model.suggestions import did_you_mean, in_brief
-from mpc_gms.model.weeks import Week
+from mpc_gms.model.weeks import HOURS_PER_WEEK, Week
 
 _OF = "(planned|scheduled|outage|maintenance)?"
-_SPELLINGS: Spellings = {
+SPELLINGS: Spellings = {
     "order": ("(work)?order(id)?",),
     "task": ("task", "(task|job)(id|name)?", "work|activity"),
     "unit": UNIT,
+    "station": STATION,
     "name": ("id|name",),
     "plan_start": ("planstart",),
     "start": (
         "start",
         f"{_OF}(start|begin)(s|ing)?week",
-        f"{_OF}(start|begin)(s|n|ing)?(date|day|time)?|from|(date|out)from|week|von",
+        f"{_OF}(start|begin)(s|n|ing)?(date|day)?|from|(date|out)from|von",
+        f"{_OF}(start|begin)(s|n|ing)?time",
+        "week",
     ),
     "end": (
         "end",
         f"{_OF}(end|finish)(s|ing)?week",
-        f"{_OF}(end|finish)(s|e|ing)?(date|day|time)?|to|(date|out)to|until|through|bis",
+        f"{_OF}(end|finish)(s|e|ing)?(date|day)?|to|(date|out)to|until|through|bis",
+        f"{_OF}(end|finish)(s|e|ing)?time",
     ),
     "first_day": ("firstday",),
     "last_day": ("lastday",),
-    "length": ("weeks|days", "(outage)?(duration|length)(in)?(weeks|days)?"),
+    "length": ("weeks", "days", "(outage)?(duration|length)(in)?(weeks|days)?"),
     "derate_mw": ("derat(e|ing)|reduction|mw(lost|out)|(lost|outage)(mw)?",),
     "crew": MAINTENANCE["crew"],
-    "status": ("status|state",),
+    "status": ("status", "state"),
 }
 _SHAPES = [(key, start) for key in ("task", "unit", "name") for start in ("start", "first_day")]
-_CALLED_OFF = re.compile(r"cancel|withdrawn|rejected|declined", re.IGNORECASE)
 MOST_ROWS_NAMED = 20
 
 
@@ -75,13 +81,14 @@ def read_schedule(
     """
     options = options or TableOptions()
     names = _Names(plant)
-    records = _find_rows(read_tables(data, source, sheet=options.sheet), names)
+    records = _find_rows(read_tables(data, source, sheet=options.sheet), names, options.map)
     refuse_past(MOST_BOOKINGS, len(records.rows), "rows", records.table.name)
     written = read_written(records, plant.timezone, options.date_order, options.decimal)
+    named = names.of(records)
     columns = zip(
-        names.of(records),
+        named,
         written,
-        _figures(records, options),
+        _figures(records, options, [names.size_mw(*pair) for pair in named]),
         records.texts("order"),
         records.texts("status"),
         strict=True,
@@ -92,7 +99,7 @@ def read_schedule(
         try:
             name, unit_id, own = names.meant(task, unit)
             days, fits = days_of(row, own, year, (published or {}).get(order), by_start)
-            called_off = bool(_CALLED_OFF.search(status))
+            called_off = is_called_off(status)
             booking = _booking(
                 name, unit_id, days, order=order or None, cancelled=called_off, **figures
             )
@@ -110,16 +117,18 @@ def read_schedule(
         raise InputError("\n".join(faults[:MOST_ROWS_NAMED]) + more, field="schedule")
     check_rows(bookings.values())
     schedule = Schedule(bookings=tuple(bookings.values()), plan_start=_plan_start(records, options))
-    return ScheduleReading(schedule, (*records.notes, *_notes(records, schedule, plant, unfit)))
+    return ScheduleReading(schedule, (*records.account(), *_notes(schedule, plant, unfit)))
 
 
-def _find_rows(tables: list[Table], names: "_Names") -> Records:
+def _find_rows(tables: list[Table], names: "_Names", column_map: Sequence[str]) -> Records:
     """The row's name comes from a column that is filled throughout."""
-    shapes = [shape for shape in _SHAPES if has_fields(tables, _SPELLINGS, shape)] or _SHAPES[:1]
+    shapes = [
+        shape for shape in _SHAPES if has_fields(tables, SPELLINGS, shape, column_map)
+    ] or _SHAPES[:1]
     errors = []
     for shape in shapes:
         try:
-            return find_records(tables, _SPELLINGS, shape, names.known)
+            return find_records(tables, SPELLINGS, shape, names.known, column_map)
         except InputError as error:
             errors.append(error)
     raise errors[0]
@@ -131,6 +140,7 @@ class _Names:
     def __init__(self, plant: Plant) -> None:
         self._tasks = {task.id: task for task in plant.maintenance}
         self._sizes = {unit.id: unit.max_mw for unit in plant.equipment}
+        self._stations = {unit.id: unit.station for unit in plant.equipment}
         self._of_unit: dict[str, list[Task]] = defaultdict(list)
         for task in plant.maintenance:
             self._of_unit[task.unit].append(task)
@@ -138,11 +148,16 @@ class _Names:
 
     def of(self, records: Records) -> list[tuple[str, str]]:
         """Each row's task and unit, spelt as the plant spells them where it has them."""
-        units = records.texts("unit")
+        units = units_meant(records, self._stations)
         tasks = records.texts("task" if "task" in records or "unit" in records else "name")
-        as_unit = match_names([*units, *tasks], self._sizes)
-        as_task = as_unit | match_names(tasks, self._tasks)
-        return [(as_task.get(t, t), as_unit.get(u, u)) for t, u in zip(tasks, units, strict=True)]
+        pairs = list(zip(tasks, units, strict=True))
+        of_unit = match_names((qualified(unit, task) for task, unit in pairs if task), self._tasks)
+        alone = match_names(tasks, self._sizes) | match_names(tasks, self._tasks)
+        return [((t and of_unit.get(qualified(u, t))) or alone.get(t, t), u) for t, u in pairs]
+
+    def size_mw(self, name: str, unit: str) -> float:
+        task = self._tasks.get(name)
+        return self._sizes.get(unit or (task.unit if task else name), 0)
 
     def meant(self, name: str, unit: str) -> tuple[str, str, Task | None]:
         """A unit with a single task may stand for it. Any other name is a one-off job."""
@@ -185,33 +200,32 @@ def _booking(task: str, unit: str, days: tuple[date, date], **fields: Any) -> Bo
         raise InputError(": ".join(map(str, (*fault["loc"], cause)))) from None
 
 
-def _figures(records: Records, options: TableOptions) -> list[dict[str, float]]:
+def _figures(records: Records, options: TableOptions, sizes: list[float]) -> list[dict[str, float]]:
     """Each row's derate and crew, where it gives them. A crew by week is the task's to give."""
-    rows: list[dict[str, float]] = [{} for _ in records.rows]
-    for key, read in (("derate_mw", read_megawatts), ("crew", read_amounts)):
-        if key in records and not (
-            key == "crew" and re.search("[^0-9., ]", "".join(records.texts(key)))
-        ):
-            for row, value in zip(
-                rows, read(records.column(key), options.decimal, "--decimal"), strict=True
-            ):
-                row.update({key: value} if value else {})
-    return rows
+    columns = {}
+    if "derate_mw" in records:
+        columns["derate_mw"] = read_megawatts(records.column("derate_mw"), options.decimal, sizes)
+    if "crew" in records and not re.search("[^0-9., ]", "".join(records.texts("crew"))):
+        factors = {**COUNT, "number/time": HOURS_PER_WEEK}
+        columns["crew"] = read_amounts(records.column("crew"), options.decimal, factors)
+    return [
+        {key: value for key, column in columns.items() if (value := column[n])}
+        for n in range(len(records.rows))
+    ]
 
 
 def _plan_start(records: Records, options: TableOptions) -> Week | None:
     if "plan_start" not in records:
         return None
-    weeks = read_weeks(records.column("plan_start"), options.date_order, "--date-order")
+    weeks = read_weeks(records.column("plan_start"), options.date_order)
     return min((week for week in weeks if isinstance(week, Week)), default=None)
 
 
-def _notes(records: Records, schedule: Schedule, plant: Plant, unfit: list[str]) -> list[str]:
+def _notes(schedule: Schedule, plant: Plant, unfit: list[str]) -> list[str]:
     tasks = {task.id for task in plant.maintenance}
     jobs = [f"{row.task} on {row.unit}" for row in schedule.bookings if row.task not in tasks]
     lists = {
         "took as one-off jobs, since the plant has no such tasks: {}": jobs,
         "only the start is read; the other dates of {} do not fit it": list(dict.fromkeys(unfit)),
-        "ignored the columns {}": list(map(quoted, records.unread)),
     }
     return [text.format(in_brief(names, 12)) for text, names in lists.items() if names]

@@ -1,13 +1,18 @@
-"""Any CSV, TSV, workbook or JSON file as rows of cells, judged by content and not by name."""
+"""From bytes to rows of cells, judged by content and not by name."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from mpc_gms.files.formats.archive import is_archive, unpack
 from mpc_gms.files.formats.delimited import read_delimited
 from mpc_gms.files.formats.encoding import decode
+from mpc_gms.files.formats.entsoe import is_entsoe, read_entsoe
 from mpc_gms.files.formats.json_tables import read_json
 from mpc_gms.files.formats.table import (
     MOST_BYTES,
+    MOST_ROWS,
     Cell,
     Column,
     Row,
@@ -32,6 +37,7 @@ __all__ = [
     "read_tables",
 ]
 
+MOST_ARCHIVED_TABLES = 50
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{"0-9])')
 _MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
 
@@ -55,25 +61,55 @@ def read_table(data: bytes, source: str, *, sheet: str | None = None) -> Table:
 def read_tables(data: bytes, source: str, *, sheet: str | None = None) -> list[Table]:
     """Each sheet that holds anything, or only the named one. Text has a single table."""
     refuse_past(MOST_BYTES, len(data), "bytes", source)
-    tables = (
-        read_workbook(data, source) if data.startswith(SIGNATURES) else _from_text(data, source)
-    )
+    tables = _from_archive(data, source) if is_archive(data, source) else _from_file(data, source)
     if sheet is not None:
         tables = [_named(tables, sheet, source)]
     if not any(table.rows for table in tables):
-        name = tables[0].name if sheet else source
+        name = tables[0].name if sheet is not None else source
         raise InputError(f"{name} is empty; give a header and at least one row")
     return [table for table in tables if table.rows]
 
 
-def _from_text(data: bytes, source: str) -> list[Table]:
-    if data.startswith(b"\x1f\x8b"):
-        raise InputError(f"{source} is compressed with gzip; unpack it first")
+def _from_archive(data: bytes, source: str) -> list[Table]:
+    """Each file is a sheet by its name. ENTSO-E's documents together are one table."""
+    others: list[tuple[str, bytes]] = []
+
+    def documents() -> Iterator[tuple[str, str]]:
+        for name, content in unpack(data, source):
+            if is_entsoe(content[:4000].decode(errors="ignore").lstrip("\ufeff")):
+                yield (place := f"{source}, file {quoted(name)}"), decode(content, place)[0]
+            else:
+                others.append((name, content))
+                refuse_past(MOST_ARCHIVED_TABLES, len(others), "tables", source)
+
+    messages = read_entsoe(documents(), source)
+    tables = [messages] if len(messages.rows) > 1 else []
+    for name, content in others:
+        for table in _from_file(content, f"{source}, file {quoted(name)}" if name else source):
+            tables.append(
+                table if table.sheet or len(others) == 1 else _as_sheet(table, source, name)
+            )
+        refuse_past(MOST_ROWS, sum(len(table.rows) for table in tables), "rows", source)
+    return tables
+
+
+def _as_sheet(table: Table, source: str, name: str) -> Table:
+    return replace(table, source=source, sheet=name)
+
+
+def _from_file(data: bytes, source: str) -> list[Table]:
+    if data.startswith(SIGNATURES):
+        return read_workbook(data, source)
     text, encoding = decode(data, source)
+    if is_entsoe(text):
+        return [read_entsoe([(source, text)], source)]
     if _JSON.match(text):
         return read_json(text, source)
     if _MARKUP.match(text):
-        raise InputError(f"{source} is a web page or XML, not a table; export it as CSV or xlsx")
+        raise InputError(
+            f"{source} is a web page or XML other than ENTSO-E's unavailability documents; "
+            "export it as CSV or xlsx"
+        )
     return [read_delimited(text, source, encoding)]
 
 

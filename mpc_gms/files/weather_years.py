@@ -7,7 +7,8 @@ from mpc_gms.files.fleet.references import HoursFile
 from mpc_gms.files.series.export import read_export
 from mpc_gms.files.series.hourly import ByWeek
 from mpc_gms.files.series.location import locate_series
-from mpc_gms.files.series.options import ForecastOptions
+from mpc_gms.files.series.options import ForecastOptions, with_map
+from mpc_gms.files.series.values import kind_by_name
 from mpc_gms.files.tables import Table
 from mpc_gms.model.base import InputError
 from mpc_gms.model.hours import MOST_WEATHER_YEARS, Hours, WeekOfHours
@@ -17,14 +18,23 @@ from mpc_gms.model.weeks import Week
 
 def read_hourly_series(
     tables: Sequence[Table], given: HoursFile, timezone: str
-) -> tuple[ByWeek, list[str]]:
-    kind = "wind" if given.kind == "solar" else given.kind
-    options = ForecastOptions(**given.model_dump(exclude={"file", "kind"}), kind=kind)
-    if given.kind == "solar" and not given.column:
+) -> tuple[str, ByWeek, list[str]]:
+    """The series' kind, its weeks and the notes."""
+    options = with_map(ForecastOptions(**given.model_dump(exclude={"file", "kind"})))
+    if given.kind == "solar" and not options.column:
         options = options.model_copy(update={"column": _solar_column(tables)})
     series = locate_series(list(tables), options, timezone)
+    kind = given.kind or options.kind or kind_by_name(series.values)
+    if given.growth_percent and kind not in (None, "demand"):
+        raise InputError(
+            f"{series.grid.table.name} gives {kind}, and only demand grows; "
+            "leave out --growth-percent",
+            field="growth_percent",
+        )
+    options = options.model_copy(update={"kind": "wind" if kind == "solar" else kind})
     rows = read_export(series, options, timezone, hourly=True).rows
-    growth = 1 + given.growth_percent / 100
+    kind = kind or ("wind" if rows[0].hourly_wind_mw else "demand")
+    growth = 1 + given.growth_percent / 100 * (kind == "demand")
     weeks = {
         row.week if isinstance(row.week, Week) else Week.of(2004, row.week): tuple(
             growth * mw for mw in hours
@@ -34,7 +44,7 @@ def read_hourly_series(
     }
     if not weeks:
         raise InputError(f"{series.grid.table.name} is not hourly; name it under forecast instead")
-    return weeks, series.notes
+    return kind, weeks, series.notes
 
 
 def _solar_column(tables: Sequence[Table]) -> tuple[str, ...]:

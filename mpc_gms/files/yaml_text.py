@@ -5,6 +5,7 @@ turn the ids 007, 1.10 and NO into 7, 1.1 and False. The tree is built from the 
 without recursion, so that neither depth nor aliases can exhaust the machine.
 """
 
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from mpc_gms.files.formats.encoding import decode
+from mpc_gms.files.formats.encoding import decode, doubts_about
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.formats.workbook import SIGNATURES
 from mpc_gms.files.located import Entries, Items
@@ -29,6 +30,8 @@ _ID_KEYS = frozenset(("id", "unit", "name", "first", "then"))
 _INDENT = re.compile(r"^[ \t-]+", re.MULTILINE)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
+log = logging.getLogger(__name__)
+
 
 def read_yaml(path: Path, mend: str = "write each as `key: value`") -> Entries:
     """The mapping that a file holds, or a refusal ending in `mend`.
@@ -37,9 +40,12 @@ def read_yaml(path: Path, mend: str = "write each as `key: value`") -> Entries:
     """
     data, source = read_bytes(path), str(path)
     refuse_past(MOST_BYTES, len(data), "bytes", source)
-    root = None if data.startswith(SIGNATURES) else _parse(decode(data, source)[0], source)
+    text, encoding = ("", "UTF-8") if data.startswith(SIGNATURES) else decode(data, source)
+    root = _parse(text, source)
     if not isinstance(root, Entries):
         raise InputError(f"{source}, line 1: this file holds no YAML keys; {mend}")
+    for note in doubts_about(encoding):
+        log.warning("%s: %s", source, note)
     return root
 
 

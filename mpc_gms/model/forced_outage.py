@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from mpc_gms.model.base import InputError, Name, Positive
+from mpc_gms.model.base import Frozen, InputError, Name, Positive
 from mpc_gms.model.days import (
     Day,
     day_in,
@@ -85,6 +85,14 @@ class ForcedOutage(Sent):
         how = f"derated by {self.derate_mw:g} MW" if self.derate_mw else "forced out"
         span = describe_span(self.first_day, self.last_day)
         return f"{self.unit} is {how} {'from' if ' to ' in span else 'for'} {span}"
+
+
+class Messages(Frozen):
+    """What an outage list says of earlier lists, beyond the outages that it gives."""
+
+    behind: tuple[tuple[str, ...], ...] = Field((), description="Each outage's messages, by id.")
+    revisions: dict[str, int] = Field({}, description="The newest of each, in force or not.")
+    called_off: tuple[tuple[str, date, date], ...] = Field((), description="Unit and days.")
 
 
 def _week_in(value: object) -> Week | None:

@@ -1,17 +1,22 @@
 """Storing forced outages, one at a time or from a list."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 
 from sqlmodel import col, select
 
 from mpc_gms.model.days import count_days, describe_span
-from mpc_gms.model.events import ForcedOutage
+from mpc_gms.model.forced_outage import ForcedOutage, Messages
+from mpc_gms.model.weeks import Week
 from mpc_gms.store.journal import Entry
 from mpc_gms.store.records import ListReceipt
 from mpc_gms.store.states import outage_in
 from mpc_gms.store.tables import ForcedOutageRow
+
+# The newest revision of each message behind an outage, by its id.
+Revisions = dict[str, int]
 
 
 def describe(outage: ForcedOutage) -> str:
@@ -40,67 +45,131 @@ def resize(row: ForcedOutageRow, outage: ForcedOutage) -> None:
     row.first_day, row.last_day = outage.first_day, outage.last_day
 
 
-def merge_list(entry: Entry, listed: Sequence[ForcedOutage]) -> ListReceipt:
+def merge_list(
+    entry: Entry, listed: Sequence[ForcedOutage], messages: Messages | None = None
+) -> ListReceipt:
     """A row is known by its unit, first week and derate. Only days that are new revise it.
 
     So the same list again changes nothing, even where an operator has since closed an outage.
+    A row that the list leaves out stays, unless its message was revised or called off.
     """
-    earliest = min((str(outage.start) for outage in listed), default="")
-    stored = select(ForcedOutageRow).where(
-        ForcedOutageRow.plant == entry.head.plant.name, ForcedOutageRow.last_week >= earliest
-    )
+    messages = messages or Messages()
+    stored = _stored(entry, listed, messages)
     known: dict[tuple[str, str, float | None], list[ForcedOutageRow]] = {}
-    for row in entry.session.exec(stored.order_by(col(ForcedOutageRow.id))):
+    newest: Revisions = {}
+    for row in stored:
         known.setdefault((row.unit, row.first_week, row.derate_mw), []).append(row)
+        newest |= {one: max(n, newest.get(one, n)) for one, n in _revisions(row).items()}
+    current = {one: n for one, n in messages.revisions.items() if n >= newest.get(one, n)}
 
     # First the rows that were listed before, so that no new outage in their week takes their place.
     fresh = []
-    for outage in listed:
-        same = known.get(_identity(outage), [])
-        if match := next((row for row in same if _was_listed(row, outage)), None):
-            same.remove(match)
-            _list(match, outage)
+    for outage, ids in zip(listed, messages.behind or [()] * len(listed), strict=True):
+        if ids and not current.keys() & ids:  # an old list, sent after a newer one
+            continue
+        behind = {one: current.get(one, newest.get(one, 0)) for one in ids}
+        if match := _take(known, outage, behind, _was_listed):
+            _list(match, outage, behind or _revisions(match))
         else:
-            fresh.append(outage)
+            fresh.append((outage, behind))
     added: list[ForcedOutageRow] = []
     revised: list[ForcedOutageRow] = []
-    for outage in fresh:
-        same = known.get(_identity(outage), [])
-        if match := next((row for row in same if _shares_a_day(outage_in(row), outage)), None):
-            same.remove(match)
+    for outage, behind in fresh:
+        if match := _take(known, outage, behind, _shares_a_day):
             if match.withdrawn or _days(outage_in(match)) != _days(outage):
                 resize(match, outage)
                 match.withdrawn = False
                 revised.append(match)
         else:
             added.append(match := new_row(entry, outage))
-        _list(match, outage)
+        _list(match, outage, behind or _revisions(match))
     changed, unchanged = [*added, *revised], len(listed) - len(added) - len(revised)
     left_out = [row for rows in known.values() for row in rows if row.listed_weeks]
+    withdrawn = _withdraw(left_out, current, messages)
     revised += _replace_derates(entry, left_out, changed)
     entry.session.flush()
     return ListReceipt(
         added=tuple(map(outage_in, added)),
         revised=tuple(map(outage_in, revised)),
+        withdrawn=tuple(map(outage_in, withdrawn)),
         unchanged=unchanged,
     )
 
 
-def _identity(outage: ForcedOutage) -> tuple[str, str, float | None]:
-    return outage.unit, str(outage.start), outage.derate_mw
+def _stored(
+    entry: Entry, listed: Sequence[ForcedOutage], messages: Messages
+) -> Sequence[ForcedOutageRow]:
+    """The rows that this list may bear on. A message's earlier revision may lie anywhere."""
+    weeks = [outage.start for outage in listed]
+    weeks += [Week.containing(first_day) for _, first_day, _ in messages.called_off]
+    earliest = "" if messages.revisions else str(min(weeks, default=""))
+    stored = select(ForcedOutageRow).where(
+        ForcedOutageRow.plant == entry.head.plant.name, ForcedOutageRow.last_week >= earliest
+    )
+    return entry.session.exec(stored.order_by(col(ForcedOutageRow.id))).all()
 
 
-def _list(row: ForcedOutageRow, outage: ForcedOutage) -> None:
-    row.listed_weeks, row.listed_days = outage.weeks, f"{outage.first_day}/{outage.last_day}"
+def _take(
+    known: dict[tuple[str, str, float | None], list[ForcedOutageRow]],
+    outage: ForcedOutage,
+    behind: Revisions,
+    fits: Callable[[ForcedOutageRow, ForcedOutage], bool],
+) -> ForcedOutageRow | None:
+    """The stored row that is this outage, which no other can then be."""
+    same = known.get((outage.unit, str(outage.start), outage.derate_mw), [])
+    for index, row in enumerate(same):
+        own = _revisions(row)
+        if (not own or not behind or own.keys() & behind) and fits(row, outage):
+            return same.pop(index)
+    return None
+
+
+def _list(row: ForcedOutageRow, outage: ForcedOutage, behind: Revisions) -> None:
+    row.listed_weeks = outage.weeks
+    _note(row, f"{outage.first_day}/{outage.last_day}", behind)
+
+
+def _note(row: ForcedOutageRow, days: str, behind: Revisions) -> None:
+    """`listed_days` is the days as last listed, and then the messages that listed them."""
+    row.listed_days = f"{days} {json.dumps(behind)}" if behind else days
+
+
+def _revisions(row: ForcedOutageRow) -> Revisions:
+    behind: Revisions = json.loads((row.listed_days or "").partition(" ")[2] or "{}")
+    return behind
 
 
 def _was_listed(row: ForcedOutageRow, outage: ForcedOutage) -> bool:
     """Stores of format 1 kept only the weeks."""
-    days = f"{outage.first_day}/{outage.last_day}"
-    return row.listed_days == days if row.listed_days else row.listed_weeks == outage.weeks
+    if not row.listed_days:
+        return row.listed_weeks == outage.weeks
+    return row.listed_days.partition(" ")[0] == f"{outage.first_day}/{outage.last_day}"
 
 
-def _shares_a_day(one: ForcedOutage, other: ForcedOutage) -> bool:
+def _withdraw(
+    left_out: list[ForcedOutageRow], current: Revisions, messages: Messages
+) -> list[ForcedOutageRow]:
+    """Those whose every message now says otherwise, and those that a cancelled row describes."""
+    called_off: dict[tuple[str, date], date] = {
+        (unit, first_day): last_day for unit, first_day, last_day in messages.called_off
+    }
+    withdrawn = []
+    for row in left_out:
+        own, outage = _revisions(row), outage_in(row)
+        if own and messages.revisions:
+            is_over = own.keys() <= current.keys()
+        else:
+            is_over = outage.last_day <= called_off.get((row.unit, outage.first_day), date.min)
+        if is_over:
+            # With its days forgotten, a list that gives it again brings it back.
+            _note(row, "none", {one: current.get(one, n) for one, n in own.items()})
+            withdrawn += [] if row.withdrawn else [row]
+            row.withdrawn = True
+    return withdrawn
+
+
+def _shares_a_day(row: ForcedOutageRow, other: ForcedOutage) -> bool:
+    one = outage_in(row)
     return one.first_day <= other.last_day and other.first_day <= one.last_day
 
 
@@ -127,7 +196,7 @@ def _replace_derates(
                     resize(row, part)
                     row.withdrawn = False
                 else:
-                    _list(new_row(entry, part), part)
+                    _list(new_row(entry, part), part, _revisions(row))
     return cut
 
 

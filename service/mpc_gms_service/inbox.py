@@ -9,8 +9,12 @@ from pathlib import Path
 
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.formats.workbook import ReaderUnavailable
+from mpc_gms.files.mapping import fitting, mapped
+from mpc_gms.files.option_names import as_key, options_spelt
 from mpc_gms.files.outage_list import OutageOptions, is_outage_list
-from mpc_gms.files.tables import read_bytes
+from mpc_gms.files.outages.spellings import SPELLINGS
+from mpc_gms.files.series.options import FORECAST_FIELDS
+from mpc_gms.files.tables import read_bytes, read_tables
 from mpc_gms.files.validation import validated
 from mpc_gms.files.yaml_text import read_yaml
 from mpc_gms.model.base import InputError
@@ -30,6 +34,20 @@ OPTIONS_FILE = "options.yaml"
 _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", "~")
 _LAST_BYTES = (b"\n", b"\r", b"}", b"]", b"\0")  # of text, JSON, UTF-16 and workbooks
 INBOX = "inbox"
+
+
+class InboxOptions(ForecastOptions):
+    """A forecast's options. `map` serves outage lists too, whose others are under `outages`."""
+
+    outages: OutageOptions = OutageOptions()
+
+
+def _in_options(option: str, value: str) -> str:
+    return f"{as_key(option, value)} in {OPTIONS_FILE}"
+
+
+def _under_outages(option: str, value: str) -> str:
+    return f"{as_key(option, value)} under outages in {OPTIONS_FILE}"
 
 
 class Inbox:
@@ -84,13 +102,17 @@ class Inbox:
     def _store(self, path: Path, name: str) -> tuple[str, ...]:
         runner, data = self._runner, read_bytes(path)
         by = Caller(INBOX, sha256(data + f"{name}{path.stat().st_mtime_ns}".encode()).hexdigest())
-        if is_outage_list(data, name):
-            return runner.files.take_outage_list(data, name, OutageOptions(), by).notes
-        return runner.files.take_forecast(data, name, self._options(), by).notes
+        options = self._options()
+        for_outages, for_forecast = _maps_for(data, name, options)
+        if is_outage_list(data, name, runner.controller.state().plant, for_outages):
+            outages = options.outages.model_copy(update={"map": for_outages})
+            return runner.files.take_outage_list(data, name, outages, by, _under_outages).notes
+        forecast = options.model_copy(update={"map": for_forecast})
+        return runner.files.take_forecast(data, name, forecast, by, _in_options).notes
 
-    def _options(self) -> ForecastOptions | None:
+    def _options(self) -> InboxOptions:
         path = self._folder / OPTIONS_FILE
-        return validated(ForecastOptions, read_yaml(path)) if path.exists() else None
+        return validated(InboxOptions, read_yaml(path)) if path.exists() else InboxOptions()
 
     def _set_aside(self, path: Path, verdict: str, reason: str | None = None) -> None:
         target = path.parent / verdict / path.name
@@ -107,6 +129,20 @@ class Inbox:
                 warning = printable(f"{path} cannot be moved to {verdict}/: {error.strerror}")
                 self._runner.warnings["inbox"] = warning
                 self._runner.log.error("%s", warning)
+
+
+def _maps_for(
+    data: bytes, name: str, options: InboxOptions
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """One folder takes files of several layouts, and each gets the pairs whose header it has."""
+    pairs = (*options.map, *options.outages.map)
+    if not pairs:
+        return (), ()
+    with options_spelt(_in_options):
+        for pair in pairs:
+            mapped([pair], [*FORECAST_FIELDS, *SPELLINGS])
+    tables = read_tables(data, name)
+    return fitting(pairs, SPELLINGS, tables), fitting(options.map, FORECAST_FIELDS, tables)
 
 
 def _files(folder: Path) -> list[Path]:

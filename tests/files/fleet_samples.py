@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mpc_gms.model.plant import Plant
 
+UNITS = "id,max_mw\nG1,100\nG2,50\n"
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format1" / "plant.yaml"
 
 

@@ -72,7 +72,7 @@ def test_a_table_replaces_the_load(tmp_path, table):
         ("hour,load_mw\n1,900\n2,-4\n", "line 3, column 'load_mw' holds '-4'; give 0 MW"),
         ("load_mw\n900\nn/a\n950\n", "line 3"),
         ("hour,load_mw\n1,900\n2,\n", "line 3"),
-        ("hour,Load (GW)\n1,0.9\n", "is not in MW"),
+        ("hour,Load (%)\n1,0.9\n", "cannot be converted; give MW"),
         ("hour,price\n1,900\n", "no column gives load_mw"),
     ],
 )

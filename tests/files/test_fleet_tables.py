@@ -4,29 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Task, Unit
 from mpc_gms.model.weeks import Week
+from tests.files.fleet_samples import UNITS
 from tests.files.series.workbooks import xlsx
-
-UNITS = "id,max_mw\nG1,100\nG2,50\n"
-
-
-@pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tables")
-
-    def load(units=UNITS, maintenance=None, more=""):
-        text = f"name: works\n{more}\n"
-        for key, data in {"units": units, "maintenance": maintenance}.items():
-            if data is not None:
-                (folder / key).write_bytes(data if isinstance(data, bytes) else data.encode())
-                text += "" if f"{key}:" in more else f"{key}: {key}\n"
-        (folder / "plant.yaml").write_text(text)
-        return load_plant(folder / "plant.yaml")
-
-    return load
 
 
 @pytest.mark.parametrize(
@@ -127,7 +109,7 @@ def test_a_task_table_takes_every_key_of_a_task(load):
         ("id,max_mw,marginl_cost\nG1,100,5", None, "did you mean 'marginal_cost'"),
         ("id,max_mw,max_mw\nG1,100,5", None, "two columns give max_mw"),
         ("id,max_mw,a,b,c\nG1,100,1,2,3", None, "whether a or c is the constant"),
-        ("id,max_mw,Start cost (k€)\nG1,100,1", None, "another measure"),
+        ("id,max_mw,Start cost (€/MWh)\nG1,100,1", None, "cannot be converted"),
         ("id,max_mw,min_mw\nG1,100,0\nG2,50,60", None, "units, line 3: unit G2: min_mw 60"),
         ("id,max_mw\nG1,100\nG2,\nG3,5", None, "units, line 3: unit G2: max_mw is missing"),
         ("id,max_mw\nG1,100\nHydro,\nG3,5", None, "line 3: unit Hydro: max_mw is missing"),

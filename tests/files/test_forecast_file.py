@@ -48,7 +48,7 @@ def test_a_mistake_in_our_table_is_refused_with_its_place(text, cause):
 
 
 def test_a_column_of_remarks_is_ignored_aloud():
-    assert notes("week,peak_mw,comment\n1,5,cold") == "ignored the column 'comment'"
+    assert notes("week,peak_mw,comment\n1,5,cold") == "ignored the columns 'comment'"
 
 
 def test_what_our_table_leaves_open_is_reported():

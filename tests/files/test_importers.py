@@ -1,11 +1,15 @@
 import json
+from datetime import UTC, datetime, timedelta
+from math import inf
 
 import pytest
 
+from mpc_gms.files.formats.matpower import read_case
 from mpc_gms.files.importers.conversion import convert
 from mpc_gms.files.importers.draft import fit_curve
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
+from mpc_gms.model.weeks import Week
 
 RTS_GMLC = """\
 GEN UID,Unit Type,Fuel,PMax MW,PMin MW,Ramp Rate MW/Min,Start Time Cold Hr,Start Heat Cold MBTU,\
@@ -168,3 +172,93 @@ def test_a_fitted_curve_is_exact_where_it_can_be_and_never_bends_down(points, cu
 def test_a_file_that_cannot_be_imported_is_refused_with_the_cause(imported, text, words):
     with pytest.raises(InputError, match=words):
         imported(text)
+
+
+def test_a_steep_curve_is_followed_and_not_replaced_by_a_line():
+    points = [(0, 0), (30, 250), (70, 2300), (120, 7300)]
+    constant, linear, quadratic = fit_curve(points)
+    assert linear >= 0
+    assert [constant + linear * mw + quadratic * mw**2 for mw, _ in points] == pytest.approx(
+        [cost for _, cost in points], abs=150
+    )
+
+
+def test_a_case_is_parsed_by_matlabs_rules():
+    case = read_case(
+        "function s = odd\n%{\ns.gen = [9];\n%}\ns.baseMVA = 2 * 50; s.note = 'a % b';\n"
+        "s.gen = [1];\ns.gen = [1 -2, 3 - 1 ... wraps\n 6/sqrt(4) 1d2 -Inf];\n"
+        "s.bus = [1 1 4000 2000];\ns.bus(:, [PD, QD]) = s.bus(:, [PD QD]) / 1e3;\n"
+        "s.names = {'it''s; ]', 'b'}';\nif big\n s.baseMVA = 1;\nend\ns.gen(1, 2) = 0;\n"
+        "other.gen = [7];",
+        "case",
+    )
+    assert (case.fields["baseMVA"], case.fields["note"]) == (100, "a % b")
+    assert case.matrix("gen").rows == [[1, -2, 2, 3, 100, -inf]]
+    assert case.matrix("bus").rows == [[1, 1, 4, 2]]
+    assert case.matrix("names").rows == [["it's; ]"], ["b"]]
+    assert case.not_run == {"baseMVA": [13], "gen": [15]}
+
+
+def test_a_cases_wind_serves_its_load_and_a_unit_without_a_limit_is_named(imported):
+    text = MATPOWER.replace("2 0 0 0 0 1 100 1 50", "2 35 0 0 0 1 100 1 50")
+    plant, assumed = imported(text.replace("100 0 90 0", "100 1 Inf 0") + "mpc.dcline = [1 2];")
+    row = plant.forecast.rows[0]
+    assert (row.peak_mw, row.mean_mw, row.wind_mw) == (250, 187.5, 35)
+    assert [unit.station for unit in plant.units] == ["bus 1", "bus 2"]
+    assert all(words in assumed for words in ("('G3'): they have no limit", "'dcline'"))
+
+
+def test_pypsa_keeps_only_electricity_and_names_all_that_it_leaves(imported, tmp_path):
+    tables = {
+        "buses": "name,carrier\na,AC\nsteam,heat",
+        "loads": "name,bus,p_set\ntown,a,0\nworks,steam,70",
+        "loads-p_set": ",town\n0,100\n1,200",
+        "snapshots": ",snapshot,objective,stores,generators\n0,day,3,3,3\n1,eve,1,1,1",
+        "storage_units": "name,bus,p_nom\ncell,a,20",
+        "links": "name,bus0,bus1\npump,a,steam",
+        "generators-p_set": ",Winder\n0,1\n1,1",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    plant, assumed = imported(
+        "name,bus,p_nom,p_nom_extendable,p_nom_opt,build_year,e_sum_max\n"
+        "Winder,a,0,True,250,1990,800\nretired,a,90,True,0,1970,inf\n"
+        "kettle,steam,80,False,80,0,inf\nhill wind,a,40,False,40,0,inf"
+    )
+    assert [(unit.id, unit.max_mw) for unit in plant.units] == [("Winder", 250)]
+    assert (plant.forecast.rows[0].peak_mw, plant.forecast.rows[0].mean_mw) == (200, 125)
+    left = ("retired", "kettle", "hill wind", "works", "cell", "pump", "generators.build_year")
+    assert all(f"'{name}'" in assumed for name in (*left, "generators-p_set"))
+    assert "energy limits of 'Winder' are dropped" in assumed
+
+
+def test_a_pypsa_year_carries_over_hours_storage_budgets_seasons_and_maintenance(tmp_path):
+    times = [datetime(2027, 1, 1, tzinfo=UTC) + timedelta(hours=6 * n) for n in range(1460)]
+
+    def series(header, cells):
+        return "\n".join([header, *(f"{n},{cells(time)}" for n, time in enumerate(times))])
+
+    tables = {
+        "generators": "name,bus,carrier,p_nom,marginal_cost,e_sum_max,maintainable,"
+        "maintenance_duration,maintenance_pu,maintenance_events\n"
+        "ccgt,a,gas,400,40,inf,True,100,0.5,2\ndam,b,hydro,90,0,50000,False,0,1,1\n"
+        "farm,a,onwind,60,0,inf,False,0,1,1",
+        "generators-p_max_pu": series(",ccgt,farm", lambda t: f"{0.9 if t.month == 7 else 1},0.5"),
+        "loads": "name,bus\ntown,a",
+        "loads-p_set": series(",town", lambda t: 200 + 10 * t.weekday() + t.hour),
+        "snapshots": series(",snapshot,generators", lambda t: f"{t:%Y-%m-%d %H:%M:%S},6"),
+        "storage_units": "name,bus,p_nom,max_hours,efficiency_store\ncell,a,20,4,0.8",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    conversion = convert(tmp_path, hours_file="hours.txt")
+    (tmp_path / "plant.yaml").write_text(conversion.text)
+    (tmp_path / "hours.txt").write_bytes(conversion.hours)
+    plant = load_plant(tmp_path / "plant.yaml")
+    week = plant.hours.weeks[9]
+    assert (week.load_mw[0], week.load_mw[24 + 7], week.wind_mw[0]) == (200, 216, 30)
+    assert [plant.units[0].size_mw(Week.of(2027, n)) for n in (25, 27)] == [400, 360]
+    assert [(s.id, s.max_mw, s.mwh, s.efficiency) for s in plant.storage] == [("cell", 20, 80, 0.8)]
+    assert [(b.units, b.at_most_mwh) for b in plant.budgets] == [(("dam",), 50_000)]
+    assert [(t.unit, t.days, t.derate_mw) for t in plant.maintenance] == [("ccgt", 5, 200)] * 2
+    assert "only --output can write" in " ".join(convert(tmp_path).assumptions)

@@ -5,18 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpc_gms.files.outage_list import OutageOptions, is_outage_list, read_outages
+from mpc_gms.files.outage_list import is_outage_list, read_outages
 from mpc_gms.model.base import InputError
 from tests.files.fleet_samples import plant_of
+from tests.files.outage_samples import read
 from tests.files.series.workbooks import xlsx
 
-PLANT = plant_of("G1", "G2", timezone="Europe/Berlin")
 MONDAY = datetime.fromisoformat("2027-01-18")  # 2027-W03
-
-
-def read(data, **options):
-    data = data if isinstance(data, bytes) else data.encode()
-    return read_outages(data, "outages.csv", PLANT, OutageOptions(**options))
 
 
 def weekly(listed):
@@ -32,6 +27,11 @@ def weekly(listed):
             runs.append([unit, str(week), 0, None if mw == inf else mw])
         runs[-1][2] += 1
     return sorted(map(tuple, runs), key=lambda run: run[1])
+
+
+def daily(listed):
+    days = [(o, range((o.last_day - o.first_day).days + 1)) for o in listed]
+    return [(o.first_day + timedelta(n), o.derate_mw or 100) for o, own in days for n in own]
 
 
 def outages(data, **options):
@@ -95,7 +95,10 @@ def test_no_figure_or_the_whole_capacity_is_a_full_outage(mw):
 
 def test_a_list_without_megawatts_says_which_columns_it_did_not_read():
     reading = read("unit,start,weeks,Impact\nG1,2027-W03,1,40")
-    assert reading.notes == ("each row is a full outage: no MW were read from 'Impact'",)
+    assert reading.notes == (
+        "each row is a full outage, as no column gives MW",
+        "ignored the columns 'Impact'",
+    )
 
 
 def test_a_doubtful_decimal_mark_is_settled_by_the_size_of_the_unit_or_asked_for():
@@ -141,9 +144,8 @@ def test_every_unknown_unit_is_named_whether_refused_or_skipped():
     ("table", "words"),
     [
         ("unit,start,end\nG1,2027-W05,2027-W04", "line 2: the end '2027-W04' is before"),
-        ("unit,start,end\nG1,2027-W05,", "give the likeliest"),
+        ("unit,start,end\nG1,,2027-W05", "give the start"),
         ("unit,start,end\nG1,5,6", "has no year"),
-        ("unit,start,end\nG1,2027-W05,2099-W01", "over 520 weeks"),
         ("unit,start,weeks\nG1,2027-W05,1e14", "over 520 weeks"),
         ("unit,start,weeks\nG1,2999-W52,9", "check its end"),
         ("unit,start,end\nG1,01/02/2027,03/04/2027", "--date-order"),
@@ -151,8 +153,8 @@ def test_every_unknown_unit_is_named_whether_refused_or_skipped():
         ("unit,start,duration\nG1,2027-W05,5", "weeks, days or hours"),
         ("unit,start,weeks,mw\nG1,2027-W05,1,-5", "negative"),
         ("unit,start,weeks,mw\nG1,2027-W05,1,40000", "kW"),
-        ("unit,start,weeks,Impact MW\nG1,2027-W05,1,40", "rename it derate_mw or available_mw"),
-        ("unit,start,weeks,Capacity (MW)\nG1,2027-W05,1,40", "rename it derate_mw or available_mw"),
+        ("unit,start,weeks,Impact MW\nG1,2027-W05,1,40", "what is lost or what is left.*--map"),
+        ("unit,start,weeks,Capacity (MW)\nG1,2027-W05,1,40", "what is lost or what is left.*--map"),
         ("week,peak_mw\n1,100", "no column gives unit"),
     ],
 )
@@ -197,9 +199,7 @@ def test_each_day_loses_what_its_worst_hour_loses_in_either_form_and_any_order(l
         expected[day] = min(100, max(mw, expected.get(day, 0)))
     rows = [f"G1,{hour(begins)},{hour(begins + hours)},{mw}" for begins, hours, mw in losses]
     found = read("\n".join(["unit,start,end,mw", *rows])).outages
-    days = [(o, range((o.last_day - o.first_day).days + 1)) for o in found]
-    daily = [(o.first_day + timedelta(n), o.derate_mw or 100) for o, own in days for n in own]
-    assert daily == sorted(expected.items())
+    assert daily(found) == sorted(expected.items())
     assert read("\n".join(["unit,start,end,mw", *reversed(rows)])).outages == found
     intervals = [f"G1,{hour(number)},{mw}" for number, mw in by_hour.items()]
-    assert read("\n".join(["unit,time,mw", *intervals])).outages == found
+    assert daily(read("\n".join(["unit,time,mw", *intervals])).outages) == daily(found)

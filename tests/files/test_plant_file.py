@@ -195,7 +195,7 @@ def test_a_name_that_is_no_plant_is_refused(name, words):
 
 def test_a_forecast_in_the_wrong_unit_is_refused_with_the_key_that_mends_it(load, tmp_path):
     (tmp_path / "load.csv").write_text("week,peak_mw\n1,120000\n")
-    with pytest.raises(InputError, match=r"unit is probably wrong.*\{file: load.csv, unit: "):
+    with pytest.raises(InputError, match=r"unit is probably wrong.*`unit`.*\{file: load.csv, "):
         load(CLEAN + "forecast: load.csv")
 
 

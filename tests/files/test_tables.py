@@ -87,7 +87,7 @@ def test_an_unknown_sheet_is_refused_with_the_known_ones():
         (b'a,b\n1,"2\n3,4\n', "line 2: a quote is never closed"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor a workbook"),
         (b"<!DOCTYPE html><p>Sign in", "web page"),
-        (b"\x1f\x8b\x08\x00", "unpack it"),
+        (b"\x1f\x8b\x08\x00", "damaged or cut short"),
         ("a,b".encode("utf-16")[:-1], "cut short"),
         (b'[{"a": 1},\n{"a"', "line 2: the JSON is broken"),
         (b'{"a": 1}', "without a table"),

@@ -151,3 +151,20 @@ def test_a_unit_can_be_retired_while_news_of_it_is_in_force(watching, plant_file
     assert [outage["task"] for outage in plan["outages"]] == ["A"]
     assert "no longer has that task on that unit: B." in plan["notes"][0]
     assert [violation["overrides"] for violation in plan["violations"]][-1] == [1]
+
+
+def test_the_api_and_the_inbox_take_a_map_and_ask_for_it_in_their_own_words(watching, tmp_path):
+    table = "Maskin,start,end\nA,2027-W03,2027-W03\n"
+    assert "?map=unit=HEADER" in watching.http.post("outages", content=table).json()["message"]
+    (tmp_path / "inbox/options.yaml").write_text("map: {unit: Maskin, demand: North}\n")
+    (tmp_path / "inbox/trips.csv").write_text(table)
+    (tmp_path / "inbox/load.csv").write_text(FORECAST)
+    week = look(watching)["weeks"][1]
+    assert (week["peak_mw"], week["forced_out_mw"]) == (333, 200)
+    (tmp_path / "inbox/more.csv").write_text(table.replace("A,", "Z,"))
+    look(watching)
+    assert "`skip_unknown: true` under outages in options.yaml" in warnings(watching)["inbox"]
+    called_off = "Maskin,start,end,status\nA,2027-W03,2027-W03,cancelled"
+    receipt = watching.http.post("outages", params={"map": "unit=Maskin"}, content=called_off)
+    assert [outage["unit"] for outage in receipt.json()["withdrawn"]] == ["A"]
+    assert watching.settle()["weeks"][1]["forced_out_mw"] == 0

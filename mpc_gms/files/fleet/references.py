@@ -1,7 +1,6 @@
 """How a plant file names its tables and forecasts."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,7 +9,9 @@ from pydantic import Field
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.mapping import ColumnMap
 from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.option_names import as_key, options_spelt
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.suggestions import did_you_mean
 
@@ -26,6 +27,7 @@ class TableOptions(Frozen):
     sheet: str | None = Field(None, description="Found by its headers, unless given.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark, if it is in doubt.")
     date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    map: ColumnMap = ()
 
 
 class TableFile(TableOptions):
@@ -62,17 +64,10 @@ def references(document: Entries, key: str) -> list[Entries]:
     return found
 
 
-@contextmanager
-def flags_as_keys(key: str, file: str, place: str) -> Iterator[None]:
-    """An error that names a flag of `mpc-gms forecast` also says how a plant file writes it."""
-    try:
-        yield
-    except InputError as error:
-        if " --" not in str(error):
-            raise
-        example = f"{key}: {{file: {file}, {error.field or 'column'}: ...}}"
-        hint = f"at {place}, flags are keys, as in {example}"
-        raise InputError(f"{error} ({hint})", field=key) from None
+def flags_as_keys(key: str, reference: Entries) -> AbstractContextManager[None]:
+    """An error that names a flag names the plant file's key in its place."""
+    example = f"{key}: {{file: {reference['file']}, ...}}"
+    return options_spelt(as_key, f"at {place_of(reference)}, as in {example}")
 
 
 def resolve(plant_path: Path, name: str) -> Path:

@@ -21,6 +21,12 @@ _WEEK: Schema = {
     "pattern": "^[0-9]{4}-?([Ww][0-9]{1,2}|[0-9]{2}-[0-9]{2})$",
     "examples": ["2027-W05", "2027-02-01"],
 }
+_MAP: Schema = {
+    "type": ["object", "array", "string"],
+    "additionalProperties": {"type": [*_ID["type"], "null"]},
+    "items": {"type": "string"},
+    "description": "For each field, the header of the column that gives it.",
+}
 _DESCRIPTIONS = {
     "Plant.format": "The version of this file's format.",
     "Plant.name": "Names the plant in the store and the API.",
@@ -94,6 +100,8 @@ def _plant_schema() -> Schema:
     for option in (*forecast_file["properties"].values(), *hours_file["properties"].values()):
         if option.get("type") == "array":
             option.update(type=["array", *_ID["type"]], items={"type": _ID["type"]})
+    for named in (forecast_file, hours_file, table_file):
+        named["properties"]["map"] = _MAP
     models["Task"]["properties"]["crew"]["anyOf"] += [{"type": "string", "pattern": CREW_BY_WEEK}]
     weeks = models["Limit"]["properties"]["weeks"]
     span = weeks["anyOf"][0]["items"]

@@ -21,6 +21,8 @@ _WESTERN_LETTERS = "àáâãäåæçèéêëíîïñòóôõöøùúûüß"
 _WESTERN_SIGNS = "\xa0€£°²©®·\u2013\u2014\u2018\u2019\u201c\u201d"
 _WESTERN = set(_WESTERN_LETTERS + _WESTERN_LETTERS.upper() + _WESTERN_SIGNS)
 _SAMPLE_BYTES = 65_536
+_MIXED = "UTF-8 and cp1252"
+_STRAY = re.compile("[\udc80-\udcff]+")
 
 
 def decode(data: bytes, source: str) -> tuple[str, str]:
@@ -35,17 +37,39 @@ def decode(data: bytes, source: str) -> tuple[str, str]:
                 f"{source} is marked as {stated} but is damaged or cut short at byte "
                 f"{error.start}; export it again"
             ) from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
+        if _is_mostly_utf8(data):
+            encoding, text = _MIXED, _STRAY.sub(_as_western, data.decode(errors="surrogateescape"))
+        else:
+            encoding = _code_page(data)
+            text = data.decode(encoding, errors="replace")
     # Joined files repeat the byte-order mark, and old Windows tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if binary := re.search(r"[\x00-\x08]|\A%PDF", text[:_SAMPLE_BYTES]):
+    binary = re.search(r"[\x00-\x08]|\A%PDF", text[:_SAMPLE_BYTES]) or re.search("\0", text)
+    if binary:
         line = text.count("\n", 0, binary.start()) + 1
         raise InputError(
             f"{source} is neither text nor a workbook (line {line} holds {binary[0]!r}); "
             "save it as CSV or xlsx"
         )
     return text, encoding
+
+
+def doubts_about(encoding: str) -> tuple[str, ...]:
+    """A note for the user, if the encoding had to be inferred."""
+    if encoding.startswith("UTF") and encoding != _MIXED:
+        return ()
+    return (f"read as {encoding} text; if names look wrong, save it as UTF-8",)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """One line pasted in from elsewhere must not garble all the others."""
+    lines = [line for line in data[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii()]
+    sound = sum("\ufffd" not in line.decode(errors="replace") for line in lines)
+    return 2 * sound >= len(lines) > 0
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _stated_encoding(data: bytes) -> str | None:

@@ -1,6 +1,7 @@
 """The tables inside a JSON document, each named like a sheet by its path."""
 
 import json
+import sys
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -19,7 +20,23 @@ from mpc_gms.model.base import InputError
 _MOST_TABLES = 200
 _DEEPEST = 8
 _NESTED = (dict, list)
+LONGEST_NAME = 300
+# A cell takes a few characters to write, so only copies and gaps can make more than this.
+CELLS_OF_ANY_FILE, CHARACTERS_PER_CELL = 1_000_000, 2
 Record = dict[str, Any]
+
+
+class _Room:
+    """Counts the cells of all of a document's tables before they are made."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        self._most = min(MOST_CELLS, max(CELLS_OF_ANY_FILE, len(text) // CHARACTERS_PER_CELL))
+        self._cells = {"copied": 0, "laid out": 0}
+
+    def take(self, how: str, cells: int) -> None:
+        self._cells[how] += cells
+        refuse_past(self._most, self._cells[how], "cells for JSON of its size", self.source)
 
 
 def read_json(text: str, source: str) -> list[Table]:
@@ -27,8 +44,9 @@ def read_json(text: str, source: str) -> list[Table]:
     refuse_past(MOST_ROWS, text.count("{") + text.count("["), "objects and lists", source)
     refuse_past(MOST_CELLS, text.count(","), "cells", source)
     try:
-        found = list(islice(_find_records(_parse(text, source), "", 0), _MOST_TABLES))
-        tables = [_table(records, path, source) for path, records in found]
+        room = _Room(text, source)
+        found = islice(_find_records(_parse(text, source), "", 0, room), _MOST_TABLES)
+        tables = [_table(records, path, room) for path, records in found]
     except RecursionError:
         raise InputError(f"{source} is nested too deeply; give a list of records") from None
     if not (tables := [table for table in tables if table.rows[0]]):
@@ -53,11 +71,15 @@ def _parse(text: str, source: str) -> Any:
         ) from None
 
 
-def _find_records(node: Any, path: str, depth: int) -> Iterator[tuple[str, list[Record]]]:
+def _find_records(
+    node: Any, path: str, depth: int, room: _Room
+) -> Iterator[tuple[str, list[Record]]]:
     if not node or not isinstance(node, _NESTED) or depth > _DEEPEST:
         return
     records = _from_list(node) if isinstance(node, list) else _from_object(node)
-    while records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner)):
+    while (
+        records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner, room))
+    ):
         yield path, records
         records, path = rows, ".".join((path, *inner)).lstrip(".")
         node = records
@@ -67,7 +89,9 @@ def _find_records(node: Any, path: str, depth: int) -> Iterator[tuple[str, list[
     if records and not (is_list and any(isinstance(v, list) for v in records[0].values())):
         return
     for key, child in node.items() if isinstance(node, dict) else enumerate(node[:_MOST_TABLES]):
-        yield from _find_records(child, f"{path}.{key}".lstrip("."), depth + 1)
+        yield from _find_records(
+            child, f"{path}.{str(key)[:LONGEST_NAME]}".lstrip("."), depth + 1, room
+        )
 
 
 def _inner_list(record: Record) -> tuple[str, ...]:
@@ -80,20 +104,18 @@ def _inner_list(record: Record) -> tuple[str, ...]:
     return ()
 
 
-def _unnest(records: list[Record], keys: tuple[str, ...]) -> list[Record]:
-    """The inner records, each with the fields of the one round it. Too many give none."""
+def _unnest(records: list[Record], keys: tuple[str, ...], room: _Room) -> list[Record]:
+    """The inner records, each with the fields of the one round it."""
     rows: list[Record] = []
-    cells = 0
     for record in records:
         inner: Any = record
         for key in keys:
             inner = inner.get(key) if isinstance(inner, dict) else None
-        outer = _flatten(record, "")
+        outer = _flatten(record, "", room.source)
         items = (
             [item for item in inner if isinstance(item, dict)] if isinstance(inner, list) else []
         )
-        if (cells := cells + len(outer) * len(items)) > MOST_CELLS:
-            return []
+        room.take("copied", (len(outer) + 1) * len(items))
         rows += [outer | item for item in items]
     return rows
 
@@ -108,7 +130,8 @@ def _from_list(items: list[Any], names: list[Any] | None = None) -> list[Record]
         is_header = not any(item[:1].isdigit() for item in items[0])
         names, items = (items[0], items[1:]) if is_header else (None, items)
     names = names or [f"column {n + 1}" for n in range(max(map(len, items), default=0))]
-    return [dict(zip(map(str, names), item, strict=False)) for item in items]
+    names = list(map(str, names))
+    return [dict(zip(names, item, strict=False)) for item in items]
 
 
 def _from_object(node: Record) -> list[Record]:
@@ -147,27 +170,31 @@ def _keyed_by_time(node: Record) -> bool:
     return bool(node) and all(key[:1].isdigit() for key in node)
 
 
-def _table(records: list[Record], path: str, source: str) -> Table:
+def _table(records: list[Record], path: str, room: _Room) -> Table:
+    source = room.source
     refuse_past(MOST_ROWS, len(records), "rows", source)
-    flat = [_flatten(record, "") for record in records]
+    flat = [_flatten(record, "", room.source) for record in records]
     names = tuple(dict.fromkeys(name for record in flat for name in record))
     refuse_past(MOST_COLUMNS, len(names), "columns", source)
-    refuse_past(MOST_CELLS, len(names) * len(flat), "cells", source)
+    room.take("laid out", len(names) * len(flat))
     rows: list[Row] = [names, *(tuple([record.get(n, "") for n in names]) for record in flat)]
     lines = [1, *range(1, len(rows))]
     return Table(source, rows, lines, "JSON", sheet=path or None, line_word="record")
 
 
-def _flatten(record: Record, prefix: str) -> dict[str, Cell]:
+def _flatten(record: Record, prefix: str, source: str) -> dict[str, Cell]:
     cells: dict[str, Cell] = {}
     for key, value in record.items():
-        name = prefix + key
+        if len(prefix) + len(key) > LONGEST_NAME:
+            refuse_past(LONGEST_NAME, len(prefix) + len(key), "characters in a key", source)
+        name = sys.intern(prefix + key) if prefix else key
         if isinstance(value, float):
             cells[name] = value
         elif isinstance(value, str):
             cells[name] = value.strip()
         elif isinstance(value, dict):
-            cells.update(_flatten(value, f"{name}."))
+            cells.update(_flatten(value, f"{name}.", source))
+            refuse_past(MOST_COLUMNS, len(cells), "columns", source)
         elif not isinstance(value, list):
             cells[name] = "" if value is None else json.dumps(value)
     return cells

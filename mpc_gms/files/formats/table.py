@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from mpc_gms.files.formats.packed_rows import PackedRows
 from mpc_gms.model.base import InputError
 
 MOST_BYTES = 200_000_000
@@ -39,6 +40,7 @@ class Table:
     sheet: str | None = None
     separator: str | None = None
     line_word: str = "line"
+    notes: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -48,6 +50,8 @@ class Table:
         return f"{self.name}, {self.line_word} {self.lines[row]}"
 
     def column(self, index: int, name: str, rows: Sequence[int]) -> Column:
+        if isinstance(self.rows, PackedRows):
+            return Column(self, name, rows, self.rows.column(index, rows))
         picked = map(self.rows.__getitem__, rows)
         return Column(self, name, rows, [row[index] if index < len(row) else "" for row in picked])
 

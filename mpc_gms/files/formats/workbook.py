@@ -18,7 +18,7 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 MOST_UNPACKED_BYTES = 1_000_000_000
 # Real workbooks pack 5 to 30 times. Small ones may pack as tightly as they like.
-_TIGHTEST_PACKING, _SMALL_BYTES = 150, 20_000_000
+TIGHTEST_PACKING, SMALL_BYTES = 150, 20_000_000
 _MOST_MEMORY = 4_000_000_000
 _WORKER = Path(__file__).with_name("workbook_worker.py")
 
@@ -64,10 +64,8 @@ def _unpacked_size(data: bytes, source: str) -> int:
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise _unreadable(source, "it is damaged or cut short") from None
     size = sum(part.file_size for part in parts)
-    if size > min(MOST_UNPACKED_BYTES, max(_SMALL_BYTES, _TIGHTEST_PACKING * len(data))):
+    if size > min(MOST_UNPACKED_BYTES, max(SMALL_BYTES, TIGHTEST_PACKING * len(data))):
         raise _expands(source)
-    if not {"[content_types].xml", "mimetype"} & {part.filename.lower() for part in parts}:
-        raise InputError(f"{source} is a zip archive, not a workbook; unpack it first")
     return size
 
 

@@ -7,14 +7,21 @@ that it starts quickly.
 
 import io
 import marshal
+import re
 import sys
+import zipfile
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from xml.etree import ElementTree
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 Rows = list[tuple[str | float, ...]]
 _HALF_SECOND = timedelta(milliseconds=500)
+_FAILED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*\bt=["']e["'][^<>]*>""")
+_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]+)""")
+# By row and column, counted from 0.
+Failures = dict[int, dict[int, str]]
 
 
 def _confine(memory_bytes: int, cpu_seconds: int) -> None:
@@ -50,11 +57,40 @@ def _cell(value: object) -> str | float:
     return str(value)
 
 
-def _rows(sheet: CalamineSheet) -> tuple[Rows, list[int]]:
+def _failures(data: bytes) -> dict[str, Failures]:
+    """Each sheet's cells that hold an error such as #DIV/0!, which the library gives as empty."""
+    found: dict[str, Failures] = {}
+    with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        parts = {link.get("Id"): link.get("Target", "") for link in links}
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
+            part = parts[next((v for key, v in sheet.items() if key.endswith("}id")), None)]
+            xml = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
+            found[sheet.get("name", "")] = _failures_in(xml)
+    return found
+
+
+def _failures_in(xml: bytes) -> Failures:
+    found: Failures = {}
+    for cell in _FAILED_CELL.finditer(xml) if re.search(rb"""t=["']e["']""", xml) else ():
+        if address := _ADDRESS.search(cell[0]):
+            column = sum((letter - 64) * 26**n for n, letter in enumerate(address[1][::-1]))
+            value = re.search(rb"v>(#[A-Z/0!?_]+)<", xml[cell.end() : cell.end() + 1000])
+            own = found.setdefault(int(address[2]) - 1, {})
+            own[column - 1] = value[1].decode() if value else "#VALUE!"
+    return found
+
+
+def _rows(sheet: CalamineSheet, failures: Failures) -> tuple[Rows, list[int]]:
     rows: Rows = []
     numbers = []
-    first = sheet.start[0] + 1 if sheet.start else 1
-    for number, values in enumerate(sheet.to_python(), first):
+    top, left = sheet.start or (0, 0)
+    for number, values in enumerate(sheet.to_python(), top + 1):
+        for column, error in failures.get(number - 1, {}).items():
+            if 0 <= column - left < len(values):
+                values[column - left] = error
         if values.count("") < len(values):
             row = tuple([value if type(value) is float else _cell(value) for value in values])
             if row.count("") < len(row):
@@ -66,13 +102,13 @@ def _rows(sheet: CalamineSheet) -> tuple[Rows, list[int]]:
 def _sheets(data: bytes, most_cells: int) -> list[tuple[str, Rows, list[int]]]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     listed = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
-    sheets = []
+    sheets, failures = [], _failures(data)
     for about in sorted(listed, key=lambda about: about.visible != SheetVisibleEnum.Visible):
         sheet = workbook.get_sheet_by_name(about.name)
         most_cells -= sheet.height * sheet.width
         if most_cells < 0:
             raise MemoryError
-        sheets.append((about.name, *_rows(sheet)))
+        sheets.append((about.name, *_rows(sheet, failures.get(about.name, {}))))
     return sheets
 
 

@@ -6,13 +6,22 @@ from typing import Any
 
 from numpy.polynomial import Polynomial
 
+from mpc_gms.files.headers import words
 from mpc_gms.files.located import Entries
+from mpc_gms.files.tables import quoted
+from mpc_gms.model.suggestions import in_brief
 
 Curve = tuple[float, float, float]
 COST_KEYS = ("no_load_cost", "marginal_cost", "quadratic_cost")
+LOAD_FACTOR = 0.75
 # Output that follows the weather or a store's charge is not capacity that a plan can count on.
-NOT_FIRM = r"(?i)wind|solar|(?<![a-z])(rt)?pv(?![a-z])|csp|battery|storage|\bess\b"
-NOT_FIRM_REASON = "they follow the weather or a store; give wind as the forecast's wind_mw"
+_TECHNOLOGIES = {
+    "wind": {"wind", "onwind", "offwind", "windfarm", "windpark", "wnd"},
+    "solar": {"solar", "pv", "rtpv", "csp", "photovoltaic", "sun"},
+    "storage": {"battery", "storage", "ess", "bess"},
+}
+WEATHER_AS_WIND = "they follow the weather, so their output counts as wind or solar, not as units"
+NEEDS_HOURS = "they store energy; give a year of hours, and then name them under storage"
 FITTED = "Each cost curve is the convex quadratic nearest to the file's points."
 
 
@@ -30,21 +39,38 @@ class Draft:
     form: str
     currency: str | None = None
     units: list[Entries] = field(default_factory=list)
-    maintenance_weeks: dict[str, int] = field(default_factory=dict)
+    # Each unit's tasks, where the source says what they are.
+    maintenance: dict[str, list[dict[str, float]]] = field(default_factory=dict)
+    storage: list[dict[str, Any]] = field(default_factory=list)
+    budgets: list[dict[str, Any]] = field(default_factory=list)
+    # Columns such as `load_mw`, for each hour of weeks 1 to 52.
+    hours: dict[str, list[float]] = field(default_factory=dict)
     demand: Demand | None = None
     reserve_share: float | None = None
     assumptions: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)
 
-    def add(self, name: str, line: int, max_mw: float, **keys: Any) -> None:
-        """Keys that are None keep their defaults."""
+    def add(self, name: str, line: int, max_mw: float, **keys: Any) -> bool:
+        """Whether it is taken. Keys that are None keep their defaults."""
         if max_mw <= 0:
             self.leave_out(name, "they have no capacity")
-            return
+            return False
         unit = Entries(self.source, line)
         unit.update(id=name, max_mw=max_mw)
         unit.update((key, value) for key, value in keys.items() if value is not None)
         self.units.append(unit)
+        return True
+
+    def add_store(self, name: str, max_mw: float, **keys: Any) -> None:
+        if max_mw <= 0:
+            self.leave_out(name, "they have no capacity")
+        else:
+            given = {key: value for key, value in keys.items() if value is not None}
+            self.storage.append({"id": name, "max_mw": max_mw, **given})
+
+    def not_read(self, what: str, names: Sequence[str]) -> None:
+        if names:
+            self.assume(f"Not read: {what} {in_brief(map(quoted, names), 100)}.")
 
     def leave_out(self, name: str, reason: str) -> None:
         self.left_out.setdefault(reason, []).append(name)
@@ -57,16 +83,29 @@ class Draft:
             self.assumptions.append(assumption)
 
 
+def technology(label: str) -> str | None:
+    """`wind`, `solar` or `storage`, if a whole word says so: Swindon has no wind farm."""
+    said = {word.rstrip("0123456789") for word in words(label)}
+    return next((kind for kind, names in _TECHNOLOGIES.items() if said & names), None)
+
+
 def fit_curve(points: Sequence[tuple[float, float]]) -> Curve:
-    """Least squares through (MW, amount an hour). A line, where a quadratic would bend or dip."""
+    """Least squares through (MW, amount an hour). The curve neither bends down nor dips."""
     by_output = dict(points)
     if len(by_output) < 2:
         mw, amount = points[0] if points else (0, 0)
         return (0, amount / mw, 0) if mw else (amount, 0, 0)
     curve = _fit(by_output, min(2, len(by_output) - 1))
-    if curve[2] < 0 or curve[1] + 2 * curve[2] * min(by_output) < 0:
+    if curve[2] < 0:
         return _fit(by_output, 1)
-    return curve
+    least_mw = min(by_output)
+    if not curve[2] or curve[1] + 2 * curve[2] * least_mw >= 0:
+        return curve
+    # The nearest that does not dip is flat at the least output: a line in (MW - least) squared.
+    base, bend, _ = _fit({(mw - least_mw) ** 2: amount for mw, amount in by_output.items()}, 1)
+    if bend <= 0:
+        return _fit(by_output, 1)
+    return base + bend * least_mw**2, -2 * bend * least_mw, bend
 
 
 def _fit(by_output: dict[float, float], degree: int) -> Curve:

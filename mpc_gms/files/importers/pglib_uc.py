@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field, ValidationError
 
-from mpc_gms.files.importers.draft import FITTED, Demand, Draft, costs, fit_curve
+from mpc_gms.files.importers.draft import FITTED, WEATHER_AS_WIND, Demand, Draft, costs, fit_curve
 from mpc_gms.model.base import Amount, InputError, Number
 
 
@@ -55,7 +55,10 @@ def read_pglib_uc(text: str, source: str) -> Draft:
     case = _parse(text, source)
     draft = Draft(source, "a pglib-uc case", "USD", assumptions=[FITTED])
     draft.assume("Each start is a cold one; a unit that may restart after an hour is quick_start.")
-    draft.assume("Minimum up and down times are dropped: plans commit units for whole weeks.")
+    draft.assume(
+        "Minimum up and down times, and ramps at starts and stops, are dropped: "
+        "plans commit units for whole weeks."
+    )
     lines = _lines_of_keys(text)
     for name, unit in case.thermal_generators.items():
         draft.add(
@@ -73,8 +76,7 @@ def read_pglib_uc(text: str, source: str) -> Draft:
         )
     renewable_mw = sum(fmean(r.power_output_maximum) for r in case.renewable_generators.values())
     if renewable_mw:
-        count = len(case.renewable_generators)
-        draft.assume(f"The mean output of the {count} renewable generators is every week's wind.")
+        draft.left_out[WEATHER_AS_WIND] = list(case.renewable_generators)
     peak_mw = max(case.demand)
     origin = f"the file's {len(case.demand)} hours"
     draft.demand = Demand(peak_mw, fmean(case.demand), origin, max(renewable_mw, 0))

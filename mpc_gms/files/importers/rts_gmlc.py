@@ -1,11 +1,10 @@
 """The gen.csv of the RTS-GMLC test system."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from mpc_gms.files.importers.columns import number_rows, spellings_of
-from mpc_gms.files.importers.draft import FITTED, NOT_FIRM, NOT_FIRM_REASON, Draft, costs, fit_curve
+from mpc_gms.files.importers.draft import FITTED, NEEDS_HOURS, Draft, costs, fit_curve, technology
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.records import find_records, has_fields
 from mpc_gms.files.tables import Table
@@ -19,7 +18,7 @@ _NUMBERS = (
     *(f"Output_pct_{point}" for point in range(_POINTS)),
     *(f"HR_incr_{point}" for point in range(1, _POINTS)),
 )
-_SPELLINGS = spellings_of(("GEN UID", "Unit Type", "Fuel", *_NUMBERS))
+_SPELLINGS = spellings_of(("GEN UID", "Bus ID", "Unit Type", "Fuel", *_NUMBERS))
 
 
 def is_rts_gmlc(tables: Sequence[Table]) -> bool:
@@ -31,24 +30,30 @@ def read_rts_gmlc(tables: Sequence[Table], decimal: DecimalMark | None) -> Draft
     draft = Draft(records.table.name, "RTS-GMLC's gen.csv", "USD", assumptions=[FITTED])
     draft.assume("Each start is a cold one; a unit that starts cold within an hour is quick_start.")
     draft.add_notes(records.notes)
+    draft.not_read("the columns", records.unread)
+    stations = [f"bus {bus}" if bus else None for bus in records.texts("Bus ID")]
     kinds = map(" ".join, zip(records.texts("Unit Type"), records.texts("Fuel"), strict=True))
     rows = zip(
         records.texts("GEN UID"), kinds, number_rows(records, _NUMBERS, decimal), strict=True
     )
-    for index, (name, kind, row) in zip(records.rows, rows, strict=True):
-        if re.search(NOT_FIRM, kind):
-            draft.leave_out(name, NOT_FIRM_REASON)
+    for index, station, (name, kind, row) in zip(records.rows, stations, rows, strict=True):
+        if found := technology(kind):
+            weather = "they follow the weather; give their output as the forecast's wind_mw"
+            draft.leave_out(name, NEEDS_HOURS if found == "storage" else weather)
             continue
         if "hydro" in kind.lower():
             draft.assume("Hydro units have water to run all year; lower max_mw where they do not.")
-        _add_unit(draft, name, records.table.lines[index], row)
+        _add_unit(draft, name, station, records.table.lines[index], row)
         if "Scheduled Maint Weeks" in row:
             draft.assume("Maintenance takes the file's weeks, rounded up, once a year at any time.")
-            draft.maintenance_weeks[name] = math.ceil(row["Scheduled Maint Weeks"])
+            weeks = math.ceil(row["Scheduled Maint Weeks"])
+            draft.maintenance[name] = [{"weeks": weeks}] if weeks else []
     return draft
 
 
-def _add_unit(draft: Draft, name: str, line: int, row: dict[str, float]) -> None:
+def _add_unit(
+    draft: Draft, name: str, station: str | None, line: int, row: dict[str, float]
+) -> None:
     fuel_price = row.get("Fuel Price $/MMBTU", 0)
     constant, linear, quadratic = heat = fit_curve(_heat_points(row))
     curve = (constant * fuel_price, linear * fuel_price + row.get("VOM", 0), quadratic * fuel_price)
@@ -59,6 +64,7 @@ def _add_unit(draft: Draft, name: str, line: int, row: dict[str, float]) -> None
         name,
         line,
         row.get("PMax MW", 0),
+        station=station,
         min_mw=row.get("PMin MW"),
         **costs(curve),
         start_cost=start_fuel + row.get("Non Fuel Start Cost $", 0),

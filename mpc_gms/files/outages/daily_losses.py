@@ -17,7 +17,10 @@ from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage
 from mpc_gms.model.plant import Unit
 
 _LONGEST_REASON = 200
+_MOST_REASONS = 20
 _ROUNDING_MW = 1e-3
+# With the ids of the messages that it comes from.
+Listed = tuple[ForcedOutage, tuple[str, ...]]
 
 
 class Loss(NamedTuple):
@@ -27,6 +30,7 @@ class Loss(NamedTuple):
     ends: float
     mw: float
     reason: str
+    message: str = ""
 
     @property
     def days(self) -> range:
@@ -37,7 +41,36 @@ class Loss(NamedTuple):
         return range((self.days[0] - 1) // 7, (self.days[-1] - 1) // 7 + 1)
 
 
-def daily_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[ForcedOutage]:
+def separate_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[Listed]:
+    """Each message's outage on its own, so that a later list can revise it and leave the others.
+
+    Only derates that share a day are combined, since a plan would add them up for all of it.
+    """
+    full: dict[object, list[Loss]] = defaultdict(list)
+    derates = []
+    for loss in sorted(losses):
+        if loss.mw > unit.max_mw - _ROUNDING_MW:
+            full[loss.message or loss.days].append(loss)
+        else:
+            derates.append(loss)
+    for group in (*full.values(), *_sharing_days(derates)):
+        yield from daily_outages(unit, group, add_up=add_up)
+
+
+def _sharing_days(losses: list[Loss]) -> list[list[Loss]]:
+    """`losses` are in order of time. One message's rows stay together where they touch."""
+    groups: list[list[Loss]] = []
+    stop = 0
+    for loss in losses:
+        goes_on = groups and loss.message and loss.message == groups[-1][-1].message
+        if loss.days.start >= stop + bool(goes_on):
+            groups.append([])
+        groups[-1].append(loss)
+        stop = max(stop, loss.days.stop)
+    return groups
+
+
+def daily_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[Listed]:
     """One outage for each run of days with the same loss, whatever the order of the rows."""
     # Nothing changes between these days, so the work does not grow with the losses' lengths.
     edges = sorted({day for loss in losses for day in (loss.days.start, loss.days.stop)})
@@ -54,25 +87,34 @@ def daily_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[F
     firsts = np.flatnonzero(np.diff(worst, prepend=-1))
     run_of = np.searchsorted(firsts, np.arange(len(edges)), "right") - 1
     reasons: dict[int, set[str]] = defaultdict(set)
-    for loss in (loss for loss in losses if loss.reason):
+    messages: dict[int, set[str]] = defaultdict(set)
+    for loss in sorted(loss for loss in losses if loss.reason or loss.message):
         span = between_edges(loss)
         for run in range(run_of[span.start], run_of[span.stop - 1] + 1):
-            reasons[run].add(loss.reason)
+            if loss.reason and len(reasons[run]) < _MOST_REASONS:
+                reasons[run].add(loss.reason)
+            if loss.message:
+                messages[run].add(loss.message)
     for run, (first, stop) in enumerate(pairwise(firsts.tolist())):
         mw = float(worst[first])
         for first_day, last_day in _within_the_limit(edges[first], edges[stop]) if mw else ():
-            yield ForcedOutage(
+            outage = ForcedOutage(
                 unit=unit.id,
                 first_day=first_day,
                 last_day=last_day,
                 derate_mw=mw if mw < unit.max_mw else None,
                 reason=_in_words(reasons[run]),
             )
+            yield outage, tuple(sorted(messages[run]))
 
 
 def _summed(losses: list[Loss]) -> Iterator[Loss]:
     changes: dict[float, float] = defaultdict(float)
-    for loss in sorted(losses):
+    # A message that states a stretch of time again does not lose twice in it.
+    stated = {
+        (one.message, one[:2]) if one.message else n: one for n, one in enumerate(sorted(losses))
+    }
+    for loss in stated.values():
         changes[loss.begins] += loss.mw
         changes[loss.ends] -= loss.mw
     mw = 0.0

@@ -1,5 +1,7 @@
 """An operator's export, from its table to weeks."""
 
+from datetime import tzinfo
+
 import numpy as np
 
 from mpc_gms.files.clocks import DAY, HOUR, WEEK
@@ -11,18 +13,22 @@ from mpc_gms.files.series.repeats import Repeats
 from mpc_gms.files.series.summary import (
     LEAST_COVERAGE,
     WeekSummary,
+    as_instants,
     on_local_clock,
     summarise,
     week_ordinals,
 )
 from mpc_gms.files.series.times import Floats, Integers, Mask, Times, is_profile, read_times
-from mpc_gms.files.series.values import Values, read_values
+from mpc_gms.files.series.totals import total_among
+from mpc_gms.files.series.values import Values, read_values, with_kind
+from mpc_gms.files.tables import quoted
 from mpc_gms.model.base import LARGEST_NUMBER, InputError
 from mpc_gms.model.forecast import Forecast, ForecastRow
 from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, Week, describe_weeks
 
 MOST_YEARS = 100
 _SPIKE_RATIO = 3
+_MANY_ZEROS = 12
 _PEAK_WORDS = {"peak", "max", "maximum", "spitze", "pointe"}
 _MEAN_WORDS = {"mean", "average", "avg"}
 
@@ -33,19 +39,21 @@ def read_export(
     """Adds to `series.notes` how it was read. With `hourly`, weeks keep their hours if they can."""
     grid, notes, source = series.grid, series.notes, series.grid.table.name
     times = read_times(grid, series.time, options.date_order, notes)
+    options = with_kind(grid, series.values, options, notes)
     columns = [read_values(grid, heading, options, notes) for heading in series.values]
-    if len(columns) > 1:
-        notes.append(f"the {len(columns)} columns are summed; a row that lacks one is missing")
+    kind = columns[0].kind
     counted = _rows_that_show_the_step(times, columns, source)
     intervals = find_intervals(times, series.time, counted, options.stamps, source, notes)
-    rates = np.sum([column.rates(intervals.lengths) for column in columns], axis=0)
-    rows, totals = _one_value_an_interval(series, times, rates)
-    seconds = _week_clock(times, intervals, timezone, notes)
+    rates = _combined(series, [column.rates(intervals.lengths) for column in columns], kind)
+    rows, totals = _one_value_an_interval(series, times, rates, kind)
+    seconds = _week_clock(times, intervals, series.time.zone, timezone, notes)
     weeks = summarise(seconds[rows], intervals.lengths[rows], totals)
     _name_weeks_left_out(weeks, seconds, series)
-    kind = columns[0].kind
     if kind == "demand":
-        _remark_on_demand(totals, rows, series, options)
+        _remark_on_demand(totals, rows, series)
+    _remark_on_gaps(weeks, seconds[rows], intervals.lengths[rows], intervals.step, notes)
+    if kind == "price" and (zeros := _longest_run(totals == 0)) >= _MANY_ZEROS:
+        notes.append(f"check the prices: {zeros:,} in a row are zero, and count in the mean")
     has_mean = _gives_mean(series, intervals.step, columns[0])
     numbered = is_profile(grid, series.time)
     read = [_row(week, kind, has_mean, numbered, source) for week in weeks]
@@ -73,8 +81,26 @@ def _rows_that_show_the_step(times: Times, columns: list[Values], source: str) -
     return np.ones_like(given)
 
 
-def _one_value_an_interval(series: Located, times: Times, rates: Floats) -> tuple[Integers, Floats]:
-    """A row for each interval in which every chosen series has a value, and the sum of those."""
+def _combined(series: Located, columns: list[Floats], kind: Kind) -> Floats:
+    if len(columns) == 1:
+        return columns[0]
+    rates, names = np.array(columns), [heading.name for heading in series.values]
+    if kind != "price" and (total := total_among(rates, names, by_name=False)) is not None:
+        raise InputError(
+            f"{series.grid.table.name}: {quoted(names[total])} is the sum of the other columns "
+            "named, so the total would count twice; name it alone, or leave it out",
+            field="column",
+        )
+    how = "averaged" if kind == "price" else "summed"
+    series.notes.append(f"the {len(columns)} columns are {how}; a row that lacks one is missing")
+    combined: Floats = rates.mean(axis=0) if kind == "price" else rates.sum(axis=0)
+    return combined
+
+
+def _one_value_an_interval(
+    series: Located, times: Times, rates: Floats, kind: Kind
+) -> tuple[Integers, Floats]:
+    """A row for each interval in which every chosen series has a value, and their sum or mean."""
     repeats = Repeats(series.grid, series.roles, times, rates)
     given = np.flatnonzero(~np.isnan(rates))
     given = given[np.argsort(series.parts[given], kind="stable")]
@@ -84,13 +110,28 @@ def _one_value_an_interval(series: Located, times: Times, rates: Floats) -> tupl
     _, first, at, counts = np.unique(
         keys, return_index=True, return_inverse=True, return_counts=True
     )
-    whole = counts == series.parts.max() + 1
-    return rows[first[whole]], np.bincount(at, rates[rows])[whole].astype(np.float64)
+    names, notes = series.part_names, series.notes
+    whole = counts == len(names)
+    if len(names) == 1 or not whole.any():
+        return rows[first[whole]], rates[rows[first[whole]]]
+    # Each series' rows are in order of time, so those of whole intervals line up.
+    values = rates[rows[whole[at]]].reshape(len(names), -1)
+    if kind == "price":
+        notes.append(f"the price is the mean of the {len(names):,} series")
+        return rows[first[whole]], values.mean(axis=0)
+    if (total := total_among(values, names, by_name=True)) is not None:
+        notes.append(f"left out {quoted(names[total])}, which is the total of the other series")
+        values = np.delete(values, total, axis=0)
+    notes.append(f"the {len(values):,} series are summed")
+    return rows[first[whole]], values.sum(axis=0)
 
 
 def _week_clock(
-    times: Times, intervals: Intervals, timezone: str | None, notes: list[str]
+    times: Times, intervals: Intervals, zone: tzinfo | None, timezone: str | None, notes: list[str]
 ) -> Integers:
+    if timezone and times.offsets is None and zone and times.has_clock:
+        notes.append(f"weeks follow the plant's time zone, {timezone}; the file's is {zone}")
+        return on_local_clock(as_instants(times.seconds + intervals.shifts, zone), timezone)
     if timezone and times.offsets is not None:
         notes.append(f"weeks follow the plant's time zone, {timezone}")
         return on_local_clock(times.instants + intervals.shifts, timezone)
@@ -124,24 +165,36 @@ def _name_weeks_left_out(weeks: list[WeekSummary], seconds: Integers, series: Lo
         series.notes.append(f"left out, with too few samples: {left_out} ({rule})")
 
 
-def _remark_on_demand(
-    totals: Floats, rows: Integers, series: Located, options: ForecastOptions
-) -> None:
+def _remark_on_demand(totals: Floats, rows: Integers, series: Located) -> None:
     """What is read as it stands, though it is more often a mistake than not."""
     grid, notes = series.grid, series.notes
 
     def line(at: np.intp) -> str:
         return f"{grid.table.line_word} {grid.table.lines[grid.rows[rows[at]]]}"
 
-    if not options.kind and all("wind" in heading.words for heading in series.values):
-        notes.append("read as demand; for wind_mw give --kind wind")
-        return
     if count := np.count_nonzero(totals <= 0):
         notes.append(f"check {line(totals.argmin())}: demand is 0 or less in {count:,} intervals")
     if totals.max() > _SPIKE_RATIO * np.quantile(totals, 0.95) > 0:
         notes.append(
             f"check {line(totals.argmax())}: {totals.max():,.10g} MW is far above the rest"
         )
+
+
+def _remark_on_gaps(
+    weeks: list[WeekSummary], seconds: Integers, lengths: Integers, step: int, notes: list[str]
+) -> None:
+    ordinals = week_ordinals(seconds)
+    kept = np.isin(ordinals, [one.week.ordinal for one in weeks])
+    covered = np.bincount(ordinals[kept] - ordinals.min(), lengths[kept])
+    lacking = WEEK - covered[covered > 0]
+    # The week when clocks go forward is an hour short.
+    if absent := round(lacking[lacking > HOUR].sum() / step):
+        notes.append(f"the weeks lack {absent:,} intervals; each mean is of those that are given")
+
+
+def _longest_run(mask: Mask) -> int:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return int((edges[1::2] - edges[::2]).max(initial=0))
 
 
 def _gives_mean(series: Located, step: int, values: Values) -> bool:

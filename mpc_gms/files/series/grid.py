@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from mpc_gms.files.headers import Header, read_header, without_asides, words
 from mpc_gms.files.numbers import is_missing
 from mpc_gms.files.tables import Cell, Column, Table, quoted
 from mpc_gms.model.base import InputError
@@ -33,8 +32,12 @@ class Heading:
         return [self.name, *self.labels, *(f"{label} {self.name}" for label in self.labels)]
 
     @property
-    def words(self) -> set[str]:
-        return set(words(self.name))
+    def header(self) -> Header:
+        return read_header(self.name)
+
+    @property
+    def words(self) -> frozenset[str]:
+        return self.header.words
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class Grid:
 
     def find(self, name: str, field: str) -> Heading:
         """The column that the user means, forgiving case, spacing and a unit left off."""
-        for form in (str.strip, words, _without_brackets):
+        for form in (str.strip, words, without_asides):
             wanted = form(name)
             for with_labels in (False, True):
                 found = [
@@ -77,17 +80,6 @@ class Grid:
             + f" {in_brief(self.headings)}",
             field=field,
         )
-
-
-def words(text: str) -> list[str]:
-    """Lower case and without accents: `HourUTC`, `hour_utc` and `Hour (UTC)` are alike."""
-    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", parted))
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFC", plain).casefold())
-
-
-def _without_brackets(text: str) -> str:
-    return "".join(words(re.sub(r"\[[^\[\]]*\]|\([^()]*\)", " ", text)))
 
 
 def spread(items: Sequence[Item]) -> list[Item]:

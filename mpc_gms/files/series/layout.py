@@ -1,15 +1,16 @@
 """Finding the header and the data among titles, comments and footers."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from mpc_gms.files.dates import is_date
+from mpc_gms.files.dates import has_time_of_day, is_date
 from mpc_gms.files.numbers import is_missing, is_number
 from mpc_gms.files.series.grid import Grid, Heading, mostly, spread
 from mpc_gms.files.series.ranges import is_date_range
-from mpc_gms.files.series.units import is_unit_label
+from mpc_gms.files.series.stated_measure import is_unit_label
 from mpc_gms.files.tables import Cell, Row, Table, cell_text, quoted
 from mpc_gms.model.base import InputError
 from mpc_gms.model.suggestions import in_brief
@@ -31,7 +32,7 @@ def find_grid(table: Table, notes: list[str]) -> Grid:
         for index in range(0 if header is None else header + 1, first + 1)
         if _is_data(table.rows[index], anchor, fits)
     )
-    rows, skipped = _data_rows(table, header, start, anchor, fits)
+    rows, skipped = _data_rows(table, header, start, anchor, fits, len(filled))
     width = max(map(len, map(table.rows.__getitem__, rows)))
     if header is None:
         notes.append("no header: the columns are called 'column 1', 'column 2' and so on")
@@ -42,7 +43,7 @@ def find_grid(table: Table, notes: list[str]) -> Grid:
         _refuse_extra_cells(table, rows, len(headings), width)
     if skipped:
         lines = in_brief(table.lines[index] for index in skipped)
-        notes.append(f"skipped, as they hold no time: {table.line_word} {lines}")
+        notes.append(f"skipped, as they hold no time or no values: {table.line_word} {lines}")
     above = table.rows[: start if header is None else header]
     title = "\n".join(" ".join(map(cell_text, row)) for row in above)
     return Grid(_fill_down(table, rows, anchor), headings, rows, title)
@@ -141,8 +142,8 @@ def _told_apart(headings: list[Heading], longer: Callable[[Heading], str]) -> li
 
 
 def _data_rows(
-    table: Table, header: int | None, start: int, anchor: int, fits: Test
-) -> tuple[list[int], list[int]]:
+    table: Table, header: int | None, start: int, anchor: int, fits: Test, usual_cells: int
+) -> tuple[Sequence[int], list[int]]:
     """The rows to read, and those skipped. Text among the data is skipped; numbers never are."""
     last = next(
         index
@@ -151,12 +152,19 @@ def _data_rows(
     )
     names = () if header is None else table.rows[header]
     heading_rows = set(table.rows[:start])
-    rows, skipped = [], []
+    titles = {name for name in names if isinstance(name, str) and name and not is_number(name)}
+    rows, skipped = array("i"), []
     for index in range(start, last + 1):
         row = table.rows[index]
         cell = row[anchor] if anchor < len(row) else ""
+        if row[-1] in titles and sum(c not in titles and c != "" for c in row) == 1 < len(row) - 1:
+            skipped.append(index)  # a header again, beside a time
+        elif usual_cells > 2 and row.count("") == len(row) - 1 and _is_banner(table, index, anchor):
+            skipped.append(index)
         # The first test is a shortcut: whatever it lets through is checked when it is read.
-        if not isinstance(cell, str) or cell[:1].isdigit() or fits(cell) or _continues(row, anchor):
+        elif (
+            not isinstance(cell, str) or cell[:1].isdigit() or fits(cell) or _continues(row, anchor)
+        ):
             rows.append(index)
         elif row in heading_rows or _SUMMARY.match(cell_text(row[0]) or cell):
             skipped.append(index)
@@ -175,6 +183,13 @@ def _data_rows(
     return rows, [*skipped, *range(last + 1, len(table.rows))]
 
 
+def _is_banner(table: Table, index: int, anchor: int) -> bool:
+    """A lone date announces its day, unless the rows below need it for their own."""
+    cell, below = _cell(table.rows[index], anchor), table.rows[index + 1 : index + 2]
+    is_needed = any(_continues(row, anchor) for row in below)
+    return is_date(cell) and not has_time_of_day(cell) and not is_needed
+
+
 def _refuse_extra_cells(table: Table, rows: Sequence[int], named: int, width: int) -> None:
     for index in rows if width > named else ():
         if any(map(is_number, table.rows[index][named:])):
@@ -186,7 +201,7 @@ def _refuse_extra_cells(table: Table, rows: Sequence[int], named: int, width: in
 
 def _fill_down(table: Table, rows: Sequence[int], anchor: int) -> Table:
     """Give each row the date of the row above, where merged cells left it out."""
-    blank = [at for at, index in enumerate(rows) if _cell(table.rows[index], anchor) == ""]
+    blank = [at for at, cell in enumerate(table.column(anchor, "", rows).cells) if cell == ""]
     if not blank:
         return table
     filled = list(table.rows)

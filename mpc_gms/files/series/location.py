@@ -8,7 +8,12 @@ from mpc_gms.files.series.grid import Grid, Heading
 from mpc_gms.files.series.layout import find_grid
 from mpc_gms.files.series.options import ForecastOptions
 from mpc_gms.files.series.roles import Role, find_roles
-from mpc_gms.files.series.selection import choose_rows, named_columns, only_numeric_column
+from mpc_gms.files.series.selection import (
+    choose_rows,
+    filtered_columns,
+    named_columns,
+    only_numeric_column,
+)
 from mpc_gms.files.series.time_columns import TimeColumns, choose_time_columns
 from mpc_gms.files.series.times import Integers
 from mpc_gms.files.tables import Table, quoted
@@ -28,6 +33,7 @@ class Located:
     time: TimeColumns
     values: list[Heading]
     parts: Integers
+    part_names: list[str]
     notes: list[str]
 
 
@@ -62,7 +68,7 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
     if not names and (hours := hour_columns(grid)) and _has_one_row_a_day(grid, hours):
         grid, names = one_row_an_interval(grid, hours, notes), ("value",)
     values = named_columns(grid, names, "column")
-    grid, parts = choose_rows(grid, options.where, notes)
+    grid, parts, part_names = choose_rows(grid, options.where, notes)
     spare = [heading for heading in grid.headings if heading not in values]
     roles = find_roles(grid, spare)
     spare = [heading for heading in spare if heading not in roles]
@@ -80,7 +86,10 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
     )
     notes.append(f"time: {in_brief(time.headings)}")
     values = values or [only_numeric_column(grid, [h for h in spare if h not in time.headings])]
-    return Located(grid, roles, time, values, parts, notes)
+    used = {*time.headings, time.offset, *values, *filtered_columns(grid, options.where)}
+    if left := [heading for heading in grid.headings if heading not in used]:
+        notes.append(f"ignored the columns {in_brief(left, 20)}")
+    return Located(grid, roles, time, values, parts, part_names, notes)
 
 
 def _has_one_row_a_day(grid: Grid, hours: dict[Heading, str]) -> bool:

@@ -5,13 +5,19 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, Field
 
 from mpc_gms.files.dates import DateOrder
+from mpc_gms.files.mapping import ColumnMap, mapped, pairs_of
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.tables import cell_text
-from mpc_gms.model.base import Frozen, Positive
+from mpc_gms.model.base import Frozen, InputError, Positive
+from mpc_gms.model.forecast import COLUMNS
 
 Kind = Literal["demand", "wind", "price"]
 Stamping = Literal["beginning", "ending"]
 UnitName = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "TWh", "m/s", "km/h", "knots"]
+
+SERIES_FIELDS = ("time", *get_args(Kind))
+WEEKLY_FIELDS = ("week", "year", *COLUMNS)
+FORECAST_FIELDS = (*SERIES_FIELDS, *WEEKLY_FIELDS)
 
 
 def _texts(given: Any) -> Any:
@@ -37,6 +43,7 @@ class ForecastOptions(Frozen):
     stamps: Stamping | None = Field(None, description="Which end of its interval a time marks.")
     time_column: Texts = Field((), description="The columns that give the time.")
     where: Texts = Field((), description="COLUMN=VALUE: read only such rows.")
+    map: ColumnMap = ()
     sheet: str | None = Field(None, description="The sheet, or the path of a list in JSON.")
     decimal: DecimalMark | None = Field(None, description="The decimal mark.")
     date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
@@ -51,3 +58,24 @@ class ForecastOptions(Frozen):
         None, description="CUT_IN,RATED,CUT_OUT in m/s, or points SPEED:SHARE,SPEED:SHARE,..."
     )
     force: bool = Field(False, description="Take it however far it is from what is known.")
+
+
+def with_map(options: ForecastOptions) -> ForecastOptions:
+    """With what `map` says of a series as `column`, `kind` and `time_column`."""
+    pairs = [pair for pair in pairs_of(options.map) if pair[1]]
+    for key, _ in pairs:
+        mapped([f"{key}="], FORECAST_FIELDS)
+    kinds = {key for key, _ in pairs if key != "time"} | {options.kind} - {None}
+    if len(kinds) > 1 or kinds & set(WEEKLY_FIELDS):
+        raise InputError(
+            "--map takes time with one of demand, wind and price, "
+            f"or else week with any of {', '.join(COLUMNS)}",
+            field="map",
+        )
+    settled = {
+        "map": (),
+        "kind": next(iter(kinds), None),
+        "column": (*options.column, *(name for key, name in pairs if key != "time")),
+        "time_column": (*options.time_column, *(name for key, name in pairs if key == "time")),
+    }
+    return options.model_copy(update=settled)

@@ -49,8 +49,14 @@ def _numbers_rows(grid: Grid, heading: Heading) -> bool:
     return heading.index == 0 and list(map(cell_text, cells)) in counted
 
 
-def choose_rows(grid: Grid, where: tuple[str, ...], notes: list[str]) -> tuple[Grid, Integers]:
-    """The rows that match, and a number for the series that each belongs to. Series are summed."""
+def filtered_columns(grid: Grid, where: tuple[str, ...]) -> list[Heading]:
+    return [grid.find(condition.partition("=")[0], "where") for condition in where]
+
+
+def choose_rows(
+    grid: Grid, where: tuple[str, ...], notes: list[str]
+) -> tuple[Grid, Integers, list[str]]:
+    """The rows that match, a number for the series that each belongs to, and each one's name."""
     wanted: dict[Heading, list[str]] = {}
     for condition in where:
         name, equals, value = condition.partition("=")
@@ -60,13 +66,13 @@ def choose_rows(grid: Grid, where: tuple[str, ...], notes: list[str]) -> tuple[G
     for heading, values in wanted.items():
         grid = _matching(grid, heading, values)
     if not wanted:
-        return grid, np.zeros(len(grid.rows), dtype=np.int64)
-    columns = ([cell_text(cell).casefold() for cell in grid.column(h).cells] for h in wanted)
+        return grid, np.zeros(len(grid.rows), dtype=np.int64), [""]
+    columns = (map(str.casefold, map(cell_text, grid.column(h).cells)) for h in wanted)
     numbers: dict[tuple[str, ...], int] = {}
     series = [numbers.setdefault(key, len(numbers)) for key in zip(*columns, strict=True)]
-    summed = f", summing {len(numbers):,} series" if len(numbers) > 1 else ""
+    summed = f", in {len(numbers):,} series" if len(numbers) > 1 else ""
     notes.append(f"{len(grid.rows):,} rows match {in_brief(map(quoted, where))}{summed}")
-    return grid, np.array(series, dtype=np.int64)
+    return grid, np.array(series, dtype=np.int64), list(map(" ".join, numbers))
 
 
 def _matching(grid: Grid, heading: Heading, values: list[str]) -> Grid:

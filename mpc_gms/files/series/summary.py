@@ -1,7 +1,7 @@
 """From samples to each week's peak and mean."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -32,6 +32,14 @@ def on_local_clock(instants: Integers, timezone: str) -> Integers:
     # Clocks change on the half hour of UTC, so one look at each half hour is enough.
     halves, at = np.unique(instants // (HOUR // 2) * (HOUR // 2), return_inverse=True)
     return instants + np.array([offset(half) for half in halves.tolist()], dtype=np.int64)[at]
+
+
+def as_instants(seconds: Integers, zone: tzinfo) -> Integers:
+    """What the clocks of a zone show, as seconds in UTC."""
+    halves, at = np.unique(seconds // (HOUR // 2) * (HOUR // 2), return_inverse=True)
+    moments = (as_datetime(half).replace(tzinfo=zone) for half in halves.tolist())
+    offsets = [(moment.utcoffset() or timedelta()).total_seconds() for moment in moments]
+    return seconds - np.array(offsets, dtype=np.int64)[at]
 
 
 def week_ordinals(seconds: Integers) -> Integers:

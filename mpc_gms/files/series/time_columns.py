@@ -1,9 +1,10 @@
 """Choosing the columns that give each row its time, where a file offers several."""
 
-import re
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 
-from mpc_gms.files.clocks import read_offset
+import numpy as np
+
 from mpc_gms.files.dates import has_offset, has_time_of_day
 from mpc_gms.files.series.grid import Grid, Heading, mostly
 from mpc_gms.files.series.ranges import is_date_range
@@ -28,15 +29,15 @@ class TimeColumns:
         return [*self.days.values(), *self.times.values()]
 
     @property
+    def zone(self) -> tzinfo | None:
+        """That of a header such as `Time (UTC)`, `Hour (UTC+1)` or `Time (CET/CEST)`."""
+        return next(filter(None, (heading.header.zone for heading in self.headings)), None)
+
+    @property
     def named_offset(self) -> int | None:
-        """The offset of a header such as `Time (UTC)` or `Hour (UTC+1)`."""
-        for heading in self.headings:
-            if heading.words & {"utc", "gmt"}:
-                after = heading.name.upper().replace("GMT", "UTC").rpartition("UTC")[2]
-                if "BST" in heading.name.upper() or "OFFSET" in after:
-                    return None
-                return read_offset(after.strip(" )]")) if re.match(" ?[-+][0-9]", after) else 0
-        return None
+        """The zone's offset, if it is the same all year."""
+        offset = self.zone.utcoffset(None) if self.zone else None
+        return None if offset is None else int(offset.total_seconds())
 
     def names(self, words: frozenset[str]) -> bool:
         """Whether the header of the time of day, or else of the day, has one of these words."""
@@ -68,8 +69,9 @@ def choose_time_columns(
 
     def rank(choice: TimeColumns) -> tuple[bool, bool, bool, int, bool]:
         sample = grid.sample(choice.headings[0])
-        is_utc = choice.named_offset is not None or mostly(_ends_in_utc, sample)
-        suits = is_utc or mostly(has_offset, sample) if want_offsets else not is_utc
+        is_utc = choice.named_offset == 0 or mostly(_ends_in_utc, sample)
+        is_placed = is_utc or choice.named_offset is not None or mostly(has_offset, sample)
+        suits = is_placed if want_offsets else not is_utc
         ends = any(heading.words & ENDING for heading in choice.days.values())
         if want_ends and choice.names(ENDING):
             return not suits, False, False, 0, False
@@ -127,4 +129,8 @@ def _numbers_periods(grid: Grid, heading: Heading) -> bool:
 
 
 def _distinct(grid: Grid, choice: TimeColumns) -> int:
-    return len(set(zip(*(grid.column(heading).cells for heading in choice.headings), strict=True)))
+    # Hashes take a tenth of the memory of the cells.
+    hashes = np.zeros(len(grid.rows), dtype=np.int64)
+    for heading in choice.headings:
+        hashes = hashes * 1_000_003 + np.fromiter(map(hash, grid.column(heading).cells), np.int64)
+    return len(np.unique(hashes))

@@ -1,29 +1,37 @@
 """The columns of values, and their conversion to megawatts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from mpc_gms.files.clocks import HOUR
+from mpc_gms.files.measures import MW, Measure
 from mpc_gms.files.numbers import read_numbers
 from mpc_gms.files.series.grid import Grid, Heading
 from mpc_gms.files.series.options import ForecastOptions, Kind
+from mpc_gms.files.series.stated_measure import named_measure, stated_measure
 from mpc_gms.files.series.times import Floats, Integers
 from mpc_gms.files.series.turbine import FASTEST_WIND_M_PER_S, USUAL_CURVE, read_curve
-from mpc_gms.files.series.units import MW, Measure, Quantity, named_measure, stated_measure
 from mpc_gms.files.tables import Column, quoted
 from mpc_gms.model.base import InputError
-from mpc_gms.model.forecast import COLUMNS
+from mpc_gms.model.suggestions import in_brief
 
 _STAND_INS = (-999, -999.9, -9999, -9999.9, -99_999, -999_999)
 _LARGE_STAND_INS = (9999, 99_999, 999_999, 9_999_999)
 _SPEED_WORDS = {"speed", "windspeed", "ws", "windgeschwindigkeit", "vitesse", "velocidad"}
-_KINDS: dict[Quantity, tuple[Kind, ...]] = {
+_KINDS: dict[str, tuple[Kind, ...]] = {
     "power": ("demand", "wind"),
     "energy": ("demand", "wind"),
     "speed": ("wind",),
     "share": ("wind",),
-    "price": ("price",),
+    "money/energy": ("price",),
+}
+_DEMAND_WORDS = {"load", "demand", "last", "netzlast", "verbrauch", "consommation", "demanda"}
+_NAMED_KINDS: dict[Kind | Literal["solar"], set[str]] = {
+    "price": {"price", "prices", "preis", "prix", "precio", "prezzo", "pris", "lmp", "lbmp", "rrp"},
+    "wind": {"wind", "windpower", "eolien", "eolienne", "eolica"},
+    "solar": {"solar", "pv", "photovoltaic", "photovoltaik", "solaire"},
 }
 
 
@@ -40,9 +48,6 @@ class Values:
 
 
 def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: list[str]) -> Values:
-    if not options.kind and (kind := _kind_by_name(heading, options)):
-        notes.append(f"read as {kind}, going by the column's name (else give --kind)")
-        options = options.model_copy(update={"kind": kind})
     column = grid.column(heading)
     numbers = read_numbers(column, options.decimal, trust_separator=True)
     amounts = np.array(numbers.values, dtype=np.float64)
@@ -57,19 +62,40 @@ def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: l
     details += [f"{missing:,} missing"] * bool(missing)
     notes.append(f"values: {heading} in {'; '.join(details)}")
     kind = _kind(column, measure, options)
-    amounts *= measure.scale
+    amounts *= measure.factor
     if measure.quantity in ("speed", "share"):
         amounts = _wind_mw(column, amounts, measure, options, notes)
     return Values(amounts, measure.quantity == "energy", kind)
 
 
-def _kind_by_name(heading: Heading, options: ForecastOptions) -> Kind | None:
-    """A file dropped in without a word must not replace the demand with its wind."""
-    if options.column and heading.name not in COLUMNS:
-        return None
-    if heading.words & {"load", "demand"}:
-        return None
-    return "wind" if "wind" in heading.words else "price" if "price" in heading.words else None
+def kind_by_name(headings: list[Heading]) -> Kind | Literal["solar"] | None:
+    """What all of the columns are named for. Such a file must not replace the demand."""
+
+    def kind_of(heading: Heading) -> Kind | Literal["solar"] | None:
+        if heading.header.measure and heading.header.measure.quantity == "money":
+            return "price"
+        named = (kind for kind, words in _NAMED_KINDS.items() if heading.words & words)
+        return None if heading.words & _DEMAND_WORDS else next(named, None)
+
+    kinds = set(map(kind_of, headings))
+    if kinds == {"wind", "solar"}:
+        return "solar"
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def with_kind(
+    grid: Grid, headings: list[Heading], options: ForecastOptions, notes: list[str]
+) -> ForecastOptions:
+    kind = None if options.kind else kind_by_name(headings)
+    if kind == "solar":
+        raise InputError(
+            f"{grid.table.name}: {in_brief(headings)} is solar power, not demand; count it as "
+            "wind_mw with --kind wind, or name the file under the plant's hours",
+            field="kind",
+        )
+    if kind:
+        notes.append(f"read as {kind}, going by the column's name (else give --kind)")
+    return options.model_copy(update={"kind": kind or options.kind})
 
 
 def _blank_stand_ins(amounts: Floats, heading: Heading, notes: list[str]) -> None:
@@ -86,19 +112,20 @@ def _blank_stand_ins(amounts: Floats, heading: Heading, notes: list[str]) -> Non
 def _measure(
     grid: Grid, heading: Heading, amounts: Floats, options: ForecastOptions
 ) -> tuple[Measure, str]:
-    if options.unit and options.kind == "price":
-        per = named_measure(options.unit)
-        return Measure(f"money per {per.name}", "price", 1 / per.scale), "as --unit says"
+    stated = stated_measure(grid, heading)
+    if options.kind == "price":
+        return _price_measure(stated, options.unit)
     if options.unit:
         return named_measure(options.unit), "as --unit says"
-    stated = stated_measure(grid, heading)
-    if options.kind == "price" and not (stated and stated[0].quantity == "price"):
-        stated = None
+    if stated and stated[0].kind == "number":
+        raise InputError(
+            f"{grid.table.name}: the column {heading} counts in {stated[0].name}s, but not of "
+            "what; say what one stands for with --unit",
+            field="unit",
+        )
     if stated:
         return stated[0], f"as {stated[1]} says"
     assumed = "assumed (else give --unit)"
-    if options.kind == "price":
-        return Measure("money per MWh", "price"), assumed
     if heading.words & _SPEED_WORDS:
         return named_measure("m/s"), assumed
     if options.wind_capacity_mw:
@@ -107,14 +134,28 @@ def _measure(
     return MW, assumed
 
 
+def _price_measure(stated: tuple[Measure, str] | None, unit: str | None) -> tuple[Measure, str]:
+    """`unit` says what is bought. The header may still say that it is paid in cents."""
+    measure, because = Measure("money", "money"), "assumed (else give --unit)"
+    if stated and stated[0].quantity in ("money", "number"):
+        measure, because = replace(stated[0], quantity="money"), f"as {stated[1]} says"
+    if measure.per and not unit:
+        return replace(measure, per=("energy",)) if measure.per == ("power",) else measure, because
+    per = named_measure(unit or "MWh")
+    name = f"{measure.name.partition(' per ')[0]} per {per.name}"
+    each = Measure(name, "money", measure.scale, ("energy",), per.scale)
+    return each, "as --unit says" if unit else because
+
+
 def _kind(column: Column, measure: Measure, options: ForecastOptions) -> Kind:
-    possible = _KINDS[measure.quantity]
+    possible = _KINDS.get(measure.kind.replace("number/", "money/"), ())
     kind = options.kind or ("wind" if measure.quantity == "speed" else "demand")
     place = f"{column.table.name}: the column {quoted(column.name)} is in {measure.name}"
     if kind not in possible:
         raise InputError(
-            f"{place}, which is not {kind}; name another column, "
-            f"or give --kind {possible[0]} or the right --unit",
+            f"{place}, which is not {kind}; name another column, or give "
+            + "".join(f"--kind {other} or " for other in possible[:1])
+            + "the right --unit",
             field="kind",
         )
     needs_capacity = measure.quantity in ("speed", "share")

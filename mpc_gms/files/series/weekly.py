@@ -1,28 +1,38 @@
-"""Our own weekly table: `week,peak_mw[,mean_mw][,wind_mw][,price_per_mwh]`."""
+"""Our own weekly table: `[year,]week,peak_mw[,mean_mw][,wind_mw][,price_per_mwh]`."""
 
 import csv
 import io
 import re
+from dataclasses import replace
 
 from mpc_gms.files.clocks import DAY
 from mpc_gms.files.dates import is_counted, is_date, read_stamps
+from mpc_gms.files.headers import read_header, squashed
+from mpc_gms.files.mapping import MOST_TITLE_ROWS, Match, mapped, match_row, pairs_of
 from mpc_gms.files.numbers import is_number, read_numbers
-from mpc_gms.files.series.options import ForecastOptions
-from mpc_gms.files.series.profile import scaled
-from mpc_gms.files.tables import Cell, Column, Row, Table, cell_text, quoted
-from mpc_gms.model.base import InputError
+from mpc_gms.files.record_cells import Factors, factor_of
+from mpc_gms.files.records import Records, refuse_rivals
+from mpc_gms.files.series.options import WEEKLY_FIELDS, ForecastOptions
+from mpc_gms.files.tables import Cell, Column, Table, cell_text, quoted
+from mpc_gms.model.base import LARGEST_NUMBER, InputError
 from mpc_gms.model.forecast import COLUMNS, Forecast, ForecastRow
-from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
 
-_MOST_TITLE_ROWS = 50
+_SPELLINGS: dict[str, tuple[str, ...]] = {
+    "week": ("week",),
+    "year": ("year",),
+    **{str(name): (squashed(name), name.partition("_")[0]) for name in COLUMNS},
+}
+_MEASURES: dict[str, Factors] = {
+    **{name: {"power": 1} for name in COLUMNS},
+    "price_per_mwh": {"money/energy": 1, "money": 1},
+}
 _KINDS = {
     None: COLUMNS,
     "demand": ("peak_mw", "mean_mw"),
     "wind": ("wind_mw",),
     "price": ("price_per_mwh",),
 }
-_MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1, "GW": 1e3}
 _ISO_WEEK = re.compile(r"[0-9]{4}-?W[0-9]{1,2}", re.IGNORECASE)
 _WEEK_NUMBER = re.compile(r"W?([0-9]{1,2})(?:[.,]0+)?", re.IGNORECASE)
 
@@ -39,28 +49,41 @@ def forecast_csv(forecast: Forecast) -> str:
     return text.getvalue()
 
 
-def weekly_header(table: Table, options: ForecastOptions) -> int | None:
+def weekly_header(table: Table, options: ForecastOptions) -> tuple[int, Match] | None:
     """The row that shows the table to be ours, unless the options pick from it like any other."""
-    for index, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
-        names = set(_names(row))
-        if "week" in names and "year" not in names and names & set(_KINDS[options.kind]):
-            picked = _names((*options.column, *(c.partition("=")[0] for c in options.where)))
-            return None if picked and set(picked) <= names else index
+    if any(key not in WEEKLY_FIELDS for key, _ in pairs_of(options.map)):
+        return None
+    given = mapped(options.map, _SPELLINGS)
+    picked = set(map(squashed, (*options.column, *(c.partition("=")[0] for c in options.where))))
+    for index, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
+        match = match_row(row, _SPELLINGS, given)
+        measures = [
+            read_header(cell_text(row[match.at[k]])).measure
+            for k in _KINDS[options.kind]
+            if k in match.at
+        ]
+        is_ours = given or any(m and (m.kind == "power" or m.per == ("energy",)) for m in measures)
+        if "week" in match.at and measures and is_ours and not match.absent:
+            names = {squashed(cell_text(cell)) for cell in row}
+            return None if picked and picked <= names else (index, match)
     return None
 
 
-def read_weekly(table: Table, header: int, options: ForecastOptions) -> tuple[Forecast, list[str]]:
-    names = _names(table.rows[header])
-    notes = _check_header(table, header, names)
-    rows, skipped = _data_rows(table, header, names)
+def read_weekly(
+    table: Table, header: int, match: Match, options: ForecastOptions
+) -> tuple[Forecast, list[str]]:
+    names = [match.renamed.get(n, cell_text(cell)) for n, cell in enumerate(table.rows[header])]
+    rows, skipped = _data_rows(table, header, match.at["week"])
+    at = {key: n for key, n in match.at.items() if key in ("week", "year", *_KINDS[options.kind])}
+    others = {*match.at, *(key for key, _ in pairs_of(options.map))}
+    records = Records(table, header, names, at, rows, (), others)
+    refuse_rivals(records, {key: match.rivals[key] for key in at})
+    records.refuse_misspelt(COLUMNS)
+    notes = records.account()
     if skipped:
         notes.append(f"skipped {table.line_word} {', '.join(map(str, skipped[:10]))}: not a week")
-    weeks = _weeks(table.column(names.index("week"), "week", rows), options)
-    values = {
-        name: _values(table.column(names.index(name), name, rows), options, notes)
-        for name in _KINDS[options.kind]
-        if name in names
-    }
+    weeks = _weeks(_with_years(records), options)
+    values = {name: _values(records, name, options, notes) for name in COLUMNS if name in records}
     by_week: dict[int | Week, ForecastRow] = {}
     for position, week in enumerate(weeks):
         row = ForecastRow(week=week, **{name: cells[position] for name, cells in values.items()})
@@ -75,37 +98,24 @@ def read_weekly(table: Table, header: int, options: ForecastOptions) -> tuple[Fo
     given.sort(key=lambda row: (isinstance(row.week, Week), row.week))
     forecast = Forecast(rows=tuple(given))
     if options.unit:
-        if options.unit not in _MEGAWATTS:
-            message = f"{table.name} gives power, not {options.unit}; give --unit kW, MW or GW"
-            raise InputError(message, field="unit")
-        forecast = scaled(forecast, _MEGAWATTS[options.unit], "peak_mw", "mean_mw", "wind_mw")
         notes.append(f"values in {options.unit}, as --unit says")
     return forecast, notes
 
 
-def _names(row: Row) -> list[str]:
-    return [re.sub(r"[\W_]+", "_", cell_text(cell).lower()).strip("_") for cell in row]
+def _with_years(records: Records) -> Column:
+    """A week's number beside its year is that ISO week."""
+    pairs = zip(records.texts("year"), records.column("week").cells, strict=True)
+    cells = [
+        f"{year}-W{number[1]}"
+        if year and (number := _WEEK_NUMBER.fullmatch(cell_text(week)))
+        else week
+        for year, week in pairs
+    ]
+    return replace(records.column("week"), cells=cells)
 
 
-def _check_header(table: Table, header: int, names: list[str]) -> list[str]:
-    """A column of remarks does no harm, but a misspelt one would lose its values."""
-    absent = [name for name in COLUMNS if name not in names]
-    notes = []
-    for index, name in enumerate(names):
-        written = quoted(table.rows[header][index])
-        if name in ("week", *COLUMNS):
-            if names.index(name) != index:
-                raise InputError(f"{table.place(header)}: two columns are {written}; keep one")
-        elif hint := did_you_mean(name, absent, ""):
-            raise InputError(f"{table.place(header)}: unknown column {written}; {hint}")
-        elif name:
-            notes.append(f"ignored the column {written}")
-    return notes
-
-
-def _data_rows(table: Table, header: int, names: list[str]) -> tuple[list[int], list[int]]:
+def _data_rows(table: Table, header: int, at: int) -> tuple[list[int], list[int]]:
     """The rows of data, and the lines of comments and footers."""
-    at = names.index("week")
     rows, skipped = [], []
     for index in range(header + 1, len(table.rows)):
         row = table.rows[index]
@@ -114,7 +124,7 @@ def _data_rows(table: Table, header: int, names: list[str]) -> tuple[list[int], 
         is_summary = re.match(r"(?i)#|(grand )?total|sum|average|mean|max|min", cell_text(row[0]))
         if is_summary or not (has_values or week[:1].isdigit()):
             skipped.append(table.lines[index])
-        elif any(map(is_number, row[len(names) :])):
+        elif any(map(is_number, row[len(table.rows[header]) :])):
             raise InputError(
                 f"{table.place(index)} has more cells than the header; "
                 "put quotes round numbers that hold a comma"
@@ -147,9 +157,21 @@ def _weeks(column: Column, options: ForecastOptions) -> list[int | Week]:
     return [weeks[cell] for cell in column.cells]
 
 
-def _values(column: Column, options: ForecastOptions, notes: list[str]) -> list[float | None]:
+def _values(
+    records: Records, name: str, options: ForecastOptions, notes: list[str]
+) -> list[float | None]:
+    column = records.column(name)
+    measure = read_header(column.name).measure
+    if options.unit and name != "price_per_mwh":
+        measure = read_header(f"({options.unit})").measure
+        if not measure or measure.kind != "power":
+            message = (
+                f"{column.table.name} gives power, not {options.unit}; give --unit kW, MW or GW"
+            )
+            raise InputError(message, field="unit")
+    factor = factor_of(column, measure, _MEASURES[name])
     numbers = read_numbers(column, options.decimal, trust_separator=True)
-    values = numbers.values
+    values = numbers.values if factor == 1 else [v and round(v * factor, 6) for v in numbers.values]
     if numbers.decimal == "point" and any("," in cell_text(cell) for cell in column.cells):
         notes.append(f"commas in {column.name} mark thousands (else give --decimal comma)")
     if marked := [n for n, cell in enumerate(column.cells) if cell and values[n] is None]:
@@ -157,6 +179,8 @@ def _values(column: Column, options: ForecastOptions, notes: list[str]) -> list[
         first = f"{column.place(marked[0])}: {quoted(column.cells[marked[0]])}"
         notes.append(f"{first} is taken as missing{more}")
     for cell, value in zip(column.cells, values, strict=True):
-        if (value or 0) < 0 and column.name != "price_per_mwh":
+        if (value or 0) < 0 and name != "price_per_mwh":
             raise column.mistake(cell, "is negative; give 0 or more")
+        if abs(value or 0) > LARGEST_NUMBER:
+            raise column.mistake(cell, "is too large once scaled; check its unit")
     return values

@@ -28,6 +28,15 @@ Where = Annotated[
     list[str] | None,
     _flag(_WHICH, "Read only such rows. Several values, or *, are summed.", "COLUMN=VALUE"),
 ]
+Map = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--map",
+        metavar="FIELD=HEADER",
+        help="The column that gives a field; repeatable.",
+        rich_help_panel=_WHICH,
+    ),
+]
 Sheet = Annotated[str | None, _flag(_WHICH, "The sheet, or the path of a list in JSON.", "NAME")]
 Unit = Annotated[
     str | None, _flag(_HOW, "kW, MW, GW; kWh, MWh, GWh for each interval; m/s.", "NAME")

@@ -55,6 +55,15 @@ Decimal = Annotated[
     Literal["point", "comma"] | None,
     typer.Option(help="The files' decimal mark, if they leave it open.", rich_help_panel=_INPUTS),
 ]
+Map = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--map",
+        metavar="FIELD=HEADER",
+        help="The column that gives a field, in each file that has it; repeatable.",
+        rich_help_panel=_INPUTS,
+    ),
+]
 Exports = Annotated[
     list[Path] | None,
     typer.Option(

@@ -8,13 +8,18 @@ from pydantic import ValidationError
 
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.forecast_file import ForecastOptions
-from mpc_gms.files.series.options import Kind, Stamping, UnitName
+from mpc_gms.files.mapping import pairs_of
+from mpc_gms.files.numbers import DecimalMark
+from mpc_gms.files.series.options import FORECAST_FIELDS, Kind, Stamping, UnitName
+from mpc_gms.files.series.outline import Outline
 from mpc_gms.model.base import InputError
 from mpc_gms.store.journal import printable
+from mpc_gms.store.layouts import remember, remembered
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
 from mpc_gms_service.charts.scales import count
 from mpc_gms_service.console.forms import Given, form_again, only
+from mpc_gms_service.console.held_files import HeldFiles
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router, plant_path
 from mpc_gms_service.console.previews import preview
 from mpc_gms_service.console.sessions import Operator, Reader, Sender
@@ -33,7 +38,7 @@ READING_OPTIONS = [
     ("unit", "Unit", "If the header does not say.", _choices(UnitName)),
     ("stamps", "Stamps", "Which end of its interval a time marks.", _choices(Stamping)),
     ("date_order", "Date order", "Of day, month and year.", _choices(DateOrder)),
-    ("decimal", "Decimal", "The decimal mark: . or ,", None),
+    ("decimal", "Decimal", "The decimal mark.", _choices(DecimalMark)),
     ("time_column", "Time column", "The column that gives the time.", None),
     ("where", "Where", "COLUMN=VALUE reads only such rows.", None),
     ("sheet", "Sheet", "In a workbook.", None),
@@ -42,6 +47,23 @@ READING_OPTIONS = [
     ("profile", "Use it as", "", [("", "The weeks that it gives"), ("true", "Every year's shape")]),
     ("growth_percent", "Growth in %", "Raises demand by this much.", None),
 ]
+_LABELS = {option: label for option, label, *_ in READING_OPTIONS}
+# The mapping step asks for these column by column.
+_BY_COLUMN = ("column", "kind", "time_column")
+# These say what to make of one file, and nothing of its layout.
+_NOT_REMEMBERED = {"profile", "growth_percent"}
+_MOST_COLUMNS_SHOWN = 300
+_FIELDS = [
+    ("", "Not read"),
+    *((name, name.capitalize()) for name in FORECAST_FIELDS if "_" not in name),
+]
+_FIELDS += [
+    ("peak_mw", "Weekly peak"),
+    ("mean_mw", "Weekly mean"),
+    ("wind_mw", "Weekly wind"),
+    ("price_per_mwh", "Weekly price"),
+]
+_held = HeldFiles()
 
 
 @router.get("/forecasts")
@@ -51,24 +73,100 @@ def forecasts(request: Request, _: Reader, runner: Runner, number: PageNumber = 
 
 @router.post("/forecasts")
 def preview_forecast(
-    request: Request, _: Sender, runner: Runner, given: Given, file: UploadFile
+    request: Request, visitor: Sender, runner: Runner, given: Given, file: UploadFile | None = None
 ) -> Response:
-    source = printable(file.filename or "")[:200].strip() or "the upload"
+    """A file that leaves a question goes to the mapping step, which sends its answers here."""
+    owner = runner.name, visitor.identity.name
+    if file:
+        source, data = (
+            printable(file.filename or "")[:200].strip() or "the upload",
+            file.file.read(),
+        )
+    elif held := _held.take(owner, given.get("held", "")):
+        source, data = held.source, held.data
+    else:
+        gone = InputError("the file is no longer held here; choose it again", field="file")
+        return form_again(_forecasts_page, request, runner, given, gone)
+    outline = runner.files.outline(data, source)
+    shown = runner.files.outline(data, source, given["sheet"]) if "sheet" in given else None
+    shown = shown or outline
+
+    def mapping_page(request: Request, _: PlantRunner, **more: Any) -> Response:
+        return _mapping_page(request, shown, source, _held.hold(owner, source, data), **more)
+
+    if shown and "ask" in given:
+        return mapping_page(
+            request, runner, given=_as_form(_earlier(runner, outline), shown) | given
+        )
     try:
-        options = ForecastOptions(**only(given, *(option[0] for option in READING_OPTIONS)))
-        reading, doubts = runner.files.read_forecast(file.file.read(), source, options)
-        return preview(
+        said = only(given, *_LABELS) | _mapped(given, shown)
+        layout = {key: value for key, value in said.items() if key not in _NOT_REMEMBERED}
+        is_new = bool(layout) or "held" in given
+        earlier = {} if is_new else _earlier(runner, outline)
+        options = ForecastOptions.model_validate(earlier | said)
+        reading, doubts = runner.files.read_forecast(data, source, options, _as_label)
+        recalled = ["read as the last file with these columns was; Choose columns changes that"]
+        response = preview(
             request,
             runner,
             Scenario(forecast=reading.forecast),
             f"A forecast of {count(len(reading.forecast.rows), 'week')} from {source}",
             section="/forecasts",
             source=source,
-            notes=(reading.summary, *reading.notes),
+            notes=(reading.summary, *recalled * bool(earlier), *reading.notes),
             doubts=doubts,
         )
     except (InputError, ValidationError) as error:
-        return form_again(_forecasts_page, request, runner, given, error)
+        is_question = isinstance(error, InputError) and error.field in ("map", *_LABELS)
+        again = mapping_page if shown and (is_question or "held" in given) else _forecasts_page
+        return form_again(again, request, runner, given, error)
+    if outline and is_new and visitor.can_write:
+        remember(runner.database, runner.name, outline.headers, layout)
+    return response
+
+
+def _earlier(runner: PlantRunner, outline: Outline | None) -> dict[str, Any]:
+    return remembered(runner.database, runner.name, outline.headers) if outline else {}
+
+
+def _as_form(options: dict[str, Any], outline: Outline) -> dict[str, str]:
+    fields = {header: field for field, header in pairs_of(options.get("map", ()))}
+    columns = {
+        f"column-{n}": fields[name] for n, name in enumerate(outline.headers) if name in fields
+    }
+    return only(options, *_LABELS) | columns
+
+
+def _mapped(given: dict[str, str], outline: Outline | None) -> dict[str, list[str]]:
+    headers = enumerate(outline.headers if outline else ())
+    pairs = [f"{given[f'column-{n}']}={header}" for n, header in headers if f"column-{n}" in given]
+    return {"map": pairs} if pairs else {}
+
+
+def _as_label(option: str, value: str) -> str:
+    """An option as the form calls it."""
+    label = "Read as" if option in ("map", *_BY_COLUMN) else _LABELS.get(option, option)
+    return f"\u201c{label}: {value}\u201d" if value else f"\u201c{label}\u201d"
+
+
+def _mapping_page(
+    request: Request, outline: Outline | None, source: str, held: str, **more: Any
+) -> Response:
+    assert outline
+    columns = [
+        {"name": f"column-{n}", "header": header, "examples": outline.examples[n]}
+        for n, header in enumerate(outline.headers[:_MOST_COLUMNS_SHOWN])
+    ]
+    return page(
+        request,
+        "mapping.html",
+        source=source,
+        held=held,
+        columns=columns,
+        fields=_FIELDS,
+        reading_options=[option for option in READING_OPTIONS if option[0] not in _BY_COLUMN],
+        **more,
+    )
 
 
 @router.post("/forecasts/{forecast_id}/withdraw")

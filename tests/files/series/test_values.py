@@ -184,5 +184,6 @@ def test_an_impossible_curve_is_refused(curve):
 
 def test_a_price_is_not_taken_for_demand():
     text = plain(HOURS, "time,Price [EUR/MWh]", lambda t: t.hour - 20)
-    assert "--kind price" in refusal(text, column="price")
+    assert "--kind price" in refusal(text, kind="demand")
+    assert read(text, column="price").forecast.rows[0].price_per_mwh == -8.5
     assert read(text, kind="price").forecast.rows[0].price_per_mwh == -8.5

@@ -35,3 +35,13 @@ def test_a_bad_flag_is_one_line_that_names_it(cli):
 
 def test_every_option_has_a_flag():
     assert set(ForecastOptions.model_fields) <= set(signature(forecast).parameters)
+
+
+def test_plan_gives_each_file_its_part_of_the_map_and_names_only_its_own_flags(cli, tmp_path):
+    (tmp_path / "load.csv").write_text(EXPORT)
+    (tmp_path / "out.csv").write_text("Maskin,start,end\nnone,2027-W03,2027-W03\n")
+    files = "plan", "test4", "--forecast", "load.csv", "--outages", "out.csv"
+    assert "`mpc-gms forecast --column`" in cli(*files).stderr
+    done = cli(*files, "--map", "demand=South", "--map", "unit=Maskin")
+    assert "values: 'South" in done.stderr
+    assert "the plant has no unit 'none'" in done.stderr

@@ -26,6 +26,7 @@ def forecast(
     column: flags.Column = None,
     kind: flags.Kind = None,
     where: flags.Where = None,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     unit: flags.Unit = None,
     stamps: flags.Stamps = None,

@@ -30,7 +30,7 @@ def import_plant(
         Path,
         typer.Argument(
             metavar="FILE",
-            help="RTS-GMLC's gen.csv, a pglib-uc or MATPOWER case, or PyPSA's generators.csv.",
+            help="RTS-GMLC's gen.csv, a pglib-uc or MATPOWER case, or a PyPSA network's folder.",
         ),
     ],
     output: Annotated[
@@ -49,9 +49,11 @@ def import_plant(
     from mpc_gms.files.importers.conversion import convert
     from mpc_gms.files.new_files import write_new
 
-    conversion = convert(file, name, decimal)
-    if output:
-        write_new({output: conversion.text.encode()})
+    hours_file = f"{output.stem}-hours.csv" if output else None
+    conversion = convert(file, name, decimal, hours_file)
+    if output and hours_file:
+        hours = {output.parent / hours_file: conversion.hours} if conversion.hours else {}
+        write_new({output: conversion.text.encode(), **hours})
     else:
         sys.stdout.buffer.write(conversion.text.encode())
     print(f"{conversion.summary}. Assumed:", *conversion.assumptions, sep="\n- ", file=sys.stderr)

@@ -5,13 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
+from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import forecast_options as flags
 from mpc_gms_service.cli.answers import print_json, print_table, say
 from mpc_gms_service.cli.options import AsJson
 from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
 
 app = typer.Typer()
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls or JSON.")]
+File = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="CSV, TSV, xlsx, xls, JSON or ENTSO-E's XML; or zipped."),
+]
 
 
 @app.command(rich_help_panel=PANEL)
@@ -24,6 +28,7 @@ def send_forecast(
     column: flags.Column = None,
     kind: flags.Kind = None,
     where: flags.Where = None,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     unit: flags.Unit = None,
     stamps: flags.Stamps = None,
@@ -75,6 +80,7 @@ def send_outages(
     skip_unknown: Annotated[
         bool, typer.Option("--skip-unknown", help="Name and skip units that the plant lacks.")
     ] = False,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     date_order: flags.DateOrder = None,
     decimal: flags.Decimal = None,
@@ -82,9 +88,12 @@ def send_outages(
     """Give a running service a list of outages and derates. The same list twice changes nothing."""
     from mpc_gms_service.cli.client import given
 
-    options = given(skip_unknown=skip_unknown, sheet=sheet, date_order=date_order, decimal=decimal)
+    options = given(
+        skip_unknown=skip_unknown, map=map, sheet=sheet, date_order=date_order, decimal=decimal
+    )
     answer = _send(url, plant, "outages", file, options)
     counts = f"{len(answer['added'])} new, {len(answer['revised'])} revised"
+    counts += f", {len(withdrawn)} withdrawn" if (withdrawn := answer.get("withdrawn")) else ""
     _confirm(answer, f"Sent the list: {counts}, {answer['unchanged']} unchanged.", as_json)
 
 
@@ -94,6 +103,7 @@ def send_schedule(
     plant: ServedPlant = None,
     url: Url = None,
     as_json: AsJson = False,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     date_order: flags.DateOrder = None,
     decimal: flags.Decimal = None,
@@ -101,7 +111,7 @@ def send_schedule(
     """Give a running service the outages that are done, under way or booked."""
     from mpc_gms_service.cli.client import given
 
-    options = given(sheet=sheet, date_order=date_order, decimal=decimal)
+    options = given(map=map, sheet=sheet, date_order=date_order, decimal=decimal)
     answer = _send(url, plant, "schedule", file, options)
     counts = f"{len(answer['added'])} new, {len(answer['changed'])} changed"
     _confirm(answer, f"Sent the schedule: {counts}, {answer['unchanged']} unchanged.", as_json)
@@ -113,6 +123,7 @@ def send_readings(
     plant: ServedPlant = None,
     url: Url = None,
     as_json: AsJson = False,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     date_order: flags.DateOrder = None,
     decimal: flags.Decimal = None,
@@ -120,17 +131,22 @@ def send_readings(
     """Give a running service its units' running hours and starts."""
     from mpc_gms_service.cli.client import given
 
-    options = given(sheet=sheet, date_order=date_order, decimal=decimal)
+    options = given(map=map, sheet=sheet, date_order=date_order, decimal=decimal)
     answer = _send(url, plant, "readings", file, options)
     _confirm(answer, f"Sent the readings: {answer['readings']}.", as_json)
 
 
 def _send(url: str | None, plant: str | None, route: str, file: Path, query: dict[str, Any]) -> Any:
+    from mpc_gms.files.option_names import parameters_as_flags
     from mpc_gms.files.tables import read_bytes
     from mpc_gms_service.cli.client import Client
 
     form = {"file": (file.name.encode(errors="replace").decode(), read_bytes(file))}
-    return Client(url, plant).call("POST", route, files=form, params=query)
+    try:
+        answer = Client(url, plant).call("POST", route, files=form, params=query)
+    except InputError as error:
+        raise InputError(parameters_as_flags(str(error))) from None
+    return {**answer, "notes": list(map(parameters_as_flags, answer["notes"]))}
 
 
 def _confirm(answer: dict[str, Any], text: str, as_json: bool) -> None:

@@ -1,6 +1,6 @@
 """The usual spellings of the headers of unit and maintenance tables."""
 
-from mpc_gms.files.records import Spellings
+from mpc_gms.files.mapping import Spellings
 
 _THING = "(unit|gen|generator|generatingunit|facility|resource|asset)"
 _POWER = "(capacity|cap|output|power|generation|gen|load|rating)"
@@ -13,9 +13,15 @@ UNIT = (
     f"{_THING}(id|uid|code|no|number)|duid",
     f"{_THING}(name)?|units|einheit|block|unidad|unite|groupe",
 )
+STATION = (
+    *(f"(power)?{word}(name)?" for word in ("station", "plant", "site")),
+    "kraftwerk(sname)?|standort|centrale?",
+    *(f"(power)?{word}(id|code)" for word in ("station", "plant", "site")),
+)
 
 UNITS: Spellings = {
     "id": ("id", *UNIT, "name", "plant(name)?|station(name)?", "no|number"),
+    "station": STATION,
     "max_mw": (
         "maxmw",
         f"p?max(imum)?{_POWER}?|pgmax|{_POWER}max(imum)?|mwmax|poweroutputmaximum",
@@ -41,7 +47,9 @@ UNITS: Spellings = {
     "ramp_down_mw_per_h": ("rampdown(rate|limit)?|downramp(rate)?|rampratedown",),
     "ramp_mw_per_h": ("ramp(rate|limit)?",),
     "co2_t_per_h": ("co2t(per)?h",),
-    "co2_t_per_mwh": ("(co2|emissions?|emissionfactor)(intensity|rate)?t(co2)?(per)?mwh",),
+    "co2_t_per_mwh": (
+        "(co2|emissions?|emissionfactor)(intensity|rate)?(t|kg|g|lbs?)(co2)?(per)?[km]wh",
+    ),
     "forced_outage_rate": ("forcedoutage(rate)?", "e?ford?|outagerate"),
     "must_run": ("mustrun",),
     "quick_start": ("(quick|fast)start",),
@@ -50,12 +58,14 @@ UNITS: Spellings = {
 
 MAINTENANCE: Spellings = {
     "unit": (*UNIT, "id", "name", "plant(name)?|station(name)?", "no|number", "task"),
+    "station": STATION,
     "id": ("(task|job)(id)?", "id", "(task|job)name"),
     "starts_on": ("(starts|begins)on|(start)?weekday",),
     "due_after.running_hours": ("(dueafter|every|interval)(running|operating)?hours",),
     "due_after.starts": ("(dueafter|every|interval)starts",),
     "weeks": (
         "weeks",
+        f"({_WORK}|duration|length)(in)?(weeks|wks?)",
         f"{_WORK}?(duration|length|time|weeks|days|hours)(in)?(weeks|wks?)?|wks|dauer|duree",
         f"{_WORK}(period)?(in)?(weeks|wks|days)|(no|number)ofweeks",
     ),

@@ -1,0 +1,90 @@
+"""An outage list is a list of messages: later revisions replace earlier ones, or call them off."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from mpc_gms.files.dates import DateOrder, read_stamps
+from mpc_gms.files.records import Records
+from mpc_gms.files.statuses import meaning_of
+from mpc_gms.files.tables import cell_text, quoted
+
+IN_FORCE, CALLED_OFF = "in force", "called off"
+_LONGEST_ID = 200
+
+
+@dataclass(frozen=True)
+class Standing:
+    """For each row: its message's id or "", its revision, and a meaning of `statuses`."""
+
+    ids: list[str]
+    revisions: list[int]
+    meanings: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        counts = Counter(self.meanings)
+        skipped = (CALLED_OFF, "replaced", "repeated")
+        return [f"skipped rows that are {why}: {counts[why]:,}" for why in skipped if counts[why]]
+
+
+def read_standing(records: Records, order: DateOrder | None) -> Standing:
+    ids = [text[:_LONGEST_ID] for text in records.texts("message")]
+    revisions = _revisions(records, order) if any(ids) else [0] * len(ids)
+    meanings = _meanings(records)
+    lacks_ids = "message" not in (*records.at, *records.settled)
+    if lacks_ids and len(set(records.texts("revision"))) > 1:
+        raise records.fault(
+            f"{quoted(records.heading('revision'))} numbers revisions, but no column says of "
+            "which message; name it with --map message=HEADER, or take every row with "
+            "--map revision="
+        )
+    newest: dict[str, int] = {}
+    for message, revision in zip(ids, revisions, strict=True):
+        newest[message] = max(revision, newest.get(message, revision))
+    standing = list(zip(ids, revisions, meanings, strict=True)) if any(ids) else []
+    # Without revisions, a message's cancellation can only have come after it.
+    ended = {one for one, n, meaning in standing if meaning == CALLED_OFF and n == newest[one]}
+    seen: set[int] = set()
+    for position, index in enumerate(records.rows):
+        message = ids[position]
+        if message and revisions[position] < newest[message]:
+            meanings[position] = "replaced"
+        elif message and message in ended:
+            meanings[position] = CALLED_OFF
+        elif (digest := hash(repr(records.table.rows[index]))) in seen:
+            meanings[position] = "repeated"
+        else:
+            seen.add(digest)
+    return Standing(ids, revisions, meanings)
+
+
+def _revisions(records: Records, order: DateOrder | None) -> list[int]:
+    """Their numbers, or else the times at which they were published."""
+    if "revision" not in records:
+        if "published" not in records or "" in records.texts("published"):
+            return [0] * len(records.rows)
+        stamps = read_stamps(records.column("published"), order)
+        return [at - (c.offset or 0) for at, c in zip(stamps.seconds, stamps.clocks, strict=True)]
+    column, numbers = records.column("revision"), {}
+    for cell in dict.fromkeys(column.cells):
+        written = re.fullmatch(r"(?i)(?:v|rev\.? ?)?([0-9]{0,12})(?:[.,]0+)?", cell_text(cell))
+        if not written:
+            raise column.mistake(cell, "is not the number of a revision; give 1, 2 and so on")
+        numbers[cell] = int(written[1] or 0)
+    return [numbers[cell] for cell in column.cells]
+
+
+def _meanings(records: Records) -> list[str]:
+    statuses, known = records.texts("status"), {}
+    for status in dict.fromkeys(statuses):
+        if (meaning := meaning_of(status)) is None:
+            column = records.column("status")
+            raise column.mistake(
+                column.cells[statuses.index(status)],
+                "may or may not be in force; write active or cancelled, "
+                "or take every row with --map status=",
+                "map",
+            )
+        known[status] = meaning
+    return [known[status] for status in statuses]

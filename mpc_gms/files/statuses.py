@@ -1,0 +1,47 @@
+"""What a row's status says, in the languages of the main publishers."""
+
+import re
+
+from mpc_gms.files.headers import words
+
+_CALLED_OFF = re.compile(
+    r"\b(cancel|withdraw|reject|declin|dismiss|denied|retract|revoke|recall|delet|void|annul"
+    r"|supprim|retire[e]?\b|stornier|zuruckgezogen|abgesagt|anulad|not (accepted|approved))"
+)
+_REPLACED = re.compile(r"\b(ina[ck]ti|supersed|replaced|obsolet|outdated|ersetzt|remplac)")
+_IN_FORCE = re.compile(
+    r"(a[ck]ti[vf]|attiv|approv|accept|confirm|plan|schedul|submit|request|propos|pending"
+    r"|tentative|provisional|in progress|under ?way|ongoing|open|current|implement|start|new|valid"
+    r"|publish|updat|revis|extend|complet|clos|finish|ended|done|past|expired|firm|final|actual"
+    r"|en cours|termin|genehmigt|geplant|bestatigt|laufend|beendet|abgeschlossen|vigente)"
+)
+_OUT = re.compile(
+    r"(out\b|outage|off ?line|off$|down|unavail|not avail|forced|unplanned|trip|maint|refuel"
+    r"|shut ?down|indispon|arret|nicht verfugbar|ausfall)"
+)
+_DERATED = re.compile(r"(derat|partial|reduced|limited|restricted)")
+_IN_SERVICE = re.compile(
+    r"(avail|in service|on ?line|on$|up$|ok$|running|operat|normal|stand ?by|dispon|verfugbar)"
+)
+
+
+def _plain(status: str) -> str:
+    return " ".join(words(status[:200]))
+
+
+def is_called_off(status: str) -> bool:
+    return _CALLED_OFF.search(_plain(status)) is not None
+
+
+def meaning_of(status: str) -> str | None:
+    """`called off`, `replaced`, `in service`, `derated` or `in force`. None if it is not known."""
+    plain = _plain(status)
+    if is_called_off(status):
+        return "called off"
+    if _REPLACED.search(plain):
+        return "replaced"
+    if not plain or _IN_FORCE.match(plain) or _OUT.match(plain):
+        return "in force"
+    return (
+        "derated" if _DERATED.match(plain) else "in service" if _IN_SERVICE.match(plain) else None
+    )
