@@ -40,7 +40,7 @@ _ELECTRIC = re.compile(
     r"""(?:(?P<multiple>万|千|(?<=[(\[x])(?:10(?=\ ?mw)|(?:1000|10,?000)(?=\ ?kw)))\ ?|(?<![a-z]))
     (?:(?P<prefix>kilo|mega|giga|tera|[kmgt]|(?<=[(\[]))\ ?w(?:atts?)?|(?P<cyrillic>[кмг])вт)
     (?P<hours>[-\ *·.]?(?:hours?|hr?|ч)(?![a-z]))?(?P<mean>med)?(?:el?|p|ac)?
-    (?P<squared>\)?\^?2\ ?(?:hr?)?)?(?![a-z0-9])""",
+    (?P<squared>\)?\^?2\ ?(?:hr?)?)?(?![a-z0-9]|\ th\b)""",
     re.VERBOSE,
 )
 _TIMES = {
@@ -68,11 +68,15 @@ _SPEEDS = {
     r"\bknots?\b|(?<=[(\[])k[nt]s?(?=[)\]])": Measure("knots", "speed", 1852 / 3600),
     r"\bmph\b": Measure("mph", "speed", 0.44704),
 }
-_CURRENCY = r"(?:[$€£¥₹]|usd|euros?|eur|gbp|chf|[dns][eko]k|pln|czk|aud|cad|nzd|jpy|inr|zar|brl)"
+_CURRENCY = r"(?:[$€£¥₹]|usd|euros?|eur|gbp|chf|dkk|nok|sek|pln|czk|aud|cad|nzd|jpy|inr|zar|brl)"
+_CENTS = Measure("cents", "money", 0.01)
 _MONEY = {
-    r"¢|\b(euro ?)?(cents?|ct|pence|[øöo]re|rp)\b|\b[cp](?= ?$)": Measure("cents", "money", 0.01),
+    r"¢|(?<!per )\b(euro ?)?(cents?|pence)\b": _CENTS,
+    # Alone, CT is a load zone. These count only beside a divisor.
+    r"\b(ct|[øöo]re|rp)\b(?!.*;)|\b[cp]$|(?<=\W)[cp] $": _CENTS,
+    r"(?:(?<=price )|(?<=preis )|(?<=cost ))(in |[(\[])(ct|[øöo]re)\b": _CENTS,
     rf"\b(k ?{_CURRENCY}|teur|t€)(?![a-z])|{_CURRENCY} ?k\b": Measure("thousands", "money", 1e3),
-    rf"\bm ?{_CURRENCY}(?![a-z])|{_CURRENCY} ?mm?\b": Measure("millions", "money", 1e6),
+    rf"\bmn? ?{_CURRENCY}(?![a-z])|{_CURRENCY} ?m[mn]?\b": Measure("millions", "money", 1e6),
     rf"(?<![a-z])(us|a|c|nz|r)?{_CURRENCY}(?![a-z])": Measure("money", "money"),
 }
 _SHARES = {
@@ -86,7 +90,7 @@ _OTHERS = {
     r"\blbs?( ?co2e?)?\b": Measure("pounds", "mass", 0.000_453_592_37),
     rf"\b({_HEAT}|[kmg]wh? ?th)\b": Measure("heat", "other"),
     r"\b[kmg]var?\b": Measure("volt-amperes", "other"),
-    r"\b(hp|horsepower)\b": Measure("horsepower", "other"),
+    r"(?<=[(\[])hp\b|\bhorsepower\b": Measure("horsepower", "other"),
     r"\b(shifts|(work(ing)?|business|man|person)[- ]?(days|hours))\b": Measure(
         "working time", "other"
     ),
@@ -94,7 +98,7 @@ _OTHERS = {
 _MULTIPLIERS = {
     r"(?<![0-9,.])(x ?1,?000|['\u2019]?000'?s?|1,?000s)(?![0-9])|\b(thousands?|tsd|tausend)\b"
     r"|(?<=[(\[])(k|1,?000)(?= ?[^0-9a-z]|\ [kmg]w)": ("thousand", 1e3),
-    r"\b(millions?|mio|mn)\b": ("million", 1e6),
+    r"\b(millions?|mio)\b": ("million", 1e6),
     r"\blakhs?\b": ("hundred thousand", 1e5),
     r"\bcrores?\b": ("ten million", 1e7),
 }
@@ -146,15 +150,16 @@ def _split(plain: str) -> tuple[Measure | None, str]:
 
 
 def _quantity(text: str, is_divided: bool) -> tuple[Measure | None, str]:
+    # The semicolon says that no divisor follows.
     money, share = _first(_MONEY, text if is_divided else f"{text};"), _first(_SHARES, text)
     if money[0] and is_divided:
         return money
     if share[0] and re.search(r"(%|percent|fraction) of\b", text):
         return share
-    if (other := _first(_OTHERS, text))[0] and (is_divided or other[0].quantity == "other"):
-        return other
     if found := list(_ELECTRIC.finditer(text)):
         return _electric(found[-1]), _without(found[-1])
+    if (other := _first(_OTHERS, text))[0] and (is_divided or other[0].quantity == "other"):
+        return other
     if money[0] or share[0]:
         return money if money[0] else share
     if re.search(r"(duration|length|dauer|dur[eé]e|time)\W+(in )?min\b", text):

@@ -1,20 +1,22 @@
 """Known and forced outages and derates, from a publisher's messages or a table of your own."""
 
+from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import compress
+from math import inf
 
 from pydantic import Field
 
-from mpc_gms.files.clocks import HOUR
+from mpc_gms.files.clocks import HOUR, WEEK
 from mpc_gms.files.fleet.references import TableOptions
-from mpc_gms.files.formats.table import refuse_past
-from mpc_gms.files.headers import squashed
+from mpc_gms.files.formats.table import MOST_ROWS, refuse_past
 from mpc_gms.files.outages.amounts import LOSS_FIELDS, WRONG_UNIT_RATIO, Amounts
-from mpc_gms.files.outages.daily_losses import Loss, daily_outages, separate_outages
+from mpc_gms.files.outages.daily_losses import Listed, Loss, daily_outages, separate_outages
 from mpc_gms.files.outages.layouts import find_rows, has_outage_header
-from mpc_gms.files.outages.messages import CALLED_OFF, IN_FORCE, Standing, read_standing
+from mpc_gms.files.outages.messages import read_standing
 from mpc_gms.files.outages.periods import (
     LAST_SECOND,
     Period,
@@ -22,13 +24,14 @@ from mpc_gms.files.outages.periods import (
     read_periods,
     with_assumed_ends,
 )
+from mpc_gms.files.outages.row_units import Subject, read_subjects, unknown_units
 from mpc_gms.files.records import Records
-from mpc_gms.files.tables import quoted, read_tables
-from mpc_gms.files.unit_names import units_meant
+from mpc_gms.files.statuses import CALLED_OFF, DERATED
+from mpc_gms.files.tables import read_tables
 from mpc_gms.model.base import InputError
 from mpc_gms.model.forced_outage import ForcedOutage, Messages
 from mpc_gms.model.plant import Plant, Unit
-from mpc_gms.model.suggestions import did_you_mean, in_brief
+from mpc_gms.model.suggestions import in_brief
 
 MOST_UNIT_WEEKS = 1_000_000
 MOST_OUTAGES = 100_000
@@ -65,138 +68,125 @@ def read_outages(
     stations = {unit.id: unit.station for unit in plant.equipment}
     records = find_rows(read_tables(data, source, sheet=options.sheet), stations, options.map)
     standing = read_standing(records, options.date_order)
-    names = units_meant(records, stations)
-    units = _units_of(records, names, plant)
-    unknown, skipped = _unknown_units(records, names, units, standing, plant, options)
-    notes = [*skipped, *standing.notes]
-    wanted = [bool(own) and _counts(m) for own, m in zip(units, standing.meanings, strict=True)]
+    subjects, counts = read_subjects(records, plant), standing.counts
+    unknown, notes = unknown_units(records, subjects, counts, plant, options.skip_unknown)
+    notes += standing.notes
+    wanted = [count and bool(one.units) for one, count in zip(subjects, counts, strict=True)]
     periods = read_periods(records, plant.timezone, options.date_order, options.decimal, wanted)
-    kept = [n for n, is_wanted in enumerate(wanted) if is_wanted]
-    losses = _losses(records, kept, units, periods, standing, plant, options, notes)
-    by_id = {unit.id: unit for unit in plant.equipment}
-    add_up = any(key in records for key in LOSS_FIELDS)
-    combine = daily_outages if lists_intervals(records) else separate_outages
-    found: list[tuple[ForcedOutage, tuple[str, ...]]] = []
-    for name, lost in losses.items():
-        found += combine(by_id[name], lost, add_up=add_up)
-        refuse_past(MOST_OUTAGES, len(found), "outages", records.table.name)
-    found.sort(
-        key=lambda one: (
-            one[0].first_day,
-            one[0].unit,
-            one[0].last_day,
-            one[0].derate_mw or 0,
-            one[1],
-        )
-    )
-    rows = zip(units, standing.ids, standing.revisions, strict=True)
+    rows = _Rows(records, subjects, periods, standing.ids, standing.meanings)
+    found = _outages(records, _losses(rows.only(wanted), plant, options, notes))
+    ours = zip(standing.ids, standing.revisions, subjects, strict=True)
+    # Two lists may both number their messages from 1, so an id counts only with its unit.
+    revisions = {(f"{u.id}: {one}", n) for one, n, subject in ours if one for u in subject.units}
     messages = Messages(
-        behind=tuple(ids for _, ids in found),
-        revisions={one: n for own, one, n in sorted(rows, key=lambda row: row[2]) if one and own},
-        called_off=_called_off(units, periods, standing),
+        behind=tuple(tuple(f"{outage.unit}: {one}" for one in ids) for outage, ids in found),
+        revisions=dict(sorted(revisions)),
+        called_off=_called_off(rows),
     )
     outages = tuple(outage for outage, _ in found)
     return OutageList(outages, unknown, (*dict.fromkeys(notes), *records.account()), messages)
 
 
-def _units_of(records: Records, names: list[str], plant: Plant) -> list[Sequence[Unit]]:
-    """Each row's unit, or all of a station's if it names no more than that."""
-    at_station: dict[str, list[Unit]] = defaultdict(list)
-    for unit in plant.equipment:
-        at_station[squashed(unit.station or "")].append(unit)
-    by_id = {unit.id: [unit] for unit in plant.equipment}
-    rows = list(zip(names, records.texts("unit"), records.texts("station"), strict=True))
-    found: dict[tuple[str, str, str], Sequence[Unit]] = {}
-    for name, written, station in set(rows):
-        whole = squashed(written or station) if station in ("", written) or not written else ""
-        found[name, written, station] = by_id.get(name) or (at_station[whole] if whole else ())
-    return [found[row] for row in rows]
+@dataclass(frozen=True)
+class _Rows:
+    records: Records
+    subjects: list[Subject]
+    periods: list[Period]
+    ids: list[str]
+    meanings: list[str]
 
-
-def _unknown_units(
-    records: Records,
-    names: list[str],
-    units: list[Sequence[Unit]],
-    standing: Standing,
-    plant: Plant,
-    options: OutageOptions,
-) -> tuple[tuple[str, ...], list[str]]:
-    """Their names, and notes on the rows skipped."""
-    stray = [n for n, own in enumerate(units) if not own and _counts(standing.meanings[n])]
-    unknown = tuple(dict.fromkeys(names[n] for n in stray if names[n]))
-    listed = in_brief(map(quoted, unknown), 200)
-    if stray and not options.skip_unknown:
-        known = (unit.id for unit in plant.equipment)
-        hint = did_you_mean(unknown[0][:200], known, "") if len(unknown) == 1 else ""
-        fault = f"the plant has no unit {listed}" if names[stray[0]] else "the row names no unit"
-        raise InputError(
-            f"{records.place(stray[0])}: {fault}; {f'{hint} Correct' if hint else 'correct'} "
-            "the list, or leave such rows out with --skip-unknown",
-            field="skip_unknown",
+    def only(self, wanted: list[bool]) -> "_Rows":
+        if all(wanted):
+            return self
+        return _Rows(
+            replace(self.records, rows=array("i", compress(self.records.rows, wanted))),
+            list(compress(self.subjects, wanted)),
+            list(compress(self.periods, wanted)),
+            list(compress(self.ids, wanted)),
+            list(compress(self.meanings, wanted)),
         )
-    unnamed = sum(not names[n] for n in stray)
-    notes = [f"skipped units that the plant does not have: {listed}"] * bool(unknown)
-    return unknown, notes + [f"skipped rows that name no unit: {unnamed:,}"] * bool(unnamed)
 
 
-def _counts(meaning: str) -> bool:
-    return meaning in (IN_FORCE, "derated")
-
-
-def _losses(
-    records: Records,
-    kept: list[int],
-    units: list[Sequence[Unit]],
-    periods: list[Period],
-    standing: Standing,
-    plant: Plant,
-    options: OutageOptions,
-    notes: list[str],
-) -> dict[str, list[Loss]]:
-    """Each unit's losses from the `kept` rows."""
+def _lost_mw(rows: _Rows, options: OutageOptions, notes: list[str]) -> list[float]:
+    records, sizes = rows.records, [subject.max_mw for subject in rows.subjects]
     by_interval = lists_intervals(records)
-    records = replace(records, rows=[records.rows[n] for n in kept])
-    periods = [periods[n] for n in kept]
-    sizes = [sum(unit.max_mw for unit in units[n]) for n in kept]
-    hours = [(ends - begins) / HOUR for begins, ends in periods]
-    is_timed = not by_interval and float("inf") not in hours
-    amounts = Amounts(records, sizes, hours if is_timed else None, options.decimal)
-    lost = amounts.lost_mw(by_interval) if kept else []
-    periods = with_assumed_ends(records, periods, plant.horizon_weeks, notes)
-    losses: dict[str, list[Loss]] = defaultdict(list)
-    above, unit_weeks = set(), 0
-    rows = zip(kept, periods, lost, sizes, records.texts("reason"), strict=True)
-    for position, (n, period, mw, size, reason) in enumerate(rows):
-        if mw > WRONG_UNIT_RATIO * size > 0:
-            raise InputError(
-                f"{records.place(position)}: {mw:g} MW is far more than the {size:g} MW of "
-                f"{units[n][0].id}; if the column is in kW, say so in its header"
-            )
-        if standing.meanings[n] == "derated" and mw == size:
-            raise InputError(f"{records.place(position)}: a derate needs the MW lost; give them")
-        for unit in units[n] if mw > 0 and size else ():
-            loss = Loss(*period, mw * (unit.max_mw / size), reason, standing.ids[n])
-            above |= {unit.id} if mw > size else set()
-            unit_weeks += len(loss.weeks) - (len(units[n]) == 1)
-            refuse_past(MOST_UNIT_WEEKS, unit_weeks, "weeks of outage", records.table.name)
-            losses[unit.id].append(loss)
-        if len(units[n]) > 1:
-            notes.append("a row for a whole station is shared among its units by their sizes")
+    is_timed = not by_interval and all(ends < inf for _, ends in rows.periods)
+    hours = [(ends - begins) / HOUR for begins, ends in rows.periods] if is_timed else None
+    amounts = Amounts(records, sizes, hours, options.decimal)
+    lost = amounts.lost_mw(by_interval)
     notes += amounts.notes
+    above = set()
+    for position, (mw, subject) in enumerate(zip(lost, rows.subjects, strict=True)):
+        if mw > WRONG_UNIT_RATIO * subject.max_mw > 0:
+            raise InputError(
+                f"{records.place(position)}: {mw:g} MW is far more than the {subject.max_mw:g} MW "
+                f"of {subject.name}; if the column is in kW, say so in its header"
+            )
+        if rows.meanings[position] == DERATED and mw in (0, subject.max_mw):
+            raise InputError(f"{records.place(position)}: a derate needs the MW lost; give them")
+        if mw > subject.max_mw:
+            above.add(subject.name)
     if harmless := sum(mw <= 0 for mw in lost):
         notes.append(f"skipped rows that lose no MW: {harmless:,}")
     if above:
         notes.append(f"took a loss above max_mw as a full outage: {in_brief(sorted(above), 12)}")
-    return losses
+    return lost
 
 
-def _called_off(
-    units: list[Sequence[Unit]], periods: list[Period], standing: Standing
-) -> tuple[tuple[str, date, date], ...]:
+def _losses(
+    rows: _Rows, plant: Plant, options: OutageOptions, notes: list[str]
+) -> Iterator[tuple[Unit, list[Loss]]]:
+    """One unit's at a time, since a list may have a million rows."""
+    if not rows.subjects:
+        return
+    records, lost = rows.records, _lost_mw(rows, options, notes)
+    periods = with_assumed_ends(records, rows.periods, plant.horizon_weeks, notes)
+    extents = zip(rows.subjects, periods, lost, strict=True)
+    seconds = sum(len(one.units) * (ends - begins) for one, (begins, ends), mw in extents if mw > 0)
+    refuse_past(MOST_UNIT_WEEKS, int(seconds // WEEK), "weeks of outage", records.table.name)
+    count = sum(len(subject.units) for subject in rows.subjects)
+    refuse_past(MOST_ROWS, count, "rows for single units", records.table.name)
+    if count > len(rows.subjects):
+        notes.append("a row for a whole station is shared among its units by their sizes")
+    positions: dict[str, array[int]] = defaultdict(lambda: array("i"))
+    for n, subject in enumerate(rows.subjects):
+        for unit in subject.units if lost[n] > 0 and subject.max_mw else ():
+            positions[unit.id].append(n)
+    reasons = records.texts("reason")
+
+    def loss(unit: Unit, n: int) -> Loss:
+        share = unit.max_mw / rows.subjects[n].max_mw
+        return Loss(*periods[n], lost[n] * share, reasons[n], rows.ids[n])
+
+    for unit in (unit for unit in plant.equipment if unit.id in positions):
+        yield unit, [loss(unit, n) for n in positions[unit.id]]
+
+
+def _outages(records: Records, losses: Iterable[tuple[Unit, list[Loss]]]) -> list[Listed]:
+    """What is lost adds up. What is left does not: two rows that leave 60 MW leave 60 MW."""
+    add_up = any(key in records for key in LOSS_FIELDS)
+    combine = daily_outages if lists_intervals(records) else separate_outages
+    found: list[Listed] = []
+    for unit, own in losses:
+        for listed in combine(unit, own, add_up=add_up):
+            found.append(listed)
+            refuse_past(MOST_OUTAGES, len(found), "outages", records.table.name)
+    return sorted(found, key=_order)
+
+
+def _order(listed: Listed) -> tuple[object, ...]:
+    outage, ids = listed
+    return outage.first_day, outage.unit, outage.last_day, outage.derate_mw or inf, ids
+
+
+def _called_off(rows: _Rows) -> tuple[tuple[str, date, date], ...]:
     """The unit and days of each cancelled row, by which an earlier list's outage is known."""
     found = set()
-    for own, (begins, ends), meaning in zip(units, periods, standing.meanings, strict=True):
-        if meaning == CALLED_OFF and 0 < begins < ends:
+    for subject, (begins, ends), meaning in zip(
+        rows.subjects, rows.periods, rows.meanings, strict=True
+    ):
+        if meaning == CALLED_OFF and 0 < begins < min(ends, LAST_SECOND):
             days = Loss(begins, min(ends, LAST_SECOND), 0, "").days
-            found |= {(u.id, date.fromordinal(days[0]), date.fromordinal(days[-1])) for u in own}
+            first, last = date.fromordinal(days[0]), date.fromordinal(days[-1])
+            found |= {(unit.id, first, last) for unit in subject.units}
     return tuple(sorted(found))

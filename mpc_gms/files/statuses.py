@@ -4,23 +4,26 @@ import re
 
 from mpc_gms.files.headers import words
 
-_CALLED_OFF = re.compile(
+IN_FORCE, DERATED, IN_SERVICE = "in force", "derated", "in service"
+CALLED_OFF, REPLACED = "called off", "replaced"
+
+_SAYS_CALLED_OFF = re.compile(
     r"\b(cancel|withdraw|reject|declin|dismiss|denied|retract|revoke|recall|delet|void|annul"
     r"|supprim|retire[e]?\b|stornier|zuruckgezogen|abgesagt|anulad|not (accepted|approved))"
 )
-_REPLACED = re.compile(r"\b(ina[ck]ti|supersed|replaced|obsolet|outdated|ersetzt|remplac)")
-_IN_FORCE = re.compile(
+_SAYS_REPLACED = re.compile(r"\b(ina[ck]ti|supersed|replaced|obsolet|outdated|ersetzt|remplac)")
+_SAYS_IN_FORCE = re.compile(
     r"(a[ck]ti[vf]|attiv|approv|accept|confirm|plan|schedul|submit|request|propos|pending"
     r"|tentative|provisional|in progress|under ?way|ongoing|open|current|implement|start|new|valid"
     r"|publish|updat|revis|extend|complet|clos|finish|ended|done|past|expired|firm|final|actual"
     r"|en cours|termin|genehmigt|geplant|bestatigt|laufend|beendet|abgeschlossen|vigente)"
 )
-_OUT = re.compile(
+_SAYS_OUT = re.compile(
     r"(out\b|outage|off ?line|off$|down|unavail|not avail|forced|unplanned|trip|maint|refuel"
     r"|shut ?down|indispon|arret|nicht verfugbar|ausfall)"
 )
-_DERATED = re.compile(r"(derat|partial|reduced|limited|restricted)")
-_IN_SERVICE = re.compile(
+_SAYS_DERATED = re.compile(r"(derat|partial|reduced|limited|restricted)")
+_SAYS_IN_SERVICE = re.compile(
     r"(avail|in service|on ?line|on$|up$|ok$|running|operat|normal|stand ?by|dispon|verfugbar)"
 )
 
@@ -30,18 +33,22 @@ def _plain(status: str) -> str:
 
 
 def is_called_off(status: str) -> bool:
-    return _CALLED_OFF.search(_plain(status)) is not None
+    return _SAYS_CALLED_OFF.search(_plain(status)) is not None
 
 
 def meaning_of(status: str) -> str | None:
-    """`called off`, `replaced`, `in service`, `derated` or `in force`. None if it is not known."""
+    """One of the meanings above, or None if the word is not known."""
     plain = _plain(status)
     if is_called_off(status):
-        return "called off"
-    if _REPLACED.search(plain):
-        return "replaced"
-    if not plain or _IN_FORCE.match(plain) or _OUT.match(plain):
-        return "in force"
+        return CALLED_OFF
+    if _SAYS_REPLACED.search(plain):
+        return REPLACED
+    if not plain or _SAYS_IN_FORCE.match(plain) or _SAYS_OUT.match(plain):
+        return IN_FORCE
     return (
-        "derated" if _DERATED.match(plain) else "in service" if _IN_SERVICE.match(plain) else None
+        DERATED
+        if _SAYS_DERATED.match(plain)
+        else IN_SERVICE
+        if _SAYS_IN_SERVICE.match(plain)
+        else None
     )

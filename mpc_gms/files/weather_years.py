@@ -25,16 +25,12 @@ def read_hourly_series(
         options = options.model_copy(update={"column": _solar_column(tables)})
     series = locate_series(list(tables), options, timezone)
     kind = given.kind or options.kind or kind_by_name(series.values)
-    if given.growth_percent and kind not in (None, "demand"):
-        raise InputError(
-            f"{series.grid.table.name} gives {kind}, and only demand grows; "
-            "leave out --growth-percent",
-            field="growth_percent",
-        )
     options = options.model_copy(update={"kind": "wind" if kind == "solar" else kind})
     rows = read_export(series, options, timezone, hourly=True).rows
     kind = kind or ("wind" if rows[0].hourly_wind_mw else "demand")
     growth = 1 + given.growth_percent / 100 * (kind == "demand")
+    if given.growth_percent and kind != "demand":
+        series.notes.append(f"--growth-percent is for demand, and leaves {kind} as it is")
     weeks = {
         row.week if isinstance(row.week, Week) else Week.of(2004, row.week): tuple(
             growth * mw for mw in hours

@@ -32,7 +32,7 @@ LONG_SETTLE_SECONDS = 15.0
 RETRY_SECONDS = 5.0
 OPTIONS_FILE = "options.yaml"
 _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", "~")
-_LAST_BYTES = (b"\n", b"\r", b"}", b"]", b"\0")  # of text, JSON, UTF-16 and workbooks
+_LAST_BYTES = (b"\n", b"\r", b"}", b"]", b">", b"\0")  # of text, JSON, XML, UTF-16 and workbooks
 INBOX = "inbox"
 
 

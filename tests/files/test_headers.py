@@ -23,6 +23,8 @@ from mpc_gms.files.option_names import as_key, as_parameter, parameters_as_flags
         ("Dauer in Tagen", "time", 24),
         ("Duration (min)", "time", 1 / 60),
         ("Tariff (ct/kWh)", "money/energy", 10),
+        ("Price (ct)", "money", 0.01),
+        ("Load in thousands (MW)", "power", 1000),
         ("Tariff p/kWh", "money/energy", 10),
         ("Price (öre/kWh)", "money/energy", 10),
         ("Price US$/MWh", "money/energy", 1),
@@ -47,7 +49,8 @@ def test_a_header_yields_its_measure(text, kind, factor):
 
 
 @pytest.mark.parametrize(
-    "text", ["Min output", "Capacity (min)", "Outage/Derate", "Zone C", "WEST"]
+    "text",
+    ["Min output", "Capacity (min)", "Outage/Derate", "Zone C", "Load CT", "MN", "HP", "WEST"],
 )
 def test_a_name_is_no_measure_or_zone(text):
     assert (read_header(text).measure, read_header(text).zone) == (None, None)

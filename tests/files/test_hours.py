@@ -124,6 +124,15 @@ def test_exports_of_load_wind_and_sun_become_weather_years(load):
         assert (set(week.wind_mw), week.solar_mw[11:14]) == ({7}, (0, 9, 0))
 
 
+def test_growth_raises_the_load_and_leaves_the_weather(load, caplog):
+    named = (f"{{file: {name}.csv, growth_percent: 10}}" for name in ("hours", "wind", "sun"))
+    files = {"wind": export("Wind", lambda _: 20), "sun": export("Solar", lambda _: 5)}
+    plant = load(export("Load", lambda _: 100), hours=f"[{', '.join(named)}]", **files)
+    week = plant.hours.weeks[0]
+    assert (week.load_mw[0], week.wind_mw[0], week.solar_mw[0]) == pytest.approx((110, 20, 5))
+    assert "`growth_percent` is for demand, and leaves solar as it is" in caplog.text
+
+
 def test_a_calendar_year_is_enough_but_half_of_one_is_not(load, caplog):
     year = export("Load", lambda time: 100, first=datetime(2025, 1, 1, tzinfo=UTC), days=365)
     assert len(load(year).hours.weeks) == 52

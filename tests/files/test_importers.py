@@ -165,9 +165,10 @@ def test_a_fitted_curve_is_exact_where_it_can_be_and_never_bends_down(points, cu
         (MATPOWER.partition("2 0 0 2 1 0")[0], "line 12: gencost is never closed"),
         (PYPSA.replace("atom", "coal"), "line 3.*used twice"),
         (PYPSA.replace("25.5", "#REF!"), "line 2, column 'marginal_cost'"),
+        (MATPOWER + "mpc.bus(:, PD) = mpc.bus(:, PD) * 1;\n" * 101, "limit of 100 statements"),
         ("name,carrier,p_nom\npark,solar,10", "no unit to plan"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_cannot_be_imported_is_refused_with_the_cause(imported, text, words):
     with pytest.raises(InputError, match=words):

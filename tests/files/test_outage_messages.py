@@ -46,13 +46,16 @@ STATIONS = plant_of(
         "Kraftwerk;Beginn;Ende;Nichtverfügbare Leistung [MW]\nG1;02.03.2027;04.03.2027;35",
         f"Event ID,Published,unit,start,end,mw\ne,2027-02-02,G1,{SPAN},35\n"
         "e,2027-02-01,G1,2027-03-02,2027-04-04,80",
+        f"Message ID,unit,start,end,mw\n{7:032}_002,G1,{SPAN},35\n{7:032}_001,G1,{SPAN},90",
+        "Derates (MW)\nDate,G1,Remark,Total\n"
+        + "\n".join(f"2027-03-0{d},35,fan,35" for d in (2, 3, 4)),
         "ReportDt|Unit|Power\n"
         + "\n".join(f"3/{d}/2027 12:00:00 AM|G1|{65 if 1 < d < 5 else 100}" for d in range(1, 15)),
         "Remaining capacity (GW)\nDay,G1,G2\n"
         + "\n".join(f"2027-03-0{d},{0.065 if 1 < d < 5 else 0.1},0.1" for d in range(1, 7)),
         "Outages\n,G2 (%),G1 (%)\n" + "\n".join(f"2027-03-0{d},,35" for d in (2, 3, 4)),
     ],
-    ids=range(19),
+    ids=range(21),
 )
 def test_each_publishers_way_gives_the_same_derate(table):
     assert days(table) == DERATE
@@ -78,7 +81,7 @@ def test_a_daily_table_may_give_each_state_in_words():
 def test_an_outage_without_an_end_lasts_until_further_notice(end):
     reading = read(f"unit,start,end\nG1,2027-03-02,{end}\nG2,{SPAN}")
     assert [outage.weeks for outage in reading.outages] == [520, 1]
-    assert "line 2: no end" in reading.notes[0]
+    assert "line 2: no end" in reading.notes[1]
 
 
 def test_an_open_outage_from_long_ago_still_reaches_the_plan():
@@ -245,3 +248,11 @@ def test_a_later_revision_moves_its_outage_and_an_old_list_does_not_move_it_back
     assert send(f"{old}\nb,1,G2,2027-03-03,2027-03-03,") == ["03-02 03-04", "03-03 03-03"]
     assert send(new) == send(old) == ["03-03 03-03", "06-01 06-09"]
     assert send(f"{header}a,3,G1,,,withdrawn") == send(new) == ["03-03 03-03"]
+
+
+def test_one_id_in_two_lists_is_two_messages_if_their_units_differ(send):
+    send(f"Outage ID,unit,start,end\n1,G1,{SPAN}")
+    assert send("Outage ID,unit,start,end\n1,G2,2027-06-01,2027-06-09") == [
+        "03-02 03-04",
+        "06-01 06-09",
+    ]

@@ -18,6 +18,8 @@ _COLUMNS = {
 }
 _VERSION_1 = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
 _LONGEST_STATEMENT = 200
+# Each may pass over a whole matrix.
+MOST_CHANGES = 100
 # After a value, with no space between, an apostrophe transposes and opens no text.
 _TOKEN = re.compile(
     r"""(?P<space>[ \t]+|\.\.\.[^\n]*\n?)|(?P<comment>[%\#][^\n]*)
@@ -81,7 +83,7 @@ def is_case(text: str) -> bool:
 def read_case(text: str, source: str) -> Case:
     """Each field's last value. Sums, and statements that scale whole columns, are worked out."""
     case, variables, struct, depth = Case(source), dict[str, float](), None, 0
-    tokens = _tokens(re.sub(r"\r\n?", "\n", text), source)
+    tokens, changes = _tokens(re.sub(r"\r\n?", "\n", text), source), 0
     for head, matrix in _statements(tokens, source):
         # Spaces count only between two words.
         code = head[0].text + "".join(
@@ -99,6 +101,8 @@ def read_case(text: str, source: str) -> Case:
         elif found := re.match(r"(?:(\w+)\.)?([\w.]+)(=(?!=)|[({].*?=)(.*)", code, re.DOTALL):
             owner, name, how, value = found.groups()
             is_field = owner == (struct or owner) if owner else not struct and name in _VERSION_1
+            changes += is_field and ":" in how
+            refuse_past(MOST_CHANGES, changes, "statements that change whole columns", source)
             if not is_field:
                 variables.pop(name, None)
                 if not owner and not depth and (number := _scalar(value, case, variables)):
@@ -130,14 +134,15 @@ def _assign(
 
 def _scale(case: Case, name: str, how: str, value: str, variables: dict[str, float]) -> bool:
     """`mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3`, as cases in kW or ohms end."""
-    target = re.fullmatch(r"\(:,\[?([\w, ]+)\]?\)=", how)
+    how, value = how.replace(" ", ","), value.replace(" ", ",")
+    target = re.fullmatch(r"\(:,\[?([\w,]+)\]?\)=", how)
     same = re.fullmatch(
         rf"(?:\w+\.)?{re.escape(name + how[:-1])}\.?([*/])([\w.]+(?:e-\d+)?|\(.*\))", value
     )
     factor = same and _scalar(f"1{same[1]}{same[2]}", case, variables)
     if not target or not factor:
         return False
-    names = re.split("[, ]", target[1])
+    names = target[1].split(",")
     columns = {int(n[:9]) if n.isdecimal() else _COLUMNS.get(name, {}).get(n, 0) for n in names}
     if 0 in columns:
         return False

@@ -17,7 +17,7 @@ LOAD_FACTOR = 0.75
 # Output that follows the weather or a store's charge is not capacity that a plan can count on.
 _TECHNOLOGIES = {
     "wind": {"wind", "onwind", "offwind", "windfarm", "windpark", "wnd"},
-    "solar": {"solar", "pv", "rtpv", "csp", "photovoltaic", "sun"},
+    "solar": {"solar", "pv", "rtpv", "csp", "photovoltaic"},
     "storage": {"battery", "storage", "ess", "bess"},
 }
 WEATHER_AS_WIND = "they follow the weather, so their output counts as wind or solar, not as units"

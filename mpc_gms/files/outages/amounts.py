@@ -10,7 +10,7 @@ from mpc_gms.files.measures import Measure
 from mpc_gms.files.numbers import DecimalMark, is_missing, is_number
 from mpc_gms.files.record_cells import Factors, measure_of, read_amounts, shown_as_percent
 from mpc_gms.files.records import Records
-from mpc_gms.files.tables import Column, cell_text, quoted
+from mpc_gms.files.tables import Cell, Column, cell_text, quoted
 from mpc_gms.model.base import InputError
 
 WRONG_UNIT_RATIO = 10
@@ -45,6 +45,11 @@ class Amounts:
             given = self._from_what_is_left() if key == "available_mw" else self._megawatts(key)
             lost = [new if old is None else old for old, new in zip(lost, given, strict=True)]
         if by_interval:
+            # Where figures say what is left, an empty cell is not known either.
+            cells = zip(records.column(keys[-1]).cells, lost, strict=True)
+            is_left = keys[-1] == "available_mw"
+            if unknown := sum(mw is None and (is_left or cell != "") for cell, mw in cells):
+                self.notes.append(f"took intervals without a figure as no outage: {unknown:,}")
             return [mw or 0 for mw in lost]
         for key in keys:
             self._refuse_unknown(records.column(key), lost)
@@ -94,12 +99,12 @@ class Amounts:
     def _megawatts(self, key: str) -> list[float | None]:
         column = self._records.column(key)
         words = {"full": "100%", "all": "100%", "none": "0", "nil": "0"}
-        plain = {
+        plain: dict[Cell, Cell] = {
             cell: "" if _NO_FIGURE.fullmatch(cell) else words.get(cell.lower(), cell)
             for cell in set(column.cells)
             if isinstance(cell, str)
         }
-        column = replace(column, cells=[plain.get(cell, cell) for cell in column.cells])  # type: ignore[arg-type]
+        column = replace(column, cells=[plain.get(cell, cell) for cell in column.cells])
         try:
             values = self._read(column, key, self._decimal)
         except InputError as error:

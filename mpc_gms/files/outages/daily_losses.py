@@ -36,10 +36,6 @@ class Loss(NamedTuple):
     def days(self) -> range:
         return range(int(self.begins // DAY), -int(-self.ends // DAY))
 
-    @property
-    def weeks(self) -> range:
-        return range((self.days[0] - 1) // 7, (self.days[-1] - 1) // 7 + 1)
-
 
 def separate_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[Listed]:
     """Each message's outage on its own, so that a later list can revise it and leave the others.
@@ -73,28 +69,31 @@ def _sharing_days(losses: list[Loss]) -> list[list[Loss]]:
 def daily_outages(unit: Unit, losses: list[Loss], *, add_up: bool) -> Iterator[Listed]:
     """One outage for each run of days with the same loss, whatever the order of the rows."""
     # Nothing changes between these days, so the work does not grow with the losses' lengths.
-    edges = sorted({day for loss in losses for day in (loss.days.start, loss.days.stop)})
+    parts = {(part.days, part.mw) for part in (_summed(losses) if add_up else losses)}
+    spans = {loss.days for loss in losses} | {days for days, _ in parts}
+    edges = sorted({day for days in spans for day in (days.start, days.stop)})
 
-    def between_edges(loss: Loss) -> slice:
-        return slice(bisect_left(edges, loss.days.start), bisect_left(edges, loss.days.stop))
+    def between_edges(days: range) -> slice:
+        return slice(bisect_left(edges, days.start), bisect_left(edges, days.stop))
 
-    parts = list(_summed(losses)) if add_up else losses
-    edges = sorted({*edges, *(day for part in parts for day in (part.days.start, part.days.stop))})
     worst = np.zeros(len(edges))
-    for part in parts:
-        mw = unit.max_mw if part.mw > unit.max_mw - _ROUNDING_MW else round(part.mw, 6)
-        worst[between_edges(part)] = np.maximum(worst[between_edges(part)], mw)
+    for days, lost_mw in parts:
+        mw = unit.max_mw if lost_mw > unit.max_mw - _ROUNDING_MW else round(lost_mw, 6)
+        worst[between_edges(days)] = np.maximum(worst[between_edges(days)], mw)
     firsts = np.flatnonzero(np.diff(worst, prepend=-1))
     run_of = np.searchsorted(firsts, np.arange(len(edges)), "right") - 1
     reasons: dict[int, set[str]] = defaultdict(set)
     messages: dict[int, set[str]] = defaultdict(set)
-    for loss in sorted(loss for loss in losses if loss.reason or loss.message):
-        span = between_edges(loss)
+    said = {
+        (loss.reason, loss.message, loss.days) for loss in losses if loss.reason or loss.message
+    }
+    for reason, message, days in sorted(said, key=lambda one: one[0]):
+        span = between_edges(days)
         for run in range(run_of[span.start], run_of[span.stop - 1] + 1):
-            if loss.reason and len(reasons[run]) < _MOST_REASONS:
-                reasons[run].add(loss.reason)
-            if loss.message:
-                messages[run].add(loss.message)
+            if reason and len(reasons[run]) < _MOST_REASONS:
+                reasons[run].add(reason)
+            if message:
+                messages[run].add(message)
     for run, (first, stop) in enumerate(pairwise(firsts.tolist())):
         mw = float(worst[first])
         for first_day, last_day in _within_the_limit(edges[first], edges[stop]) if mw else ():

@@ -8,6 +8,7 @@ from mpc_gms.files.dates import is_date
 from mpc_gms.files.formats.table import MOST_ROWS, refuse_past
 from mpc_gms.files.headers import read_header, squashed, without_asides
 from mpc_gms.files.mapping import MOST_TITLE_ROWS, match_row, pairs_of
+from mpc_gms.files.numbers import is_number
 from mpc_gms.files.outages.spellings import LOST, NAMED_UNIT, SPELLINGS
 from mpc_gms.files.records import Records, find_records, has_fields
 from mpc_gms.files.tables import Row, Table, cell_text, quoted
@@ -123,8 +124,10 @@ def _one_row_a_unit(
         wide = find_records([table], spellings, tuple(times))
     else:
         wide = replace(wide, rows=range(header + 1, len(table.rows)))
-    columns = {n: name for n, name in enumerate(wide.headings) if name and n not in times.values()}
-    columns = {n: name for n, name in columns.items() if not re.match(r"(?i)total|sum\b", name)}
+    others = {n: name for n, name in enumerate(wide.headings) if name and n not in times.values()}
+    columns = {n: name for n, name in others.items() if _is_a_units(wide, n, units)}
+    left = in_brief(quoted(name) for n, name in others.items() if n not in columns)
+    notes = [*wide.notes, *[f"ignored the columns {left}"] * bool(left)]
     refuse_past(MOST_ROWS, len(wide.rows) * len(columns), "values", table.name)
     measures = {read_header(name).measure for name in columns.values() if name not in units}
     if len(measures := measures - {None}) > 1:
@@ -141,7 +144,14 @@ def _one_row_a_unit(
     headings = ["the header", amount, *(wide.headings[n] for n in times.values())]
     long = replace(table, rows=[tuple(headings), *rows], lines=[table.lines[header], *lines])
     at = {key: n for n, key in enumerate(("unit", said[0], *times))}
-    return Records(long, 0, headings, at, range(1, len(rows) + 1), wide.notes)
+    return Records(long, 0, headings, at, range(1, len(rows) + 1), notes)
+
+
+def _is_a_units(wide: Records, index: int, units: Stations) -> bool:
+    """A column of figures under another name is a unit that the plant lacks, unless it sums."""
+    name, cells = wide.headings[index], wide.table.column(index, "", wide.rows[:100]).cells
+    is_total = re.match(r"(?i)total|sum\b", name)
+    return _unit_in(name, units) in units or (not is_total and any(map(is_number, cells)))
 
 
 def _unit_in(heading: str, units: Stations) -> str:

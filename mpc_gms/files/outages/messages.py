@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 from mpc_gms.files.dates import DateOrder, read_stamps
 from mpc_gms.files.records import Records
-from mpc_gms.files.statuses import meaning_of
+from mpc_gms.files.statuses import CALLED_OFF, DERATED, IN_FORCE, REPLACED, meaning_of
 from mpc_gms.files.tables import cell_text, quoted
 
-IN_FORCE, CALLED_OFF = "in force", "called off"
+_REPEATED = "repeated"
 _LONGEST_ID = 200
+# Under REMIT, an id of 25 characters or more ends in its revision.
+_NUMBERED_ID = re.compile(r"[0-9A-Za-z-]{25,}_[0-9]{3}")
 
 
 @dataclass(frozen=True)
@@ -22,15 +24,21 @@ class Standing:
     meanings: list[str]
 
     @property
+    def counts(self) -> list[bool]:
+        return [meaning in (IN_FORCE, DERATED) for meaning in self.meanings]
+
+    @property
     def notes(self) -> list[str]:
-        counts = Counter(self.meanings)
-        skipped = (CALLED_OFF, "replaced", "repeated")
-        return [f"skipped rows that are {why}: {counts[why]:,}" for why in skipped if counts[why]]
+        rows = Counter(self.meanings)
+        skipped = (CALLED_OFF, REPLACED, _REPEATED)
+        return [f"skipped rows that are {why}: {rows[why]:,}" for why in skipped if rows[why]]
 
 
 def read_standing(records: Records, order: DateOrder | None) -> Standing:
     ids = [text[:_LONGEST_ID] for text in records.texts("message")]
     revisions = _revisions(records, order) if any(ids) else [0] * len(ids)
+    if "revision" not in records and ids and all(map(_NUMBERED_ID.fullmatch, ids)):
+        ids, revisions = [one[:-4] for one in ids], [int(one[-3:]) for one in ids]
     meanings = _meanings(records)
     lacks_ids = "message" not in (*records.at, *records.settled)
     if lacks_ids and len(set(records.texts("revision"))) > 1:
@@ -43,17 +51,17 @@ def read_standing(records: Records, order: DateOrder | None) -> Standing:
     for message, revision in zip(ids, revisions, strict=True):
         newest[message] = max(revision, newest.get(message, revision))
     standing = list(zip(ids, revisions, meanings, strict=True)) if any(ids) else []
-    # Without revisions, a message's cancellation can only have come after it.
+    # A cancellation comes after the other rows of its revision.
     ended = {one for one, n, meaning in standing if meaning == CALLED_OFF and n == newest[one]}
     seen: set[int] = set()
     for position, index in enumerate(records.rows):
         message = ids[position]
         if message and revisions[position] < newest[message]:
-            meanings[position] = "replaced"
+            meanings[position] = REPLACED
         elif message and message in ended:
             meanings[position] = CALLED_OFF
         elif (digest := hash(repr(records.table.rows[index]))) in seen:
-            meanings[position] = "repeated"
+            meanings[position] = _REPEATED
         else:
             seen.add(digest)
     return Standing(ids, revisions, meanings)

@@ -89,7 +89,8 @@ def with_assumed_ends(
     # One that began long ago must still outlast the plans that this list is for.
     needed = max((begins for begins, _ in periods), default=0) + horizon_weeks * WEEK
     closed, lines = [], []
-    for position, (begins, ends) in enumerate(periods):
+    for position, period in enumerate(periods):
+        begins, ends = period
         monday = begins - (begins - DAY) % WEEK
         if ends - monday > longest:
             ends = min(ends, monday + longest * ceil((needed - monday) / longest))
@@ -98,7 +99,7 @@ def with_assumed_ends(
             raise InputError(
                 f"{records.place(position)}: it lasts past {LATEST_YEAR}; check its end"
             )
-        closed.append((begins, ends))
+        closed.append(period if ends == period[1] else (begins, ends))
     if lines:
         notes.append(
             f"{records.table.line_word} {in_brief(lines, 12)}: no end, or a very distant one; "
@@ -224,6 +225,7 @@ def _intervals(
         )
     column = records.column(dated[0])
     ending = "end" in column.name.lower()
+    shared: dict[Period, Period] = {}  # all units have the same intervals, and need them once
     slots: dict[tuple[str, str], int] = {}
     within_day = zip(records.texts("time"), records.texts("period"), strict=True)
     periods: list[Period] = []
@@ -239,7 +241,8 @@ def _intervals(
             begins -= ending or bool(re.search(r"[ T]24:00", cell_text(cell)))
         elif dated[0] == "day" and any(slot):
             begins += slots.setdefault(slot, len(slots)) % DAY
-        periods.append((begins, ends if ends - begins == WEEK else begins + 1))
+        period = begins, ends if ends - begins == WEEK else begins + 1
+        periods.append(shared.setdefault(period, period))
     return periods
 
 

@@ -15,11 +15,12 @@ _OF_FRENCH = "(d|del|dela)?(indisponibilite|indispo|evenement|arret)?"
 
 NAMED_UNIT = (
     *UNIT,
-    "(affected|generation|production|generating|bm)(unit|asset)(name|id|eic)?|powerresource(eic|name)",
+    "(affected|generation|production|generating|bm)(unit|asset)(name|id|eic)?",
+    "powerresource(eic|name)|resourceunit(code|name)",
     "nomdel(unite|ouvrage)(deproduction)?|tranche|blockname|anlage|unita|unidadde[a-z]+",
 )
 LOST = (
-    f"(exante)?(capacity|mw|power|energy)?{_LOST}{_POWER}((from|dueto)[a-z]+)?",
+    f"(exante|effective)?(capacity|mw|power|energy)?{_LOST}{_POWER}((from|dueto)[a-z]+)?",
     "puissance(indisponible|perdue)|nichtverfugbare?(leistung|kapazitat)|nichtverfugbarkeit"
     "|(ausfall|minder)leistung|potenciaindisponible|potenzaindisponibile|unavailability",
 )
@@ -67,7 +68,7 @@ SPELLINGS: Spellings = {
     ),
     "installed_mw": (
         f"{_POWER}(installed|nominal|normal|nameplate|rated|(seasonal|resource)?p?max(imum)?){_POWER}"
-        "|puissance(maximale|installee|nominale)|(installierte|nenn)leistung|potenciainstalada",
+        "|available(mw)?maximum|puissance(maximale|installee|nominale)|(installierte|nenn)leistung|potenciainstalada",
     ),
     "available_mw": (
         f"{_POWER}(available|remaining|avail){_POWER}((after|during)[a-z]+)?|availability"

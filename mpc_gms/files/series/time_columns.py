@@ -35,8 +35,9 @@ class TimeColumns:
 
     @property
     def named_offset(self) -> int | None:
-        """The zone's offset, if it is the same all year."""
-        offset = self.zone.utcoffset(None) if self.zone else None
+        """That of a header which counts from UTC. Files headed EST often keep summer time."""
+        from_utc = any(heading.words & {"utc", "gmt"} for heading in self.headings)
+        offset = self.zone.utcoffset(None) if self.zone and from_utc else None
         return None if offset is None else int(offset.total_seconds())
 
     def names(self, words: frozenset[str]) -> bool:
@@ -69,9 +70,8 @@ def choose_time_columns(
 
     def rank(choice: TimeColumns) -> tuple[bool, bool, bool, int, bool]:
         sample = grid.sample(choice.headings[0])
-        is_utc = choice.named_offset == 0 or mostly(_ends_in_utc, sample)
-        is_placed = is_utc or choice.named_offset is not None or mostly(has_offset, sample)
-        suits = is_placed if want_offsets else not is_utc
+        is_utc = choice.named_offset is not None or mostly(_ends_in_utc, sample)
+        suits = is_utc or mostly(has_offset, sample) if want_offsets else not is_utc
         ends = any(heading.words & ENDING for heading in choice.days.values())
         if want_ends and choice.names(ENDING):
             return not suits, False, False, 0, False

@@ -106,7 +106,7 @@ def _with_years(records: Records) -> Column:
     """A week's number beside its year is that ISO week."""
     pairs = zip(records.texts("year"), records.column("week").cells, strict=True)
     cells = [
-        f"{year}-W{number[1]}"
+        f"{year.removesuffix('.0')}-W{number[1]}"
         if year and (number := _WEEK_NUMBER.fullmatch(cell_text(week)))
         else week
         for year, week in pairs

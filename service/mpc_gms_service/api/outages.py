@@ -1,5 +1,6 @@
 """Forced outages and derates."""
 
+import re
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
@@ -14,6 +15,8 @@ from mpc_gms_service.api.uploads import Upload, Uploaded, takes_file_or
 
 router = APIRouter(tags=["outages"])
 _BLANK = b"\xef\xbb\xbf \t\r\n"
+# No field of a single outage holds a list, as in a publisher's `{"data": [{...}]}`.
+_HOLDS_RECORDS = re.compile(rb'[^\\]"\s*:\s*\[\s*\{')
 
 
 @router.post("/outages", status_code=201, openapi_extra=takes_file_or(NewOutage))
@@ -63,6 +66,8 @@ def withdraw_outage(runner: Runner, by: By, id: int) -> ForcedOutage:
 
 
 def _is_single(upload: Upload) -> bool:
+    if _HOLDS_RECORDS.search(upload.data[:2000]):
+        return False
     first = upload.data[:1000].lstrip(_BLANK)[:1]
     if upload.media_type == "application/json":
         return first != b"["

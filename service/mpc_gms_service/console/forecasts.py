@@ -1,5 +1,7 @@
 """Uploading a forecast, and those that have arrived."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, get_args
 
 from fastapi import Request, Response, UploadFile
@@ -91,13 +93,13 @@ def preview_forecast(
     shown = runner.files.outline(data, source, given["sheet"]) if "sheet" in given else None
     shown = shown or outline
 
-    def mapping_page(request: Request, _: PlantRunner, **more: Any) -> Response:
-        return _mapping_page(request, shown, source, _held.hold(owner, source, data), **more)
-
-    if shown and "ask" in given:
-        return mapping_page(
-            request, runner, given=_as_form(_earlier(runner, outline), shown) | given
-        )
+    ask = (
+        partial(_mapping_page, shown, partial(_held.hold, owner, source, data), source)
+        if shown
+        else None
+    )
+    if ask and shown and "ask" in given:
+        return ask(request, runner, given=_as_form(_earlier(runner, outline), shown) | given)
     try:
         said = only(given, *_LABELS) | _mapped(given, shown)
         layout = {key: value for key, value in said.items() if key not in _NOT_REMEMBERED}
@@ -118,7 +120,7 @@ def preview_forecast(
         )
     except (InputError, ValidationError) as error:
         is_question = isinstance(error, InputError) and error.field in ("map", *_LABELS)
-        again = mapping_page if shown and (is_question or "held" in given) else _forecasts_page
+        again = ask if ask and (is_question or "held" in given) else _forecasts_page
         return form_again(again, request, runner, given, error)
     if outline and is_new and visitor.can_write:
         remember(runner.database, runner.name, outline.headers, layout)
@@ -150,9 +152,13 @@ def _as_label(option: str, value: str) -> str:
 
 
 def _mapping_page(
-    request: Request, outline: Outline | None, source: str, held: str, **more: Any
+    outline: Outline,
+    hold: Callable[[], str],
+    source: str,
+    request: Request,
+    _: PlantRunner,
+    **more: Any,
 ) -> Response:
-    assert outline
     columns = [
         {"name": f"column-{n}", "header": header, "examples": outline.examples[n]}
         for n, header in enumerate(outline.headers[:_MOST_COLUMNS_SHOWN])
@@ -161,7 +167,7 @@ def _mapping_page(
         request,
         "mapping.html",
         source=source,
-        held=held,
+        held=hold(),
         columns=columns,
         fields=_FIELDS,
         reading_options=[option for option in READING_OPTIONS if option[0] not in _BY_COLUMN],

@@ -1,5 +1,8 @@
+from zoneinfo import ZoneInfo
+
 import pytest
 
+from tests.files.fleet_samples import plant_of
 from tests.files.series.samples import (
     demand,
     lines,
@@ -81,3 +84,10 @@ def test_a_map_names_the_series_and_the_notes_name_what_is_left():
 def test_the_weekly_table_may_give_a_year_and_another_measure(header, pairs):
     found = demand(f"{header}\n2026,53,0.4\n2027,1,0.5", map=pairs)
     assert found == {"2026-W53": (400, None), "2027-W01": (500, None)}
+
+
+def test_times_in_a_named_zone_fall_into_the_plants_weeks():
+    plant = plant_of("G1", timezone="Europe/Helsinki")
+    hours = moments(zone="Europe/Helsinki")
+    text = plain([t.astimezone(ZoneInfo("Europe/Paris")) for t in hours], "MTU (CET/CEST),load")
+    assert demand(text, plant, force=True) == weeks_of(hours)

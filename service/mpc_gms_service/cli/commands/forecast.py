@@ -37,6 +37,9 @@ def forecast(
     growth_percent: flags.GrowthPercent = 0,
     wind_capacity_mw: flags.WindCapacityMw = None,
     turbine_curve: flags.TurbineCurve = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Even if it is far from the size of --plant.")
+    ] = False,
 ) -> None:
     """Turn an operator's demand, wind or price series into a weekly forecast.
 
