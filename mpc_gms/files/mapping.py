@@ -119,16 +119,16 @@ def match_row(row: Row, spellings: Spellings, given: Mapping[str, str]) -> Match
     return match
 
 
-def _rank(key: str, patterns: Sequence[str], header: Header) -> tuple[int, int] | None:
-    # `Unit MW` names no unit, and `Max hours` is no maximum output.
-    if header.measure and (
-        key in _NAMING or (key.endswith("_mw") and header.measure.kind == "time")
-    ):
+def _rank(key: str, patterns: Sequence[str], header: Header) -> tuple[bool, int, int] | None:
+    # `Unit MW` names no unit, `Max hours` is no maximum output, and `Loss (€)` loses no MW.
+    quantity = header.measure.quantity if header.measure else None
+    if (quantity and key in _NAMING) or (key.endswith("_mw") and quantity in ("time", "money")):
         return None
+    is_last_resort = key.endswith("_mw") and quantity == "energy"
     for preference, pattern in enumerate(patterns):
         for barer, name in enumerate(header.names):
             if name and re.fullmatch(pattern, name):
-                return preference, barer
+                return is_last_resort, preference, barer
     return None
 
 

@@ -12,7 +12,7 @@ from mpc_gms.files.formats.entsoe import is_entsoe, read_entsoe
 from mpc_gms.files.formats.json_tables import read_json
 from mpc_gms.files.formats.table import (
     MOST_BYTES,
-    MOST_ROWS,
+    MOST_CELLS,
     Cell,
     Column,
     Row,
@@ -84,17 +84,15 @@ def _from_archive(data: bytes, source: str) -> list[Table]:
 
     messages = read_entsoe(documents(), source)
     tables = [messages] if len(messages.rows) > 1 else []
+    # Each may expand in its turn.
+    refuse_past(1, sum(content.startswith(SIGNATURES) for _, content in others), "workbook", source)
     for name, content in others:
         for table in _from_file(content, f"{source}, file {quoted(name)}" if name else source):
-            tables.append(
-                table if table.sheet or len(others) == 1 else _as_sheet(table, source, name)
-            )
-        refuse_past(MOST_ROWS, sum(len(table.rows) for table in tables), "rows", source)
+            is_named = table.sheet or len(others) == 1
+            tables.append(table if is_named else replace(table, source=source, sheet=name))
+        cells = sum(len(table.rows) * len(table.rows[-1]) for table in tables if table.rows)
+        refuse_past(MOST_CELLS, cells, "cells", source)
     return tables
-
-
-def _as_sheet(table: Table, source: str, name: str) -> Table:
-    return replace(table, source=source, sheet=name)
 
 
 def _from_file(data: bytes, source: str) -> list[Table]:

@@ -1,6 +1,7 @@
 import json
 from datetime import UTC, datetime, timedelta
 from math import inf
+from zipfile import ZipFile
 
 import pytest
 
@@ -262,4 +263,8 @@ def test_a_pypsa_year_carries_over_hours_storage_budgets_seasons_and_maintenance
     assert [(s.id, s.max_mw, s.mwh, s.efficiency) for s in plant.storage] == [("cell", 20, 80, 0.8)]
     assert [(b.units, b.at_most_mwh) for b in plant.budgets] == [(("dam",), 50_000)]
     assert [(t.unit, t.days, t.derate_mw) for t in plant.maintenance] == [("ccgt", 5, 200)] * 2
+    with ZipFile(tmp_path / "all.zip", "w") as archive:
+        for name, text in tables.items():
+            archive.writestr(f"grid/{name}.csv", text)
+    assert convert(tmp_path / "all.zip", hours_file="hours.txt").hours == conversion.hours
     assert "only --output can write" in " ".join(convert(tmp_path).assumptions)

@@ -49,13 +49,15 @@ STATIONS = plant_of(
         f"Message ID,unit,start,end,mw\n{7:032}_002,G1,{SPAN},35\n{7:032}_001,G1,{SPAN},90",
         "Derates (MW)\nDate,G1,Remark,Total\n"
         + "\n".join(f"2027-03-0{d},35,fan,35" for d in (2, 3, 4)),
+        f"unit,start,end,Loss (€),Lost (MWh),mw\nG1,{SPAN},900,900,35",
+        "unit,start,end,days,mw\nG1,2027-03-02,,3,35",
         "ReportDt|Unit|Power\n"
         + "\n".join(f"3/{d}/2027 12:00:00 AM|G1|{65 if 1 < d < 5 else 100}" for d in range(1, 15)),
         "Remaining capacity (GW)\nDay,G1,G2\n"
         + "\n".join(f"2027-03-0{d},{0.065 if 1 < d < 5 else 0.1},0.1" for d in range(1, 7)),
         "Outages\n,G2 (%),G1 (%)\n" + "\n".join(f"2027-03-0{d},,35" for d in (2, 3, 4)),
     ],
-    ids=range(21),
+    ids=range(23),
 )
 def test_each_publishers_way_gives_the_same_derate(table):
     assert days(table) == DERATE

@@ -7,10 +7,12 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from mpc_gms.files.formats.table import MOST_BYTES, refuse_past
+from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.formats.workbook import SMALL_BYTES, TIGHTEST_PACKING, ZIP_SIGNATURE
 from mpc_gms.model.base import InputError
 
+# No more than the service takes unpacked.
+MOST_UNPACKED_BYTES = 64_000_000
 MOST_MEMBERS = 10_000
 DEEPEST = 2
 _GZIP_SIGNATURE = b"\x1f\x8b"
@@ -35,7 +37,7 @@ def is_archive(data: bytes, source: str) -> bool:
 
 def unpack(data: bytes, source: str) -> Iterator[tuple[str, bytes]]:
     """Each file's name and content. The limits count an archive within it too."""
-    room = min(MOST_BYTES, max(SMALL_BYTES, TIGHTEST_PACKING * len(data)))
+    room = min(MOST_UNPACKED_BYTES, max(SMALL_BYTES, TIGHTEST_PACKING * len(data)))
     return _Unpacking(source, room).files(data, "", 1)
 
 

@@ -48,7 +48,7 @@ def read_periods(
         return _intervals(records, zone, order, wanted)
     starts, ends = _starts_and_ends(records)
     spans, count = _spans(records, [*starts, *ends], zone, order), len(records.rows)
-    lengths = _lengths(records, decimal)
+    lengths = _lengths(records, decimal, ends)
     # A spreadsheet does not tell midnight from a bare date, but times in the other cells do.
     from_sheet = records.table.form == "a workbook" or all(map(is_counted, starts[0].cells))
     timed = from_sheet and any(span and span[0] == span[1] for span in spans)
@@ -201,11 +201,15 @@ def _spans(
     return [spans[time] for time in times]
 
 
-def _lengths(records: Records, decimal: DecimalMark | None) -> list[float | None]:
-    """In hours. Beside a column of ends they are only a remark."""
-    if "duration" not in records or "end" in records:
+def _lengths(
+    records: Records, decimal: DecimalMark | None, ends: Sequence[Column]
+) -> list[float | None]:
+    """In hours, for the rows that give no end."""
+    if "duration" not in records:
         return [None] * len(records.rows)
-    return read_hours_long(records.column("duration"), decimal)
+    column = records.column("duration")
+    cells = ["" if _given(ends, n) != "" else cell for n, cell in enumerate(column.cells)]
+    return read_hours_long(replace(column, cells=cells), decimal)
 
 
 def _intervals(

@@ -33,6 +33,8 @@ _KINDS = {
     "wind": ("wind_mw",),
     "price": ("price_per_mwh",),
 }
+# An export by the hour or day may give each row's year and week too.
+_FINER = {"hour", "day", "date", "time", "datetime", "timestamp", "period"}
 _ISO_WEEK = re.compile(r"[0-9]{4}-?W[0-9]{1,2}", re.IGNORECASE)
 _WEEK_NUMBER = re.compile(r"W?([0-9]{1,2})(?:[.,]0+)?", re.IGNORECASE)
 
@@ -65,7 +67,8 @@ def weekly_header(table: Table, options: ForecastOptions) -> tuple[int, Match] |
         is_ours = given or any(m and (m.kind == "power" or m.per == ("energy",)) for m in measures)
         if "week" in match.at and measures and is_ours and not match.absent:
             names = {squashed(cell_text(cell)) for cell in row}
-            return None if picked and picked <= names else (index, match)
+            is_finer = "year" in match.at and names & _FINER and not given
+            return None if is_finer or (picked and picked <= names) else (index, match)
     return None
 
 
@@ -75,8 +78,8 @@ def read_weekly(
     names = [match.renamed.get(n, cell_text(cell)) for n, cell in enumerate(table.rows[header])]
     rows, skipped = _data_rows(table, header, match.at["week"])
     at = {key: n for key, n in match.at.items() if key in ("week", "year", *_KINDS[options.kind])}
-    others = {*match.at, *(key for key, _ in pairs_of(options.map))}
-    records = Records(table, header, names, at, rows, (), others)
+    # Whoever gives a map has seen the columns, and leaves the others on purpose.
+    records = Records(table, header, names, at, rows, (), COLUMNS if options.map else match.at)
     refuse_rivals(records, {key: match.rivals[key] for key in at})
     records.refuse_misspelt(COLUMNS)
     notes = records.account()

@@ -1,6 +1,5 @@
 """Uploading a forecast, and those that have arrived."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, get_args
 
@@ -56,7 +55,7 @@ _BY_COLUMN = ("column", "kind", "time_column")
 _NOT_REMEMBERED = {"profile", "growth_percent"}
 _MOST_COLUMNS_SHOWN = 300
 _FIELDS = [
-    ("", "Not read"),
+    ("", "Not marked"),
     *((name, name.capitalize()) for name in FORECAST_FIELDS if "_" not in name),
 ]
 _FIELDS += [
@@ -80,10 +79,8 @@ def preview_forecast(
     """A file that leaves a question goes to the mapping step, which sends its answers here."""
     owner = runner.name, visitor.identity.name
     if file:
-        source, data = (
-            printable(file.filename or "")[:200].strip() or "the upload",
-            file.file.read(),
-        )
+        source = printable(file.filename or "")[:200].strip() or "the upload"
+        data = file.file.read()
     elif held := _held.take(owner, given.get("held", "")):
         source, data = held.source, held.data
     else:
@@ -92,12 +89,7 @@ def preview_forecast(
     outline = runner.files.outline(data, source)
     shown = runner.files.outline(data, source, given["sheet"]) if "sheet" in given else None
     shown = shown or outline
-
-    ask = (
-        partial(_mapping_page, shown, partial(_held.hold, owner, source, data), source)
-        if shown
-        else None
-    )
+    ask = partial(_mapping_page, shown, owner, source, data) if shown else None
     if ask and shown and "ask" in given:
         return ask(request, runner, given=_as_form(_earlier(runner, outline), shown) | given)
     try:
@@ -153,8 +145,9 @@ def _as_label(option: str, value: str) -> str:
 
 def _mapping_page(
     outline: Outline,
-    hold: Callable[[], str],
+    owner: tuple[str, str],
     source: str,
+    data: bytes,
     request: Request,
     _: PlantRunner,
     **more: Any,
@@ -167,7 +160,7 @@ def _mapping_page(
         request,
         "mapping.html",
         source=source,
-        held=hold(),
+        held=_held.hold(owner, source, data),
         columns=columns,
         fields=_FIELDS,
         reading_options=[option for option in READING_OPTIONS if option[0] not in _BY_COLUMN],
