@@ -43,7 +43,7 @@ def report_of(*outages, name="plant"):
 
 def test_a_bar_covers_its_weeks_across_a_53_week_year():
     page = report_of(outage("A", 15, status="pinned"))
-    assert "2027-W02 to 2027-W06" in page
+    assert "Mon 11 January to Sun 14 February (2027-W02 to W06)" in page
     assert 'class="bar pinned" x="30.0%" width="10.0%"' in page
 
 
