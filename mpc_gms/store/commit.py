@@ -2,57 +2,21 @@
 
 from functools import cache
 from importlib.metadata import version
-from typing import NamedTuple
 
-from sqlmodel import Session, func, select
+from sqlmodel import func, select
 
 from mpc_gms.control import notices
 from mpc_gms.control.overrides import lapsed
-from mpc_gms.model.state import State, Step
+from mpc_gms.model.state import Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outbox
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
+from mpc_gms.store.reader import StoredState
 from mpc_gms.store.records import PlanSummary
-from mpc_gms.store.states import Head, Inputs, Snapshot, States, read_head, read_snapshot
+from mpc_gms.store.states import Snapshot, StateCache, StepInputs, read_head
 from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow, RewindRow
-
-
-class Reading(NamedTuple):
-    """A plant's state, and the moment of the store that it was read from."""
-
-    head: Head
-    snapshot: Snapshot
-    state: State
-
-    def inputs(self, week: Week, search: Search, hold: bool) -> Inputs:
-        return Inputs(
-            state=self.snapshot,
-            week=week,
-            hold=hold,
-            seed=search.seed,
-            effort=search.effort,
-            solver=search.solver,
-            time_limit=search.time_limit,
-            release=release(),
-        )
-
-
-class Reader:
-    """Reads one plant."""
-
-    def __init__(self, database: Database, plant: str) -> None:
-        self._database, self.plant, self.states = database, plant, States()
-
-    def read(self) -> Reading:
-        with self._database.reading() as session:
-            return self.read_in(session)
-
-    def read_in(self, session: Session) -> Reading:
-        head = read_head(session, self.plant)
-        snapshot = read_snapshot(session, head)
-        return Reading(head, snapshot, self.states.read(session, snapshot))
 
 
 @cache
@@ -60,7 +24,23 @@ def release() -> str:
     return version("mpc-gms")
 
 
-def commit(database: Database, states: States, read: Reading, inputs: Inputs, step: Step) -> bool:
+def step_inputs(snapshot: Snapshot, week: Week, search: Search, hold: bool) -> StepInputs:
+    """What is stored with a plan so that its step can be replayed."""
+    return StepInputs(
+        state=snapshot,
+        week=week,
+        hold=hold,
+        seed=search.seed,
+        effort=search.effort,
+        solver=search.solver,
+        time_limit=search.time_limit,
+        release=release(),
+    )
+
+
+def commit(
+    database: Database, states: StateCache, read: StoredState, inputs: StepInputs, step: Step
+) -> bool:
     """False, with nothing stored, if a plan was published or an order changed since the reading.
 
     The plan is marked with the news that it knew, so what arrived during the solve stays due.

@@ -13,20 +13,21 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plant import Plant
-from mpc_gms.model.readings import Reading as MeterReading
+from mpc_gms.model.readings import Reading
 from mpc_gms.model.schedule import Schedule
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outages, trials, versions
-from mpc_gms.store.commit import Reader, Reading, commit
+from mpc_gms.store.commit import commit, step_inputs
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document
 from mpc_gms.store.errors import Conflict
-from mpc_gms.store.forecasts import merged_anew, withdrawn_forecasts, without_spent_weeks
+from mpc_gms.store.forecasts import rebuild_forecast, withdrawn_forecasts, without_spent_weeks
 from mpc_gms.store.history import History, find, forecast_record
 from mpc_gms.store.journal import Act, Entry, Journal, printable
 from mpc_gms.store.order_desk import OrderDesk
+from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON as PYTHON
 from mpc_gms.store.records import (
     Caller,
@@ -65,7 +66,7 @@ class Controller:
         self.search = search or Search()
         self._owns_database = not isinstance(db, Database)
         self._database = db if isinstance(db, Database) else Database(db)
-        self._reader = Reader(self._database, self.name)
+        self._reader = StateReader(self._database, self.name)
         self._journal = Journal(self._database, self.name, on_news)
         self.history = History(self._database, self.name)
         self.orders = OrderDesk(self._reader, self._journal, lambda: self.search)
@@ -111,7 +112,7 @@ class Controller:
             done = rewind(entry, self._reader.states, Week.parse(week), reason)
             entry.head = read_head(entry.session, self.name)
             if entry.head.plant.forecast:
-                self._put_in_force(entry, merged_anew(entry.session, self.name))
+                self._put_in_force(entry, rebuild_forecast(entry.session, self.name))
             summary = f"Rewound from {done.was_committed} to {done.committed_week or 'the start'}"
             return entry.record(f"{summary} ({reason})", done)
 
@@ -171,7 +172,7 @@ class Controller:
             entry.session.add(
                 ForecastWithdrawalRow(plant=self.name, author=by.name, forecast_id=forecast_id)
             )
-            is_news = self._put_in_force(entry, merged_anew(entry.session, self.name))
+            is_news = self._put_in_force(entry, rebuild_forecast(entry.session, self.name))
             summary = f"Withdrew forecast {forecast_id}" + f", from {row.source}" * bool(row.source)
             return entry.record(summary, record, is_news=is_news)
 
@@ -304,7 +305,7 @@ class Controller:
 
     def add_readings(
         self,
-        readings: Sequence[MeterReading],
+        readings: Sequence[Reading],
         week: Week | str,
         *,
         notes: Sequence[str] = (),
@@ -330,19 +331,21 @@ class Controller:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _step(self, read: Reading, week: Week, hold: bool) -> Step | None:
+    def _step(self, read: StoredState, week: Week, hold: bool) -> Step | None:
         taken = trials.solve(read.state, week, self.search, hold)
-        inputs = read.inputs(week, self.search, hold)
+        inputs = step_inputs(read.snapshot, week, self.search, hold)
         return taken if commit(self._database, self._reader.states, read, inputs, taken) else None
 
-    def _try(self, override: Override, week: Week, act: Act, replacing: Sequence[int]) -> Reading:
+    def _try(
+        self, override: Override, week: Week, act: Act, replacing: Sequence[int]
+    ) -> StoredState:
         with self._database.reading() as session:
             self._journal.refuse_repeat(session, act)
             read = self._reader.read_in(session)
         week = read.head.current(week)
         scenario = Scenario(overrides=(admit(read.state, override, week),), revoke=tuple(replacing))
-        supposed = trials.supposing(read.state, scenario, week)
-        if violations := trials.caused_by(read, supposed, week, self.search):
+        supposed = trials.with_scenario(read.state, scenario, week)
+        if violations := trials.new_violations(read, supposed, week, self.search):
             raise Conflict(violations)
         return read
 

@@ -36,7 +36,7 @@ def read_json(session: Session, digest: str) -> bytes:
     return zlib.decompress(body)
 
 
-class Latest(Generic[Model]):
+class DocumentCache(Generic[Model]):
     """Reads documents of one type, and keeps the last few parsed. A digest never goes stale."""
 
     def __init__(self, kind: type[Model], most: int = 1) -> None:

@@ -29,7 +29,7 @@ def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
     return Forecast(rows=tuple(row for row in forecast.rows if row.week not in spent))
 
 
-def yielding_to_edit(forecast: Forecast, old: Forecast, new: Forecast) -> Forecast:
+def without_edited_values(forecast: Forecast, old: Forecast, new: Forecast) -> Forecast:
     """Drop the values that an edit of the plant's own forecast gives anew: those are newer."""
     before = {row.week: row for row in old.rows}
     edited = {
@@ -53,7 +53,7 @@ def withdrawn_forecasts(session: Session, plant: str) -> set[int]:
     return set(session.exec(select(row.forecast_id).where(row.plant == plant)))
 
 
-def merged_anew(session: Session, plant: str) -> Forecast:
+def rebuild_forecast(session: Session, plant: str) -> Forecast:
     """All that arrived and was not withdrawn, with the edits of the plant's own between.
 
     The audit trail gives their order: each of either kind has left one entry.
@@ -69,7 +69,7 @@ def merged_anew(session: Session, plant: str) -> Forecast:
         if action == "plant.version":
             given = json.loads(read_json(session, next(versions)))["forecast"]
             was, own = own, Forecast.model_validate(given)
-            merged = yielding_to_edit(merged, was, own)
+            merged = without_edited_values(merged, was, own)
         elif (arrival := next(arrivals))[0] not in withdrawn:
             merged = merged.updated(Forecast.model_validate_json(read_json(session, arrival[1])))
     return merged

@@ -24,9 +24,9 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import OrderRecord, WorkOrder
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outbox, trials
-from mpc_gms.store.commit import Reader, Reading
 from mpc_gms.store.errors import Conflict, Forbidden, NotFound
 from mpc_gms.store.journal import Act, Entry, Journal
+from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON, Caller, Orders
 from mpc_gms.store.tables import WorkOrderRow
 
@@ -36,7 +36,7 @@ MOST_WAITING = 1000  # requests
 class OrderDesk:
     """A controller's `orders`. It reads no clock: each call is told what day it is."""
 
-    def __init__(self, reader: Reader, journal: Journal, search: Callable[[], Search]) -> None:
+    def __init__(self, reader: StateReader, journal: Journal, search: Callable[[], Search]) -> None:
         self._reader, self._journal, self._search = reader, journal, search
 
     def assess(self, request: Request | str, today: date) -> Assessment:
@@ -142,7 +142,7 @@ class OrderDesk:
                     continue  # two approvals may each be fine, and still clash with each other
                 return self._store(entry, read, action, _current(read, today), force)
 
-    def _try(self, act: Act, action: Action, today: date) -> Reading:
+    def _try(self, act: Act, action: Action, today: date) -> StoredState:
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
             read = self._reader.read_in(session)
@@ -151,12 +151,12 @@ class OrderDesk:
         after = acted(read.state, action, today, act.by.name)
         is_harmless = _days_out(after) <= _days_out(read.state)
         week, search = Week.containing(today), self._search()
-        if not is_harmless and (broken := trials.caused_by(read, after, week, search)):
+        if not is_harmless and (broken := trials.new_violations(read, after, week, search)):
             raise Conflict(broken, "these days")
         return read
 
     def _store(
-        self, entry: Entry, read: Reading, action: Action, today: date, force: bool
+        self, entry: Entry, read: StoredState, action: Action, today: date, force: bool
     ) -> Orders:
         before, by = self._named(read.state, action.orders), entry.act.by.name
         after = acted(read.state, action, today, by)
@@ -200,7 +200,7 @@ def _room(state: State, today: date, search: Search, **asked: Any) -> Room:
     return room(HeldPlan(state, search).horizon, today, **asked)
 
 
-def _current(read: Reading, today: date) -> date:
+def _current(read: StoredState, today: date) -> date:
     """A clock that has gone back does not take the plant with it."""
     return max(today, read.head.current(Week.containing(today)).monday)
 

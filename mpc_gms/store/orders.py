@@ -63,7 +63,7 @@ class _Kept(NamedTuple):
     orders: tuple[WorkOrder, ...]
 
 
-class LatestOrders:
+class OrderCache:
     """Reads one plant's orders, and parses only the rows that were added since it last did."""
 
     def __init__(self) -> None:

@@ -21,7 +21,7 @@ from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
 from mpc_gms.store.errors import NotFound
-from mpc_gms.store.states import Inputs, States, read_head
+from mpc_gms.store.states import StateCache, StepInputs, read_head
 from mpc_gms.store.tables import DecisionRow, PlanRow
 
 # How long the search took, and the words of its failure, are not part of the answer.
@@ -32,7 +32,7 @@ _REWORDED = {"notes", "changes", "violations", "lost_mw"}
 
 class Replay(NamedTuple):
     plan_id: int
-    inputs: Inputs
+    inputs: StepInputs
     stored: Plan
     replayed: Plan
     differences: tuple[str, ...]  # the plan's fields that differ, and "decisions"
@@ -52,16 +52,16 @@ def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:
         if not (rows := session.exec(plans).all()):
             last = read_head(session, plant).committed_week or "none"
             raise NotFound(f"{plant} has no decision for {week}; the last week committed is {last}")
-    states = States()
+    states = StateCache()
     for row in rows:
         yield _repeat(database, states, row)
 
 
-def _repeat(database: Database, states: States, row: PlanRow) -> Replay:
+def _repeat(database: Database, states: StateCache, row: PlanRow) -> Replay:
     earlier = select(PlanRow.inputs).where(PlanRow.plant == row.plant)
     bodies = select(DecisionRow.body).where(DecisionRow.plan_id == row.id)
     with database.reading() as session:
-        inputs = Inputs.model_validate_json(read_json(session, row.inputs))
+        inputs = StepInputs.model_validate_json(read_json(session, row.inputs))
         snapshot = inputs.state
         if snapshot.orders is None:  # format 1 did not say what its last plan had answered
             answered = earlier.where(PlanRow.id < row.id).order_by(col(PlanRow.id).desc()).limit(1)

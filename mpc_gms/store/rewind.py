@@ -9,18 +9,18 @@ from mpc_gms.store import orders
 from mpc_gms.store.documents import read_json
 from mpc_gms.store.journal import Entry
 from mpc_gms.store.records import Rewound
-from mpc_gms.store.states import Inputs, States, latest_plan, not_void
+from mpc_gms.store.states import StateCache, StepInputs, latest_plan, not_void
 from mpc_gms.store.tables import OverrideRow, PlanRow, RewindRow
 
 
-def rewind(entry: Entry, states: States, week: Week, reason: str) -> Rewound:
+def rewind(entry: Entry, states: StateCache, week: Week, reason: str) -> Rewound:
     """Void each plan that was made for a week after this one, with its decisions."""
     session, plant, ahead = entry.session, entry.head.plant, entry.head.committed_week
     if ahead is None or ahead <= week:
         raise InputError(f"it is {week}, and no later week is committed; nothing needs rewinding")
     plans = select(PlanRow).where(PlanRow.plant == plant.name, not_void(PlanRow.id))
     void = session.exec(plans.where(PlanRow.week > str(week)).order_by(col(PlanRow.id))).all()
-    given = [Inputs.model_validate_json(read_json(session, row.inputs)).state for row in void]
+    given = [StepInputs.model_validate_json(read_json(session, row.inputs)).state for row in void]
     then = states.read(session, given[0])
     session.add(RewindRow(plant=plant.name, first_plan=void[0].id, last_plan=void[-1].id))
     _revive(session, {one.id for snapshot in given for one in snapshot.overrides})

@@ -16,8 +16,8 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.readings import Reading
 from mpc_gms.model.state import Known, Memory, State
 from mpc_gms.model.weeks import Week
-from mpc_gms.store.documents import Latest, read_json
-from mpc_gms.store.orders import LatestOrders
+from mpc_gms.store.documents import DocumentCache, read_json
+from mpc_gms.store.orders import OrderCache
 from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlanRow, PlantRow, RewindRow
 
 _OVERRIDE: TypeAdapter[Override] = TypeAdapter(Override)
@@ -67,7 +67,7 @@ class Readings(Frozen):
     readings: tuple[Reading, ...] = ()
 
 
-class Inputs(Frozen):
+class StepInputs(Frozen):
     """All that it takes to repeat a step."""
 
     state: Snapshot
@@ -132,7 +132,7 @@ def read_snapshot(session: Session, head: Head) -> Snapshot:
 def _answered(session: Session, plan: PlanRow) -> str | None:
     if not json.loads(plan.summary)["fallback"]:
         return plan.inputs
-    return Inputs.model_validate_json(read_json(session, plan.inputs)).state.answered
+    return StepInputs.model_validate_json(read_json(session, plan.inputs)).state.answered
 
 
 def outage_in(row: ForcedOutageRow) -> ForcedOutage:
@@ -151,18 +151,18 @@ def override_in(row: OverrideRow) -> Override:
     return _OVERRIDE.validate_json(row.body).model_copy(update={"id": row.id})
 
 
-class States:
+class StateCache:
     """Turns one plant's snapshots into states, parsing only the parts that have changed."""
 
     def __init__(self) -> None:
         # Two of some: the one in force, and the one that the last plan answered.
-        self.plants = Latest(Plant, 2)
-        self.forecasts = Latest(Forecast, 3)
-        self.readings = Latest(Readings, 2)
-        self.plans = Latest(Plan)
-        self.memories = Latest(Memory)
-        self.inputs = Latest(Inputs)
-        self._orders = LatestOrders()
+        self.plants = DocumentCache(Plant, 2)
+        self.forecasts = DocumentCache(Forecast, 3)
+        self.readings = DocumentCache(Readings, 2)
+        self.plans = DocumentCache(Plan)
+        self.memories = DocumentCache(Memory)
+        self.inputs = DocumentCache(StepInputs)
+        self._orders = OrderCache()
 
     def read(self, session: Session, snapshot: Snapshot) -> State:
         published, answered = snapshot.published, snapshot.answered

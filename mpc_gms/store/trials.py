@@ -11,8 +11,8 @@ from mpc_gms.model.plan import Violation
 from mpc_gms.model.state import State, Step
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
-from mpc_gms.store.commit import Reading
 from mpc_gms.store.errors import NotFound, SearchFailed, Stopped
+from mpc_gms.store.reader import StoredState
 from mpc_gms.store.records import Scenario, WhatIf
 
 
@@ -28,8 +28,8 @@ def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
     return taken
 
 
-def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> WhatIf:
-    trial = _try(supposing(read.state, scenario, week), week, search)
+def what_if(read: StoredState, scenario: Scenario, week: Week, search: Search) -> WhatIf:
+    trial = _try(with_scenario(read.state, scenario, week), week, search)
     baseline, decided = read.state.published, read.state.memory.decision
     if baseline is None or read.head.is_due(week) or baseline.start != trial.plan.start:
         without = _try(read.state, week, search)
@@ -44,7 +44,9 @@ def what_if(read: Reading, scenario: Scenario, week: Week, search: Search) -> Wh
     )
 
 
-def caused_by(read: Reading, supposed: State, week: Week, search: Search) -> tuple[Violation, ...]:
+def new_violations(
+    read: StoredState, supposed: State, week: Week, search: Search
+) -> tuple[Violation, ...]:
     """The violations that this state would bring, in place of the one that was read."""
     trial = _try(supposed, week, search).plan
     found = conflicts(read.state.published, trial)
@@ -62,7 +64,7 @@ def _try(state: State, week: Week, search: Search) -> Step:
     return trial
 
 
-def supposing(state: State, scenario: Scenario, week: Week) -> State:
+def with_scenario(state: State, scenario: Scenario, week: Week) -> State:
     if unknown := set(scenario.revoke) - {override.id for override in state.overrides}:
         raise NotFound(f"no override in force has the id {min(unknown)}", field="revoke")
     kept = tuple(override for override in state.overrides if override.id not in scenario.revoke)

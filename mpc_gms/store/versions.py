@@ -10,15 +10,17 @@ from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.store import orders
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document, read_json
-from mpc_gms.store.forecasts import yielding_to_edit
+from mpc_gms.store.forecasts import without_edited_values
+from mpc_gms.store.format_1 import add_missing_orders
 from mpc_gms.store.journal import Act, Entry
 from mpc_gms.store.records import Caller
-from mpc_gms.store.states import Readings, States, read_head, read_snapshot
+from mpc_gms.store.states import Readings, StateCache, read_head, read_snapshot
 from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlantRow, PlantVersionRow
-from mpc_gms.store.upgrade import store_implied_orders
 
 
-def adopt(database: Database, states: States, plant: Plant, source: str | None, by: Caller) -> bool:
+def adopt(
+    database: Database, states: StateCache, plant: Plant, source: str | None, by: Caller
+) -> bool:
     """Make this the version in force. False if it is already."""
     definition = Document.of(plant)
     with database.writing() as session:
@@ -32,7 +34,7 @@ def adopt(database: Database, states: States, plant: Plant, source: str | None, 
             summary = "Took the first version of the plant"
         else:
             row.source = source or row.source
-            store_implied_orders(session, states, plant.name)
+            add_missing_orders(session, states, plant.name)
             old = states.plants.read(session, row.definition)
             if old == plant:  # not by digest: 0 and 0.0, or a key that a release adds, are no edit
                 return False
@@ -47,12 +49,12 @@ def adopt(database: Database, states: States, plant: Plant, source: str | None, 
     return True
 
 
-def _carry_edit(session: Session, states: States, plant: Plant) -> str:
+def _carry_edit(session: Session, states: StateCache, plant: Plant) -> str:
     """To the news in force and to the orders. Answers what is worth adding to the audit trail."""
     head = read_head(session, plant.name)
     state, row = states.read(session, read_snapshot(session, head)), head.plant
     if row.forecast and state.plant.forecast != plant.forecast:
-        kept = yielding_to_edit(state.forecast, state.plant.forecast, plant.forecast)
+        kept = without_edited_values(state.forecast, state.plant.forecast, plant.forecast)
         row.forecast = Document.of(kept).save(session)
     # A new name or a new schedule also concerns work of long ago.
     state = state.updated(orders=orders.every_order(session, plant.name))

@@ -8,8 +8,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from mpc_gms.model.base import Frozen, InputError
-from mpc_gms.studies.luck import trip_rate
 from mpc_gms.studies.results import Totals
+from mpc_gms.studies.sampling import trip_rate
 from mpc_gms.studies.study import Design, Run
 
 _HEADER = b"mpc-gms study checkpoint\n"

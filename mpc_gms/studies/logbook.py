@@ -69,7 +69,9 @@ class Logbook:
         """The weeks as they were, and the work that began in them or should have."""
         world, last = self._world, self.decisions[-1].week
         state = State(
-            plant=world.as_lived(), forecast=self._forecast, overrides=tuple(self.overrides)
+            plant=world.plant_for_scoring(),
+            forecast=self._forecast,
+            overrides=tuple(self.overrides),
         )
         before = reconcile(state.updated(overrides=()), world.start, world.start).last_finished
         orders = [*before, *self._orders.values()]

@@ -18,7 +18,7 @@ OnWeek = Callable[[Week], None]
 _SIMULATOR = Caller("simulator")
 
 
-class Loop:
+class ControlLoop:
     """With `hold` it is the open loop, whose published outages never move."""
 
     def __init__(
@@ -27,13 +27,13 @@ class Loop:
         self._logbook = Logbook(world)
         self._world, self._controller, self._hold = world, controller, hold
 
-    def live(self, on_week: OnWeek | None = None) -> Simulation:
+    def run(self, on_week: OnWeek | None = None) -> Simulation:
         """Once its search is stopped it reports the weeks done, or raises Stopped if none are."""
         for news in self._world.news():
             if on_week:
                 on_week(news.week)
             try:
-                self._live_week(news)
+                self._run_week(news)
             except Stopped:
                 if not self._logbook.decisions:
                     raise
@@ -41,7 +41,7 @@ class Loop:
                 break
         return self._logbook.result()
 
-    def _live_week(self, news: News) -> None:
+    def _run_week(self, news: News) -> None:
         self._report_overruns()
         self._tell(news)
         state = self._controller.state()

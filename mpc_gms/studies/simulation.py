@@ -14,7 +14,7 @@ from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import Stopped
 from mpc_gms.store.history import History
-from mpc_gms.studies.loop import Loop, OnWeek
+from mpc_gms.studies.loop import ControlLoop, OnWeek
 from mpc_gms.studies.results import Comparison, Simulation
 from mpc_gms.studies.script import read_script
 from mpc_gms.studies.unstored import UnstoredController
@@ -53,7 +53,7 @@ def run_simulation(
     with Database(db) as database:
         _require_unused(database, world.plant.name)
         controller = Controller(world.plant, database, simulated=True, search=search)
-        return Loop(world, controller, hold=False).live(on_week)
+        return ControlLoop(world, controller, hold=False).run(on_week)
 
 
 def with_open_loop(
@@ -61,7 +61,7 @@ def with_open_loop(
 ) -> Simulation:
     """The simulation with its comparison, unless the open loop is stopped short of its end."""
     try:
-        held = Loop(world, UnstoredController(world.plant, search), hold=True).live(on_week)
+        held = ControlLoop(world, UnstoredController(world.plant, search), hold=True).run(on_week)
     except Stopped:
         held = None
     if held is None or len(held.weeks) != len(closed.weeks):

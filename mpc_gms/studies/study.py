@@ -11,7 +11,7 @@ from mpc_gms.model.plant import Objective, Plant
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from mpc_gms.studies.intervals import Interval, mean_interval
-from mpc_gms.studies.loop import Loop
+from mpc_gms.studies.loop import ControlLoop
 from mpc_gms.studies.results import Totals
 from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import News, World
@@ -75,12 +75,12 @@ def list_runs(design: Design, seeds: Sequence[int], move_costs: Sequence[float])
     return [Run(seed, move_cost) for seed in seeds for move_cost in (None, *closed)]
 
 
-def live_run(design: Design, run: Run) -> Totals:
+def simulate_run(design: Design, run: Run) -> Totals:
     """The same on any machine. It takes one thread, as other runs take the other cores."""
     search = Search(seed=run.seed, effort=design.effort, threads=1)
     world = design.world(run)
     controller = UnstoredController(world.plant, search)
-    return Loop(world, controller, hold=run.move_cost is None).live().totals()
+    return ControlLoop(world, controller, hold=run.move_cost is None).run().totals()
 
 
 def summarise(design: Design, results: Mapping[Run, Totals]) -> Study:

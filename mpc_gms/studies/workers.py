@@ -14,7 +14,7 @@ from threading import Thread
 
 from mpc_gms.model.base import InputError
 from mpc_gms.studies.results import Totals
-from mpc_gms.studies.study import Design, Run, live_run
+from mpc_gms.studies.study import Design, Run, simulate_run
 
 Finished = Generator[tuple[Run, Totals], None, None]
 _CONNECT_SECONDS = 10
@@ -27,13 +27,13 @@ def run_locally(design: Design, runs: Sequence[Run], workers: int | None = None)
     """Each run as it finishes. `workers` processes do them: by default, one for each core."""
     workers = min(workers or _cores(), len(runs))
     if workers <= 1:
-        yield from ((run, live_run(design, run)) for run in runs)
+        yield from ((run, simulate_run(design, run)) for run in runs)
         return
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     with ProcessPoolExecutor(workers, context, _end_with, (lifeline,)) as pool:
         try:
-            futures = {pool.submit(live_run, design, run): run for run in runs}
+            futures = {pool.submit(simulate_run, design, run): run for run in runs}
             yield from ((futures[future], future.result()) for future in as_completed(futures))
             pool.shutdown()
         except BrokenProcessPool:
@@ -73,7 +73,10 @@ def run_on_cluster(design: Design, runs: Sequence[Run], scheduler: str) -> Finis
         if not client.nthreads():
             log.warning("The cluster has no workers yet; waiting for one.")
         release = version("mpc-gms")
-        futures = {client.submit(_live_on, release, design, run, pure=False): run for run in runs}
+        futures = {
+            client.submit(_simulate_on_worker, release, design, run, pure=False): run
+            for run in runs
+        }
         try:
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures[future], future.result()
@@ -81,7 +84,7 @@ def run_on_cluster(design: Design, runs: Sequence[Run], scheduler: str) -> Finis
             raise InputError(f"the cluster at {scheduler} failed ({error}); {_RESUME}") from None
 
 
-def _live_on(release: str, design: Design, run: Run) -> Totals:
+def _simulate_on_worker(release: str, design: Design, run: Run) -> Totals:
     if (theirs := version("mpc-gms")) != release:
         raise InputError(f"a Dask worker has mpc-gms {theirs}; install {release} on every worker")
-    return live_run(design, run)
+    return simulate_run(design, run)

@@ -10,7 +10,7 @@ from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
-from mpc_gms.studies import luck
+from mpc_gms.studies import sampling
 
 DEFAULT_DISTURBANCES = "demand,wind,outages"
 MOST_WEEKS = 5200
@@ -75,24 +75,26 @@ class World:
         self._script: dict[Week, list[News]] = defaultdict(list)
         for news in sorted(script, key=lambda news: news.week):
             self._script[max(news.week, start)].append(news)
-        self._weather = luck.WEATHER.path(luck.stream(seed, "weather"), weeks)
-        self._economy = luck.ECONOMY.path(luck.stream(seed, "economy"), weeks)
-        self._wind = luck.WIND.path(luck.stream(seed, "wind"), weeks)
+        self._weather = sampling.WEATHER.path(sampling.stream(seed, "weather"), weeks)
+        self._economy = sampling.ECONOMY.path(sampling.stream(seed, "economy"), weeks)
+        self._wind = sampling.WIND.path(sampling.stream(seed, "wind"), weeks)
         self._trips: dict[Week, list[ForcedOutage]] = defaultdict(list)
         self._repairs: dict[Week, list[Repair]] = defaultdict(list)
         if "outages" in self.disturbances:
             for unit in plant.units:
-                for trip in luck.trips(seed, unit, luck.trip_rate(plant, unit), start, weeks):
-                    self._trips[trip.start].append(self._as_first_told(trip))
+                for trip in sampling.trips(
+                    seed, unit, sampling.trip_rate(plant, unit), start, weeks
+                ):
+                    self._trips[trip.start].append(self._with_first_estimate(trip))
         if "weather" in self.disturbances and not plant.hours:
             raise InputError(
                 "weather years need a plant with `hours`; leave out weather", field="disturb"
             )
 
-    def _as_first_told(self, trip: ForcedOutage) -> ForcedOutage:
+    def _with_first_estimate(self, trip: ForcedOutage) -> ForcedOutage:
         if "repairs" not in self.disturbances:
             return trip
-        (_, first), *revisions = luck.repair_estimates(trip.weeks)
+        (_, first), *revisions = sampling.repair_estimates(trip.weeks)
         for after, weeks in revisions:
             self._repairs[trip.start + after].append(
                 Repair(unit=trip.unit, start=trip.start, weeks=weeks)
@@ -132,10 +134,10 @@ class World:
                 reason="simulated overrun",
             )
             for outage in due
-            if (weeks := luck.overrun_weeks(self.seed, outage.key))
+            if (weeks := sampling.overrun_weeks(self.seed, outage.key))
         ]
 
-    def as_lived(self) -> Plant:
+    def plant_for_scoring(self) -> Plant:
         """The plant to score by. Where trips are drawn, their rates must not count again."""
         if "outages" not in self.disturbances or not self.plant.traits.counts_trips:
             return self.plant
@@ -144,19 +146,21 @@ class World:
 
     def assumptions(self) -> list[str]:
         """What the world supplies that the plant file does not."""
-        assumed = sum(map(luck.has_default_rate, self.plant.units))
+        assumed = sum(map(sampling.has_default_rate, self.plant.units))
         if "outages" not in self.disturbances or not assumed:
             return []
         return [
             f"{assumed} of {len(self.plant.units)} units give no forced_outage_rate; "
-            f"they were simulated at {luck.DEFAULT_FORCED_OUTAGE_RATE:g}."
+            f"they were simulated at {sampling.DEFAULT_FORCED_OUTAGE_RATE:g}."
         ]
 
     def _with_weather(self, told: Forecast, week: Week) -> Forecast:
         """The week's hours are those of the weather year drawn, with the errors that are told."""
         assert self.plant.hours is not None
         years = self.plant.hours.of(week)
-        drawn = years[int(luck.stream(self.seed, "weather year", week.year).random() * len(years))]
+        drawn = years[
+            int(sampling.stream(self.seed, "weather year", week.year).random() * len(years))
+        ]
         usual = self.plant.hours.profile
 
         def scaled(hours: tuple[float, ...] | None, column: Column) -> list[float] | None:
@@ -190,16 +194,16 @@ class World:
     def _demand_factor(self, now: Week, lead: int) -> float | None:
         factor, index = None, now - self.start
         if "demand" in self.disturbances:
-            factor = 1 + luck.WEATHER.expected(self._weather[index], lead)
-            factor += luck.ECONOMY.expected(self._economy[index], lead)
+            factor = 1 + sampling.WEATHER.expected(self._weather[index], lead)
+            factor += sampling.ECONOMY.expected(self._economy[index], lead)
         if "ekpenyong2012" in self.disturbances:
             # Demand times 2 times uniform(0, 1). Until its week, the best guess is the mean.
-            drawn = 1 if lead else 2 * luck.stream(self.seed, "ekpenyong2012", now).random()
+            drawn = 1 if lead else 2 * sampling.stream(self.seed, "ekpenyong2012", now).random()
             factor = (factor or 1) * drawn
         return factor
 
     def _wind_factor(self, now: Week, lead: int) -> float | None:
         if "wind" not in self.disturbances:
             return None
-        error = luck.wind_step(self._wind[now - self.start])
-        return 1 + luck.WIND.expected(error, lead)
+        error = sampling.wind_step(self._wind[now - self.start])
+        return 1 + sampling.WIND.expected(error, lead)

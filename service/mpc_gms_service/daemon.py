@@ -19,26 +19,26 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.solver.search import Search
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
-from mpc_gms.store.states import States
+from mpc_gms.store.states import StateCache
 from mpc_gms.store.tokens import Identity, digest_of, holder_of, was_issued
 from mpc_gms.store.versions import adopt, in_force
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.clock_guard import ClockGuard
 from mpc_gms_service.inbox import Inbox
 from mpc_gms_service.notifier import Notifier
-from mpc_gms_service.plant_watch import PLANT_FILE, PlantWatch, source_of
-from mpc_gms_service.runner import PlantRunner, Shared
+from mpc_gms_service.plant_watch import PLANT_FILE, PlantFileWatcher, source_of
+from mpc_gms_service.runner import DaemonResources, PlantRunner
 from mpc_gms_service.settings import Settings
 from mpc_gms_service.status import RequestOutcome, StepOutcome
 from mpc_gms_service.turns import Turns
-from mpc_gms_service.workers import Workers
+from mpc_gms_service.worker_pool import WorkerPool
 
 log = logging.getLogger(__name__)
 
 DEFAULT_WEEK_SECONDS = 60
 FILE_POLL_SECONDS = 0.25
 STOP_SECONDS = 3
-_PASSING_FAULTS = (StoreUnavailable, ReaderUnavailable, OSError)
+_TRANSIENT_ERRORS = (StoreUnavailable, ReaderUnavailable, OSError)
 
 
 class Daemon:
@@ -52,7 +52,7 @@ class Daemon:
         plants: Sequence[str],
         settings: Settings,
         clock: Clock | None = None,
-        workers: Workers | None = None,
+        workers: WorkerPool | None = None,
     ):
         self.settings, self._workers = settings, workers
         self.plants: dict[str, PlantRunner] = {}
@@ -60,7 +60,7 @@ class Daemon:
         self.on_request: list[Callable[[RequestOutcome], None]] = []
         self.stopping = Event()
         self.clock = clock or _clock(settings)
-        self._passes: dict[str, Identity] = {}
+        self._unstored_tokens: dict[str, Identity] = {}
         self._polls: list[Callable[[], None]] = []
         self._threads: list[Thread] = []
         self._timer = BackgroundScheduler(timezone="UTC", job_defaults={"misfire_grace_time": None})
@@ -82,14 +82,14 @@ class Daemon:
 
     def admit(self, secret: str, identity: Identity) -> None:
         """Accept a token that is not in the store, until the daemon stops."""
-        self._passes[digest_of(secret)] = identity
+        self._unstored_tokens[digest_of(secret)] = identity
 
     def authenticate(self, secret: str) -> Identity | None:
         return self.holder_of(digest_of(secret))
 
     def holder_of(self, digest: str) -> Identity | None:
         """A stored token is looked up each time, so that revoking it acts at once."""
-        for known, identity in self._passes.items():
+        for known, identity in self._unstored_tokens.items():
             if compare_digest(known, digest):
                 return identity
         return holder_of(self.database, digest)
@@ -120,7 +120,7 @@ class Daemon:
 
     def _add_plants(self, loaded: dict[str, Plant]) -> None:
         settings, database = self.settings, self.database
-        shared = Shared(
+        resources = DaemonResources(
             database=database,
             clock=self.clock,
             guard=ClockGuard(self.clock, database.server_time)
@@ -144,12 +144,12 @@ class Daemon:
         for given, plant in loaded.items():
             # An edit made while the daemon was down is judged like any other, by the watch.
             if (stored := in_force(database, name=plant.name)) is None:
-                adopt(database, States(), plant, source_of(given), PLANT_FILE)
-            runner = PlantRunner(stored or plant, shared)
+                adopt(database, StateCache(), plant, source_of(given), PLANT_FILE)
+            runner = PlantRunner(stored or plant, resources)
             self.plants[plant.name] = runner
             if isinstance(self.clock, SimulatedClock):
                 self.clock.first = runner.week
-            watch = PlantWatch(given, runner, database, settings.schedule)
+            watch = PlantFileWatcher(given, runner, database, settings.schedule)
             watch.read()
             self._polls.append(watch.poll)
             if settings.inbox:
@@ -158,7 +158,7 @@ class Daemon:
                 # Whoever may write to the inbox may write to a plant's folder, whatever our umask.
                 with suppress(OSError):
                     folders[0].chmod(folders[0].stat().st_mode | settings.inbox.stat().st_mode)
-        self._polls.append(self._keep_time)
+        self._polls.append(self._follow_clock)
 
     def _watch(self) -> None:
         """Not a job of the timer's: those stall when the clock is set back."""
@@ -170,11 +170,11 @@ class Daemon:
                     failing.discard(poll)
                 except Exception as error:
                     if poll not in failing:
-                        unexpected = not isinstance(error, _PASSING_FAULTS)
+                        unexpected = not isinstance(error, _TRANSIENT_ERRORS)
                         log.error("a file must wait: %s", error, exc_info=unexpected)
                     failing.add(poll)
 
-    def _keep_time(self) -> None:
+    def _follow_clock(self) -> None:
         if isinstance(self.clock, SimulatedClock):
             if all(runner.started.is_set() for runner in self.plants.values()):
                 self.clock.start()
@@ -201,7 +201,7 @@ def _load(plants: Sequence[str], settings: Settings) -> dict[str, Plant]:
         raise InputError("--schedule is for one plant; with several, give `schedule:` in each file")
     loaded: dict[str, Plant] = {}
     for given in plants:
-        plant = _load_or_recall(given, settings.db, settings.schedule)
+        plant = _load_or_use_stored(given, settings.db, settings.schedule)
         if twin := next((other for other in loaded if loaded[other].name == plant.name), None):
             raise InputError(f"{twin} and {given} are both named {plant.name!r}; rename one")
         if "/" in plant.name or plant.name in (".", ".."):
@@ -210,7 +210,7 @@ def _load(plants: Sequence[str], settings: Settings) -> dict[str, Plant]:
     return loaded
 
 
-def _load_or_recall(given: str, db: str, schedule: Path | None) -> Plant:
+def _load_or_use_stored(given: str, db: str, schedule: Path | None) -> Plant:
     """A broken edit must not keep the daemon down after a reboot."""
     try:
         return with_schedule(load_plant(given), schedule) if schedule else load_plant(given)

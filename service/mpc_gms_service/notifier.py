@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.5
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 1, 300
 # So many failures in a row show in the status.
-FAILURES_TOLD = 3
+FAILURES_TO_WARN = 3
 
 
 class Recipient:
@@ -85,8 +85,8 @@ class Notifier:
 
         return {recipient.label: loop(recipient) for recipient in self.recipients}
 
-    def trouble(self) -> str | None:
-        failing = [one.label for one in self.recipients if one.failures >= FAILURES_TOLD]
+    def delivery_warning(self) -> str | None:
+        failing = [one.label for one in self.recipients if one.failures >= FAILURES_TO_WARN]
         return f"notices wait, as they do not reach {' or '.join(failing)}" if failing else None
 
 

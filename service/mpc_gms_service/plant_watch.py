@@ -17,7 +17,7 @@ SETTLE_SECONDS = 1.0
 PLANT_FILE = Caller("plant file")
 
 
-class PlantWatch:
+class PlantFileWatcher:
     def __init__(
         self, given: str, runner: PlantRunner, database: Database, schedule: Path | None
     ) -> None:

@@ -43,7 +43,7 @@ CLOCK_SKEW = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
-class Shared:
+class DaemonResources:
     """What the plants of one daemon have in common."""
 
     database: Database
@@ -59,13 +59,13 @@ class Shared:
 
 
 class PlantRunner:
-    def __init__(self, plant: Plant, shared: Shared) -> None:
+    def __init__(self, plant: Plant, resources: DaemonResources) -> None:
         self.name, self.timezone = plant.name, plant.timezone
         self.log = logging.LoggerAdapter(logging.getLogger(__name__), {"plant": plant.name})
         self.warnings: dict[Code, str] = {}
         self.started = Event()
-        self.files, self.database = Intake(self, shared.uploads), shared.database
-        self._shared = shared
+        self.files, self.database = Intake(self, resources.uploads), resources.database
+        self._resources = resources
         self._woken = Event()
         self._solving = False
         self._failure: Trouble | None = None
@@ -74,9 +74,9 @@ class PlantRunner:
         self._after_fallback = Backoff(5, 3600)
         self.controller = Controller(
             plant,
-            shared.database,
-            simulated=isinstance(shared.clock, SimulatedClock),
-            search=shared.search,
+            resources.database,
+            simulated=isinstance(resources.clock, SimulatedClock),
+            search=resources.search,
             on_news=self.wake,
         )
 
@@ -96,12 +96,12 @@ class PlantRunner:
 
     def run(self) -> None:
         """Until the daemon stops. However many wakings come during a solve, one more follows."""
-        while not self._shared.stopping.is_set():
+        while not self._resources.stopping.is_set():
             was_woken = self._woken.is_set()
             self._woken.clear()
             if was_woken or self._after_failure.is_over():
                 self.reconcile()
-            clock = self._shared.clock
+            clock = self._resources.clock
             left = clock.seconds_left() if isinstance(clock, SimulatedClock) else POLL_SECONDS
             self._woken.wait(min(left, POLL_SECONDS))
 
@@ -114,7 +114,7 @@ class PlantRunner:
             return
         except Exception as error:
             self._fail(error)
-            self._tell(StepOutcome(self.name, time.monotonic() - began, error=error))
+            self._notify_listeners(StepOutcome(self.name, time.monotonic() - began, error=error))
         else:
             if self._failure:
                 self.log.info("working again")
@@ -122,19 +122,21 @@ class PlantRunner:
             self._after_failure.note(failed=False)
             if step:
                 self._after_fallback.note(failed=step.plan.fallback is not None)
-                self.log.log(logging.WARNING if step.plan.fallback else logging.INFO, _told(step))
-                self._tell(StepOutcome(self.name, time.monotonic() - began, step=step))
+                self.log.log(
+                    logging.WARNING if step.plan.fallback else logging.INFO, _describe(step)
+                )
+                self._notify_listeners(StepOutcome(self.name, time.monotonic() - began, step=step))
         finally:
             self._solving = False
             self.started.set()
 
     def solve_slot(self) -> AbstractContextManager[None]:
         """Wrap any solve that a request waits for. Raises Busy when too many are queued."""
-        return self._shared.solves.take()
+        return self._resources.solves.take()
 
     def question_slot(self) -> AbstractContextManager[None]:
         """The same, for a solve that any token may ask for."""
-        return self._shared.questions.take()
+        return self._resources.questions.take()
 
     def what_if(self, scenario: Scenario, who: Identity | None = None) -> WhatIf:
         with self.question_slot() if who and who.role != "operator" else self.solve_slot():
@@ -150,7 +152,7 @@ class PlantRunner:
             return orders.room(self.today, reserve_mw=reserve_mw, lolp=lolp, unit=unit)
 
     def request(self, request: Request, who: Identity, by: Caller) -> AssessedOrder:
-        units = units_of(self._shared.database, who)
+        units = units_of(self._resources.database, who)
         with self.question_slot():
             return self.controller.orders.request(request, self.today, units=units, by=by)
 
@@ -183,9 +185,9 @@ class PlantRunner:
 
     def replan(self, by: Caller) -> None:
         """This also vouches for a clock that has leapt."""
-        guard, head = self._shared.guard, self.controller.history.head()
+        guard, head = self._resources.guard, self.controller.history.head()
         is_doubted = guard and (guard.leap() or self._doubt(head))
-        week = self._shared.clock.week(self.timezone) if is_doubted else None
+        week = self._resources.clock.week(self.timezone) if is_doubted else None
         self.controller.request_replan(by=by, confirming=week)
         if guard and is_doubted:
             guard.confirm()
@@ -199,13 +201,13 @@ class PlantRunner:
     def status(self) -> PlantStatus:
         """Answers also when the store does not."""
         try:
-            self._shared.database.check()
+            self._resources.database.check()
             head = self._last_head = self.controller.history.head()
             return self._status(head, self._problems(head))
         except StoreUnavailable as error:
             return self._status(None, [Trouble(code="store_unavailable", message=str(error))])
 
-    def recalled_status(self) -> PlantStatus:
+    def cached_status(self) -> PlantStatus:
         """From memory, for when the store is slow to answer."""
         message = f"the store {self.database.name} does not answer"
         return self._status(self._last_head, [Trouble(code="store_unavailable", message=message)])
@@ -213,7 +215,7 @@ class PlantRunner:
     def _status(self, head: Head | None, problems: list[Trouble]) -> PlantStatus:
         plan = plan_record(head.plan) if head and head.plan else None
         warnings = [Trouble(code=code, message=text) for code, text in self.warnings.copy().items()]
-        if undelivered := self._shared.notifier.trouble():
+        if undelivered := self._resources.notifier.delivery_warning():
             warnings.append(Trouble(code="notices", message=undelivered))
         if plan and plan.violation_count:
             message = f"the plan breaks rules in {plan.violation_count} place(s)"
@@ -223,8 +225,8 @@ class PlantRunner:
             ready=not problems,
             problems=tuple(problems),
             warnings=tuple(warnings),
-            simulated=isinstance(self._shared.clock, SimulatedClock),
-            week=self._shared.clock.week(self.timezone),
+            simulated=isinstance(self._resources.clock, SimulatedClock),
+            week=self._resources.clock.week(self.timezone),
             committed_week=head.committed_week if head else None,
             solving=self._solving,
             news_pending=bool(head and head.news_pending),
@@ -251,18 +253,18 @@ class PlantRunner:
 
     def _day_by_clock(self) -> date:
         """Without any leap."""
-        clock, guard = self._shared.clock, self._shared.guard
+        clock, guard = self._resources.clock, self._resources.guard
         if isinstance(clock, SimulatedClock):
             return clock.today(self.timezone)
         assert guard is not None
         return guard.now(self.timezone).date()
 
     def _doubt(self, head: Head) -> str | None:
-        guard, committed = self._shared.guard, head.committed_week
+        guard, committed = self._resources.guard, head.committed_week
         return guard.doubt(committed, self.timezone) if guard and committed else None
 
     def _problems(self, head: Head) -> list[Trouble]:
-        clock, guard, found = self._shared.clock, self._shared.guard, dict[Code, str]()
+        clock, guard, found = self._resources.clock, self._resources.guard, dict[Code, str]()
         plan = plan_record(head.plan) if head.plan else None
         week, committed = clock.week(self.timezone), head.committed_week
         if failure := self._failure:
@@ -299,15 +301,15 @@ class PlantRunner:
         # A store that does not answer costs nothing to ask again; a step that fails costs a solve.
         self._after_failure.note(failed=self._solving or not in_store)
 
-    def _tell(self, outcome: StepOutcome) -> None:
-        for listener in self._shared.on_step:
+    def _notify_listeners(self, outcome: StepOutcome) -> None:
+        for listener in self._resources.on_step:
             try:
                 listener(outcome)
             except Exception:
                 self.log.exception("a listener failed")
 
 
-def _told(step: Step) -> str:
+def _describe(step: Step) -> str:
     plan = step.plan
     missed = sum(decision.kind == "missed" for decision in step.decisions)
     parts = [f"filled {missed} missed week(s)"] * bool(missed)

@@ -36,7 +36,7 @@ def test_the_week_turns_at_midnight_in_the_plants_time_zone(plant_file, tmp_path
 
 def test_the_timer_is_set_for_monday_in_the_plants_time_zone(service):
     service.clock.moment = datetime(2027, 3, 27, tzinfo=UTC)
-    service.daemon._keep_time()
+    service.daemon._follow_clock()
     (job,) = service.daemon._timer.get_jobs()
     assert job.trigger.run_date == datetime(2027, 3, 28, 22, tzinfo=UTC)
 

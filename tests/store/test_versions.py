@@ -10,7 +10,7 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.store.backup import back_up
 from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
-from mpc_gms.store.documents import Latest
+from mpc_gms.store.documents import DocumentCache
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.history import History
 from mpc_gms.store.records import Caller
@@ -90,9 +90,11 @@ def test_each_decision_of_version_1_can_be_checked_and_a_false_one_is_found(data
     def dearer(*given):
         return (plan := read(*given)).model_copy(update={"value": plan.value + 1})
 
-    read = Latest.read
+    read = DocumentCache.read
     monkeypatch.setattr(
-        Latest, "read", lambda *given: dearer(*given) if given[0]._kind is Plan else read(*given)
+        DocumentCache,
+        "read",
+        lambda *given: dearer(*given) if given[0]._kind is Plan else read(*given),
     )
     assert [again.differences for again in replay(database, "quarry", NOW)] == [("value",)]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mpc_gms import InputError, simulate
-from mpc_gms.studies import luck
+from mpc_gms.studies import sampling
 from mpc_gms.studies.script import read_script
 from mpc_gms.studies.world import World
 from tests.hourly_plants import by_enumeration, hourly_plant
@@ -14,7 +14,7 @@ from tests.small_plants import START, small_plant
     [(1, [(0, 2), (1, 1)]), (2, [(0, 2)]), (5, [(0, 2), (2, 4), (4, 6), (5, 5)])],
 )
 def test_a_repair_is_estimated_and_revised_until_it_is_known(weeks, told):
-    assert luck.repair_estimates(weeks) == told
+    assert sampling.repair_estimates(weeks) == told
 
 
 def test_a_script_cannot_give_repairs(tmp_path):

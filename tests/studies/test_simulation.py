@@ -8,7 +8,7 @@ from mpc_gms import Controller, InputError, load_plant, plan, simulate
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
-from mpc_gms.studies.loop import Loop
+from mpc_gms.studies.loop import ControlLoop
 from mpc_gms.studies.simulation import run_simulation
 from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import World
@@ -59,7 +59,7 @@ def test_under_random_disturbances_no_first_rank_rule_breaks_and_no_work_is_lost
     plant = random_plant(seed)
     world = World(plant, START, 64, disturb=disturb, seed=seed)
     controller = UnstoredController(plant, Search(seed=seed, effort=0.1))
-    lived = Loop(world, controller, hold=False).live()
+    lived = ControlLoop(world, controller, hold=False).run()
     assert lived.forced_outages
     assert lived.overruns
     assert lived.fallback is None
@@ -81,7 +81,7 @@ def test_under_random_disturbances_no_first_rank_rule_breaks_and_no_work_is_lost
 
 def test_a_controller_decides_the_same_with_no_store():
     world, search = World(random_plant(3), START, 28, disturb="all", seed=0), Search(effort=0.1)
-    unstored = Loop(world, UnstoredController(world.plant, search), hold=False).live()
+    unstored = ControlLoop(world, UnstoredController(world.plant, search), hold=False).run()
     stored = run_simulation(world, search)
     assert stored.overruns
     assert (unstored.weeks, unstored.changes) == (stored.weeks, stored.changes)

@@ -7,7 +7,7 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import Week
-from mpc_gms.studies import luck
+from mpc_gms.studies import sampling
 from mpc_gms.studies.world import News, World
 
 START = Week.parse("2027-W01")
@@ -73,7 +73,7 @@ def test_the_2012_disturbance_is_unknown_until_its_week():
 @pytest.mark.parametrize("rate", [0.02, 0.1, 0.45, 0.9])
 def test_trips_and_derates_take_the_stated_share_of_capacity(rate):
     unit, weeks = flat_plant().units[0], 50_000
-    lost = sum(t.weeks * (t.derate_mw or 100) for t in luck.trips(0, unit, rate, START, weeks))
+    lost = sum(t.weeks * (t.derate_mw or 100) for t in sampling.trips(0, unit, rate, START, weeks))
     assert lost / (100 * weeks) == pytest.approx(rate, rel=0.1)
 
 

@@ -59,7 +59,7 @@ def create_app(daemon: Daemon) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         strict_content_type=False,  # no cookie is accepted here, so other sites cannot post
     )
-    app.state.daemon, app.state.readiness = daemon, health.readiness_probe(daemon.plants.values())
+    app.state.daemon, app.state.readiness = daemon, health.readiness_query(daemon.plants.values())
     app.add_middleware(Gate, daemon=daemon)
     handle_errors(app)
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from mpc_gms.control.explain.starts import Explanation
 from mpc_gms.control.explain.worth import Worth
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.reasons import why_this_week, worth_by_week
+from mpc_gms_service.explanations import why_this_week, worth_by_week
 
 router = APIRouter(tags=["reasons"])
 

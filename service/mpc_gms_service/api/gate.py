@@ -17,8 +17,8 @@ from mpc_gms.store.tokens import Identity, digest_of
 from mpc_gms_service.api.errors import refusal, refusal_for
 from mpc_gms_service.api.prefix import own_path, under_prefix
 from mpc_gms_service.daemon import Daemon
-from mpc_gms_service.probe import PATIENCE_SECONDS
 from mpc_gms_service.status import RequestOutcome
+from mpc_gms_service.timed_query import QUERY_TIMEOUT_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -109,7 +109,7 @@ class Gate:
         task = asyncio.ensure_future(asking)
         task.add_done_callback(lambda done: done.cancelled() or done.exception())
         await asyncio.wait(
-            [task], timeout=PATIENCE_SECONDS / 2 if digest in self._scrapers else None
+            [task], timeout=QUERY_TIMEOUT_SECONDS / 2 if digest in self._scrapers else None
         )
         if digest in self._scrapers and (not task.done() or task.exception()):
             return self._scrapers[digest]

@@ -7,17 +7,17 @@ from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
 from mpc_gms.model.base import Frozen
-from mpc_gms_service.probe import Probe
 from mpc_gms_service.runner import PlantRunner
 from mpc_gms_service.status import Code, PlantStatus
+from mpc_gms_service.timed_query import TimedQuery
 
 router = APIRouter(tags=["health"])
 
 
-def readiness_probe(runners: Collection[PlantRunner]) -> Probe[list[PlantStatus]]:
-    return Probe(
+def readiness_query(runners: Collection[PlantRunner]) -> TimedQuery[list[PlantStatus]]:
+    return TimedQuery(
         lambda: [runner.status() for runner in runners],
-        lambda: [runner.recalled_status() for runner in runners],
+        lambda: [runner.cached_status() for runner in runners],
     )
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.7
 
 
-class Watch:
+class ProgressDisplay:
     """The bar shows only on a terminal; a log gets the lines alone."""
 
     def __init__(self, quiet_seconds: float = _QUIET_SECONDS) -> None:
@@ -72,9 +72,9 @@ def _start_bar() -> rich.progress.Progress:
 
 
 @contextmanager
-def watching() -> Iterator[Watch]:
-    """The first Ctrl-C sets `Watch.stop`; a second one ends the command."""
-    watch = Watch()
+def watching() -> Iterator[ProgressDisplay]:
+    """The first Ctrl-C sets `ProgressDisplay.stop`; a second one ends the command."""
+    watch = ProgressDisplay()
 
     def interrupted(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -24,7 +24,7 @@ from mpc_gms_service.runner import PlantRunner
 router = page_router("/plants/{name}")
 _FIELDS = tuple(requests.Request.model_fields)
 # Each form is sent with a key of its own, so that a second click does nothing.
-Once = Annotated[str, Form(max_length=100)]
+IdempotencyKey = Annotated[str, Form(max_length=100)]
 
 
 @router.get("/orders")
@@ -61,7 +61,7 @@ def ask(request: Request, visitor: Reader, runner: Runner) -> Response:
 
 @router.post("/request")
 def send_request(
-    request: Request, visitor: Requester, runner: Runner, given: Given, once: Once
+    request: Request, visitor: Requester, runner: Runner, given: Given, once: IdempotencyKey
 ) -> Response:
     try:
         wanted = requests.Request(**only(given, *_FIELDS))
@@ -100,7 +100,7 @@ def decide(
     visitor: Operator,
     runner: Runner,
     given: Given,
-    once: Once,
+    once: IdempotencyKey,
     ids: Annotated[list[str], Form()] = [],  # noqa: B006
     force: Annotated[bool, Form()] = False,
 ) -> Response:
@@ -123,7 +123,7 @@ def decide(
 
 
 @router.post("/orders/{order_id}/withdraw")
-def withdraw(visitor: Requester, runner: Runner, order_id: str, once: Once) -> Response:
+def withdraw(visitor: Requester, runner: Runner, order_id: str, once: IdempotencyKey) -> Response:
     with suppress(AlreadyDone):
         runner.withdraw_request(order_id, visitor.identity, Caller(visitor.identity.name, once))
     return RedirectResponse(f"{plant_path(runner.name)}/orders/{order_id}", 303)

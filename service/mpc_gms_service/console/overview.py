@@ -26,7 +26,7 @@ SOON_WEEKS = 4
 LEAST_SOON = 8
 
 
-class Health(NamedTuple):
+class HealthSummary(NamedTuple):
     tone: Literal["good", "warn", "bad"]
     heading: str
     concerns: list[str]
@@ -111,7 +111,7 @@ def _version(*statuses: PlantStatus, also: str = "") -> str:
     return f'"{digest.hexdigest()[:16]}"'
 
 
-def _health(status: PlantStatus, plan: Plan | None) -> Health:
+def _health(status: PlantStatus, plan: Plan | None) -> HealthSummary:
     troubles = [*status.problems, *status.warnings]
     concerns = [
         trouble.message[:1].upper() + trouble.message[1:]
@@ -119,18 +119,20 @@ def _health(status: PlantStatus, plan: Plan | None) -> Health:
         if trouble.code != "violations"
     ]
     if all(trouble.code == "starting" for trouble in troubles) and plan is None:
-        return Health("warn", "The first plan is being made", [])
+        return HealthSummary("warn", "The first plan is being made", [])
     if plan:
         concerns += [violation.message for violation in plan.violations]
         concerns += _shortages(plan.weeks)
     if any(problem.code != "starting" for problem in status.problems):
-        return Health("bad", "The plan may not be current", concerns)
+        return HealthSummary("bad", "The plan may not be current", concerns)
     if plan and plan.violations:
-        return Health("bad", f"The plan breaks {count(len(plan.violations), 'rule')}", concerns)
+        return HealthSummary(
+            "bad", f"The plan breaks {count(len(plan.violations), 'rule')}", concerns
+        )
     return (
-        Health("warn", "Needs attention", concerns)
+        HealthSummary("warn", "Needs attention", concerns)
         if concerns
-        else Health("good", "All is well", [])
+        else HealthSummary("good", "All is well", [])
     )
 
 

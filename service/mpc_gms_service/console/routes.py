@@ -4,14 +4,14 @@ from fastapi import Response
 
 from mpc_gms.store.errors import NotFound
 from mpc_gms_service.console import (
+    explanations,
     forecasts,
+    history,
     news,
     orders,
     overview,
     previews,
-    records,
     sign_in,
-    why,
 )
 from mpc_gms_service.console.pages import TEMPLATES, page_router
 
@@ -22,7 +22,7 @@ _STATIC_FILES = {
 }
 
 router = page_router()
-for pages in (sign_in, overview, orders, news, forecasts, previews, records, why):
+for pages in (sign_in, overview, orders, news, forecasts, previews, history, explanations):
     router.include_router(pages.router)
 
 

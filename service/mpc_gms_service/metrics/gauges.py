@@ -19,9 +19,9 @@ from mpc_gms.store.errors import StoreUnavailable
 from mpc_gms.store.records import Paging
 from mpc_gms.store.tables import now
 from mpc_gms_service.daemon import Daemon
-from mpc_gms_service.probe import Probe
 from mpc_gms_service.runner import PlantRunner
 from mpc_gms_service.status import Code, PlantStatus
+from mpc_gms_service.timed_query import TimedQuery
 
 log = logging.getLogger(__name__)
 
@@ -67,29 +67,31 @@ class _Commit(NamedTuple):
 
 class PlantGauges(Collector):
     def __init__(self, daemon: Daemon) -> None:
-        self._readers = [_Reader(runner, daemon.database) for runner in daemon.plants.values()]
-        self._probe = Probe(
-            lambda: [reader.samples() for reader in self._readers],
-            lambda: [reader.recalled() for reader in self._readers],
+        self._samplers = [
+            _PlantSampler(runner, daemon.database) for runner in daemon.plants.values()
+        ]
+        self._query = TimedQuery(
+            lambda: [sampler.samples() for sampler in self._samplers],
+            lambda: [sampler.cached_samples() for sampler in self._samplers],
         )
-        self._samples: list[list[Sample]] = [[] for _ in self._readers]
+        self._samples: list[list[Sample]] = [[] for _ in self._samplers]
 
     async def refresh(self) -> None:
         """Before each scrape, which then reads only memory."""
-        self._samples = await self._probe.answer()
+        self._samples = await self._query.answer()
 
     def collect(self) -> list[GaugeMetricFamily]:
         families = {
             name: GaugeMetricFamily(f"mpc_gms_{name}", meaning, labels=["plant", *labels])
             for name, (meaning, *labels) in GAUGES.items()
         }
-        for reader, samples in zip(self._readers, self._samples, strict=True):
+        for sampler, samples in zip(self._samplers, self._samples, strict=True):
             for sample in samples:
-                families[sample.gauge].add_metric([reader.name, *sample.labels], sample.value)
+                families[sample.gauge].add_metric([sampler.name, *sample.labels], sample.value)
         return list(families.values())
 
 
-class _Reader:
+class _PlantSampler:
     def __init__(self, runner: PlantRunner, database: Database) -> None:
         self.name = runner.name
         self._runner, self._database = runner, database
@@ -114,8 +116,8 @@ class _Reader:
         self._failed = failed
         return [*samples, Sample("collection_failed", failed)]
 
-    def recalled(self) -> list[Sample]:
-        return [*_of_status(self._runner.recalled_status()), Sample("collection_failed", True)]
+    def cached_samples(self) -> list[Sample]:
+        return [*_of_status(self._runner.cached_status()), Sample("collection_failed", True)]
 
     def _of_store(self, status: PlantStatus) -> Iterator[Sample]:
         is_behind = status.committed_week is None or status.committed_week < status.week

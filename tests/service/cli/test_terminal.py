@@ -9,7 +9,7 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Progress
 from mpc_gms_service.cli.terminal.report import open_console, print_plan
-from mpc_gms_service.cli.watch import Watch
+from mpc_gms_service.cli.watch import ProgressDisplay
 
 START = Week.parse("2027-W01")
 
@@ -74,7 +74,7 @@ def test_a_terminal_without_unicode_gets_plain_letters():
 
 
 def test_compiling_is_said_once_and_a_log_gets_no_bar(capsys):
-    watch = Watch(quiet_seconds=0)
+    watch = ProgressDisplay(quiet_seconds=0)
     for stage in ("compiling", "compiling", "searching"):
         watch.on_search(Progress(stage, 0.5))
     assert capsys.readouterr() == ("", "Compiling the solver's kernels; later runs reuse them.\n")

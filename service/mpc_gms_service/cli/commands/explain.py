@@ -42,8 +42,8 @@ def explain(
     from mpc_gms.model.state import State
     from mpc_gms.solver.search import Search
     from mpc_gms_service.cli import inputs, outputs
-    from mpc_gms_service.cli.terminal.reasons import print_reasons
-    from mpc_gms_service.cli.watch import Watch
+    from mpc_gms_service.cli.terminal.explanations import print_explanation
+    from mpc_gms_service.cli.watch import ProgressDisplay
 
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
     week = inputs.first_week(start, plant)
@@ -52,12 +52,12 @@ def explain(
     if task is not None:
         jobs = [row.task for row in plant.schedule.bookings] if plant.schedule else []
         reasons.require_task(task, {*jobs, *(work.id for work in plant.maintenance)})
-    search = Search(seed=seed, effort=effort, on_progress=Watch().on_compiling)
+    search = Search(seed=seed, effort=effort, on_progress=ProgressDisplay().on_compiling)
     state = planned_once(State(plant=plant, forced_outages=forced), week, search)
     baseline = Baseline(state, search)
     answer = worth(baseline) if task is None else reasons.explain(baseline, task, year)
     if as_json:
         print(answer.model_dump_json(ensure_ascii=True))
     else:
-        print_reasons(baseline.plan, answer)
+        print_explanation(baseline.plan, answer)
     outputs.exit_with_verdict(baseline.plan)

@@ -118,7 +118,7 @@ def request(
     if as_json:
         print_json(answer)
     else:
-        say("Nothing was stored." if what_if else _told(answer))
+        say("Nothing was stored." if what_if else _describe(answer))
         _print_assessment(assessment)
     if what_if and assessment["violations"]:
         raise typer.Exit(PLAN_HAS_VIOLATIONS)
@@ -225,10 +225,10 @@ def _print_orders(answer: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(answer)
     for item in () if as_json else answer.get("items", [answer]):
-        say(_told(item))
+        say(_describe(item))
 
 
-def _told(item: dict[str, Any]) -> str:
+def _describe(item: dict[str, Any]) -> str:
     state = item["state"].replace("_", " ")
     return f"{item['id'][:SHORT_ID]} {item['task']}: {state}, {_days(item)}"
 

@@ -97,12 +97,12 @@ def run_service(
     from mpc_gms_service import server
     from mpc_gms_service.daemon import Daemon
     from mpc_gms_service.logs import configure_logs
-    from mpc_gms_service.workers import Workers
+    from mpc_gms_service.worker_pool import WorkerPool
 
     configure_logs(as_json=settings.log_json)
     with (
         server.listen(settings.host, settings.port) as listener,
-        closing(Workers(log_json=settings.log_json)) as workers,
+        closing(WorkerPool(log_json=settings.log_json)) as workers,
     ):
         daemon = Daemon(plants, settings, workers=workers)
         if after_step:

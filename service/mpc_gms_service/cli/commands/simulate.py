@@ -60,7 +60,7 @@ def simulate(
     kinds = DEFAULT_DISTURBANCES if disturb is None else disturb
     world = World(plant, first, weeks, disturb=kinds, seed=seed, script=script)
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages, events))
-    result = _live(world, db, compare, effort, threads)
+    result = _run(world, db, compare, effort, threads)
     if as_json:
         outputs.print_json(result)
     else:
@@ -69,7 +69,7 @@ def simulate(
     outputs.exit_with_verdict(result)
 
 
-def _live(
+def _run(
     world: World, db: str | None, compare: bool, effort: float, threads: int | None
 ) -> Simulation:
     from mpc_gms.solver.search import Search

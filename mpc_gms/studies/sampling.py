@@ -27,7 +27,7 @@ WIND_ERROR_STEPS = 3
 LARGEST_WIND_ERROR = 0.1
 
 
-class Drift(NamedTuple):
+class Autoregression(NamedTuple):
     """An error that keeps `persistence` of itself each week and settles at `deviation`."""
 
     deviation: float
@@ -46,9 +46,9 @@ class Drift(NamedTuple):
         return error * self.persistence**lead
 
 
-WEATHER = Drift(deviation=0.025, persistence=0.5)
-ECONOMY = Drift(deviation=0.03, persistence=0.97)
-WIND = Drift(deviation=LARGEST_WIND_ERROR / WIND_ERROR_STEPS, persistence=0.5)
+WEATHER = Autoregression(deviation=0.025, persistence=0.5)
+ECONOMY = Autoregression(deviation=0.03, persistence=0.97)
+WIND = Autoregression(deviation=LARGEST_WIND_ERROR / WIND_ERROR_STEPS, persistence=0.5)
 
 
 def stream(seed: int, *name: object) -> Random:
@@ -81,8 +81,8 @@ def trips(seed: int, unit: Unit, rate: float, start: Week, weeks: int) -> Iterat
     least, most = DERATE_SHARES
     # Beyond one half, derates would have to fill more weeks than there are.
     derate_chance = DERATE_CHANCE if rate < 0.5 else 0
-    troubled = rate / (1 - derate_chance * (1 - (least + most) / 2))
-    chance = troubled / (troubled + MEAN_REPAIR_WEEKS * (1 - troubled))
+    affected = rate / (1 - derate_chance * (1 - (least + most) / 2))
+    chance = affected / (affected + MEAN_REPAIR_WEEKS * (1 - affected))
     index = 0
     while index < weeks:
         length = 1

@@ -10,7 +10,7 @@ from mpc_gms_service.charts.timeline import as_of
 from mpc_gms_service.console.news import movable
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import Reader
-from mpc_gms_service.reasons import why_this_week, worth_by_week
+from mpc_gms_service.explanations import why_this_week, worth_by_week
 
 router = page_router("/plants/{name}")
 

@@ -9,20 +9,20 @@ from mpc_gms.control.explain.worth import Worth, worth
 from mpc_gms.store.errors import NotFound
 from mpc_gms_service.runner import PlantRunner
 
-Edition = tuple[int, int]
+PlanVersion = tuple[int, int]
 
 
 def why_this_week(
     runner: PlantRunner, task: str, year: int | None, order: str | None
 ) -> Explanation:
-    return _explanation(runner, _edition(runner), task, year, order)
+    return _explanation(runner, _plan_version(runner), task, year, order)
 
 
 def worth_by_week(runner: PlantRunner) -> Worth:
-    return _worth(runner, _edition(runner))
+    return _worth(runner, _plan_version(runner))
 
 
-def _edition(runner: PlantRunner) -> Edition:
+def _plan_version(runner: PlantRunner) -> PlanVersion:
     head = runner.controller.history.head()
     if head.plan_id is None:
         raise NotFound(f"{runner.name} has no plan yet; ask again when the first solve is done")
@@ -31,17 +31,17 @@ def _edition(runner: PlantRunner) -> Edition:
 
 @lru_cache(maxsize=32)
 def _explanation(
-    runner: PlantRunner, _: Edition, task: str, year: int | None, order: str | None
+    runner: PlantRunner, _: PlanVersion, task: str, year: int | None, order: str | None
 ) -> Explanation:
-    return _asked(runner, partial(explain, task=task, year=year, order=order))
+    return _solve(runner, partial(explain, task=task, year=year, order=order))
 
 
 @lru_cache(maxsize=8)
-def _worth(runner: PlantRunner, _: Edition) -> Worth:
-    return _asked(runner, worth)
+def _worth(runner: PlantRunner, _: PlanVersion) -> Worth:
+    return _solve(runner, worth)
 
 
-def _asked(runner: PlantRunner, question: Callable[[Baseline], Answer]) -> Answer:
+def _solve(runner: PlantRunner, question: Callable[[Baseline], Answer]) -> Answer:
     with runner.question_slot():
         state, search = runner.controller.state(), runner.controller.search
         return search.run(partial(of_baseline, question), state)

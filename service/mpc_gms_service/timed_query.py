@@ -7,27 +7,27 @@ from concurrent.futures import Future
 from threading import Lock, Thread
 from typing import Generic, TypeVar
 
-PATIENCE_SECONDS = 3
+QUERY_TIMEOUT_SECONDS = 3
 Answer = TypeVar("Answer")
 
 
-class Probe(Generic[Answer]):
+class TimedQuery(Generic[Answer]):
     """One question at a time, on a thread of its own. If that is slow, memory answers."""
 
-    def __init__(self, ask: Callable[[], Answer], recall: Callable[[], Answer]) -> None:
-        self._ask, self._recall, self._lock = ask, recall, Lock()
+    def __init__(self, ask: Callable[[], Answer], fallback: Callable[[], Answer]) -> None:
+        self._ask, self._fallback, self._lock = ask, fallback, Lock()
         self._asked: tuple[Future[Answer], float] | None = None
 
     async def answer(self) -> Answer:
         with self._lock:
             if self._asked is None or self._asked[0].done():
-                self._asked = Future(), time.monotonic() + PATIENCE_SECONDS
+                self._asked = Future(), time.monotonic() + QUERY_TIMEOUT_SECONDS
                 Thread(target=self._run, args=self._asked[:1], daemon=True).start()
             future, deadline = self._asked
         await asyncio.wait(
             [asyncio.wrap_future(future)], timeout=max(deadline - time.monotonic(), 0)
         )
-        return future.result() if future.done() else self._recall()
+        return future.result() if future.done() else self._fallback()
 
     def _run(self, future: Future[Answer]) -> None:
         try:

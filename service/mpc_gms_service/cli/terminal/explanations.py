@@ -18,7 +18,7 @@ from mpc_gms_service.cli.terminal.report import (
 _ESTIMATED = "These are estimates from the plan's weekly prices."
 
 
-def print_reasons(plan: Plan, answer: Explanation | Worth) -> None:
+def print_explanation(plan: Plan, answer: Explanation | Worth) -> None:
     console, unit = open_console(), value_unit(plan)
     if isinstance(answer, Explanation):
         _print_starts(console, answer, unit)

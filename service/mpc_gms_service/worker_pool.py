@@ -27,7 +27,13 @@ Job = tuple[Callable[..., Any], tuple[object, ...], Search]
 class _Worker:
     def __init__(self, log_json: bool) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker", *["--log-json"] * log_json],
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                f"{__package__}.worker_process",
+                *["--log-json"] * log_json,
+            ],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -89,7 +95,7 @@ class _Worker:
         return "its answer early"
 
 
-class Workers:
+class WorkerPool:
     """As many as there are solves at once. One that fails is replaced."""
 
     def __init__(self, *, log_json: bool) -> None:

@@ -7,11 +7,11 @@ from mpc_gms.control.orders.format_1 import with_its_orders
 from mpc_gms.model.plan import Decision
 from mpc_gms.model.work_order import WorkOrder
 from mpc_gms.store import orders
-from mpc_gms.store.states import States, read_head, read_snapshot
+from mpc_gms.store.states import StateCache, read_head, read_snapshot
 from mpc_gms.store.tables import DecisionRow
 
 
-def store_implied_orders(session: Session, states: States, plant: str) -> None:
+def add_missing_orders(session: Session, states: StateCache, plant: str) -> None:
     """Past work comes from the decisions, and open work from the plan in force."""
     head = read_head(session, plant)
     if head.plant.orders is not None:
