@@ -285,10 +285,8 @@ class Controller:
     ) -> ScheduleReceipt:
         """All of its rows or none. The same schedule again changes nothing."""
         with self._journal.entry(Act(by, "schedule.take", schedule)) as entry:
-            state, week = (
-                self._reader.read_in(entry.session).state,
-                entry.head.current(Week.parse(week)),
-            )
+            state = self._reader.read_in(entry.session).state
+            week = entry.head.current(Week.parse(week))
             before = orders.every_order(entry.session, self.name)
             taken = take_schedule(state.updated(orders=before), schedule, week, "sent", by.name)
             after = {one.id: one for one in reconciled(state.updated(orders=taken.orders), week)}

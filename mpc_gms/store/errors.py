@@ -39,3 +39,7 @@ class Stopped(Exception):
 
 class SearchFailed(InputError):
     """A trial has no answer, because the search raised, timed out or was lost."""
+
+
+def no_plan_yet(plant: str) -> NotFound:
+    return NotFound(f"{plant} has no plan yet; ask again when the first solve is done")

@@ -14,7 +14,7 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import OrderRecord, OrderState, WorkOrder, state_on
 from mpc_gms.store.database import Database
 from mpc_gms.store.documents import read_json
-from mpc_gms.store.errors import NotFound
+from mpc_gms.store.errors import NotFound, no_plan_yet
 from mpc_gms.store.forecasts import withdrawn_forecasts
 from mpc_gms.store.journal import printable
 from mpc_gms.store.orders import latest_rows
@@ -211,7 +211,7 @@ class History:
             return find(session, PlanRow, self._plant, plan_id)
         if row := latest_plan(session, self._plant):
             return row
-        raise NotFound(f"{self._plant} has no plan yet; ask again when the first solve is done")
+        raise no_plan_yet(self._plant)
 
     def _page(
         self, table: Any, record: Callable[[Any], Item], paging: Paging, *conditions: Any

@@ -24,7 +24,7 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import OrderRecord, WorkOrder
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outbox, trials
-from mpc_gms.store.errors import Conflict, Forbidden, NotFound
+from mpc_gms.store.errors import Conflict, Forbidden, NotFound, no_plan_yet
 from mpc_gms.store.journal import Act, Entry, Journal
 from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON, Caller, Orders
@@ -191,8 +191,7 @@ class OrderDesk:
     def _planned(self, today: date) -> tuple[State, date]:
         read = self._reader.read()
         if read.state.published is None:
-            mend = "ask again when the first solve is done"
-            raise NotFound(f"{self._reader.plant} has no plan yet; {mend}")
+            raise no_plan_yet(self._reader.plant)
         return read.state, _current(read, today)
 
 

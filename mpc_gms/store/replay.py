@@ -36,9 +36,7 @@ class Replay(NamedTuple):
     stored: Plan
     replayed: Plan
     differences: tuple[str, ...]  # the plan's fields that differ, and "decisions"
-    rescored: bool = (
-        False  # an earlier release's plan that this release would not make, but confirms
-    )
+    rescored: bool = False  # an earlier release made it; it differs, but the checker confirms it
 
 
 def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:

@@ -19,10 +19,9 @@ def open_session(database: Database, token: str) -> str:
     same = select(SessionRow).where(SessionRow.token == digest)
     with database.writing() as session:
         oldest = same.order_by(col(SessionRow.opened_at).desc()).offset(MOST_FOR_A_TOKEN - 1)
-        over = select(SessionRow).where(SessionRow.opened_at < now() - LIFETIME)
-        for row in {
-            row.digest: row for rows in (oldest, over) for row in session.exec(rows)
-        }.values():
+        expired = select(SessionRow).where(SessionRow.opened_at < now() - LIFETIME)
+        stale = {row.digest: row for rows in (oldest, expired) for row in session.exec(rows)}
+        for row in stale.values():
             session.delete(row)
         session.add(
             SessionRow(digest=digest_of(key), token=digest, form_key=secrets.token_urlsafe(32))

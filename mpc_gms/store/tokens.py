@@ -91,10 +91,6 @@ def list_tokens(database: Database) -> list[Token]:
         ]
 
 
-def identify(database: Database, secret: str) -> Identity | None:
-    return holder_of(database, digest_of(secret))
-
-
 def units_of(database: Database, identity: Identity) -> list[str] | None:
     """Those that it may ask for, with stations; None for all."""
     own = select(TokenRow.units).where(TokenRow.name == identity.name, _IN_FORCE)

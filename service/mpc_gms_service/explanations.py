@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from mpc_gms.control.explain.baseline import Answer, Baseline, of_baseline
 from mpc_gms.control.explain.starts import Explanation, explain
 from mpc_gms.control.explain.worth import Worth, worth
-from mpc_gms.store.errors import NotFound
+from mpc_gms.store.errors import no_plan_yet
 from mpc_gms_service.runner import PlantRunner
 
 PlanVersion = tuple[int, int]
@@ -25,7 +25,7 @@ def worth_by_week(runner: PlantRunner) -> Worth:
 def _plan_version(runner: PlantRunner) -> PlanVersion:
     head = runner.controller.history.head()
     if head.plan_id is None:
-        raise NotFound(f"{runner.name} has no plan yet; ask again when the first solve is done")
+        raise no_plan_yet(runner.name)
     return head.plan_id, head.plant.news
 
 

@@ -12,7 +12,14 @@ from mpc_gms.model.base import InputError
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
 from mpc_gms.store.tables import AuditRow, Row
-from mpc_gms.store.tokens import Identity, create_token, identify, list_tokens, revoke_token
+from mpc_gms.store.tokens import (
+    Identity,
+    create_token,
+    digest_of,
+    holder_of,
+    list_tokens,
+    revoke_token,
+)
 
 
 def remark(session, summary="a remark"):
@@ -137,8 +144,8 @@ def test_a_token_is_stored_hashed_and_works_until_revoked(db_url):
     holder = Identity("control-room", "operator")
     with Database(db_url) as database:
         secret = create_token(database, holder, "test")
-        assert identify(database, secret) == holder
-        assert identify(database, secret[:-1]) is None
+        assert holder_of(database, digest_of(secret)) == holder
+        assert holder_of(database, digest_of(secret[:-1])) is None
         with database.reading() as session:
             stored = [
                 session.connection().execute(t.select()).all() for t in Row.metadata.sorted_tables
@@ -149,5 +156,8 @@ def test_a_token_is_stored_hashed_and_works_until_revoked(db_url):
 
         revoke_token(database, "control-room", "test")
         renewed = create_token(database, holder, "test")
-        assert (identify(database, secret), identify(database, renewed)) == (None, holder)
+        assert (
+            holder_of(database, digest_of(secret)),
+            holder_of(database, digest_of(renewed)),
+        ) == (None, holder)
         assert [token.revoked_at is None for token in list_tokens(database)] == [False, True]

@@ -15,7 +15,7 @@ from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.history import History
 from mpc_gms.store.records import Caller
 from mpc_gms.store.replay import replay
-from mpc_gms.store.tokens import identify
+from mpc_gms.store.tokens import digest_of, holder_of
 from mpc_gms.store.versions import in_force
 from tests.store.plants import FIRST
 
@@ -108,7 +108,7 @@ def test_a_store_of_version_1_opens_whole_and_carries_on(database):
     assert len({record.override.kind for record in history.overrides().items}) == 12
     assert (len(history.audit().items), len(history.outages().items)) == (18, 2)
     assert history.forecast(1).rows[0].peak_mw == 301.5
-    assert identify(database, "a-token-of-version-1") == ("wall", "viewer")
+    assert holder_of(database, digest_of("a-token-of-version-1")) == ("wall", "viewer")
     assert [again.differences for again in replay(database, "mill", FIRST)] == [(), ()]
     trip = ForcedOutage(unit="B", start=FIRST, weeks=1, reason="tube leak")
     with pytest.raises(AlreadyDone):

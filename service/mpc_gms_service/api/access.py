@@ -87,4 +87,5 @@ else:  # FastAPI takes a dataclass for a body
 Runner = Annotated[PlantRunner, Depends(_runner)]
 By = Annotated[Caller, Depends(_caller)]
 Who = Annotated[Identity, Depends(_identity)]
+Force = Annotated[bool, Query(description="The same as `force` in the body.")]
 Pages = Annotated[Pager, Depends()]

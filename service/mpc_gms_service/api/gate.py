@@ -44,11 +44,8 @@ class Gate:
         self._scrapers: dict[str, Identity] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        # HEAD is GET without the body.
-        is_head, scope = (
-            scope["method"] == "HEAD",
-            under_prefix(scope, self._daemon.settings.root_path),
-        )
+        scope = under_prefix(scope, self._daemon.settings.root_path)
+        is_head = scope["method"] == "HEAD"  # answered as a GET, without the body
         scope["method"] = "GET" if is_head else scope["method"]
         request, began, status = Request(scope), time.monotonic(), 500
 

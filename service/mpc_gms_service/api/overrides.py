@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Body, Query
+from fastapi import APIRouter, Body
 
 from mpc_gms.model.events import Override
 from mpc_gms.store.records import OverrideRecord, OverrideStatus, Page
-from mpc_gms_service.api.access import By, Paged, Pages, Runner
+from mpc_gms_service.api.access import By, Force, Paged, Pages, Runner
 from mpc_gms_service.api.bodies import NewOverride, StoredOverride, plain_override
 
 router = APIRouter(tags=["overrides"])
@@ -22,7 +22,7 @@ def add_override(
     runner: Runner,
     by: By,
     override: Annotated[NewOverride, Body(examples=[_EXAMPLE])],
-    force: Annotated[bool, Query(description="The same as `force` in the body.")] = False,
+    force: Force = False,
 ) -> Override:
     """It is tried first: one that no plan can keep gets 409 with the conflict, unless forced."""
     return runner.add_override(plain_override(override), by=by, force=force or override.force)

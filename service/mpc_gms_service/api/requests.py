@@ -15,11 +15,10 @@ from mpc_gms.model.sent import Remark, Sent
 from mpc_gms.model.work_order import OrderRecord
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Orders
-from mpc_gms_service.api.access import By, Paged, Pages, Runner, Who
+from mpc_gms_service.api.access import By, Force, Paged, Pages, Runner, Who
 from mpc_gms_service.runner import PlantRunner
 
 router = APIRouter(tags=["orders"])
-Force = Annotated[bool, Query(description="The same as `force` in the body.")]
 
 
 class NewRequest(Request):

@@ -7,11 +7,11 @@ from typing import Any
 
 import typer
 
-PLAN_HAS_VIOLATIONS = 1
+RULES_BROKEN = 1
 
 
 def say(text: str, *, aside: bool = False) -> None:
-    print(_plain(text), file=sys.stderr if aside else sys.stdout)
+    print(printable(text), file=sys.stderr if aside else sys.stdout)
 
 
 def print_json(answer: object) -> None:
@@ -19,7 +19,9 @@ def print_json(answer: object) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    cells = [["" if cell is None else _plain(str(cell)) for cell in row] for row in (header, *rows)]
+    cells = [
+        ["" if cell is None else printable(str(cell)) for cell in row] for row in (header, *rows)
+    ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -45,8 +47,8 @@ def print_what_if(answer: dict[str, Any], as_json: bool) -> None:
         for conflict in answer["conflicts"]:
             say(f"  conflict: {conflict['message']}")
     if answer["conflicts"]:
-        raise typer.Exit(PLAN_HAS_VIOLATIONS)
+        raise typer.Exit(RULES_BROKEN)
 
 
-def _plain(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -50,8 +50,12 @@ class Files:
 
 
 def require_writable(path: Path, plant: str, read: Sequence[Path | None]) -> None:
-    """No output may take the place of the plant's files, or of another that is `read`."""
-    read = [*read, *plant_files(find_plant(plant))]
+    """Refuse an output that would overwrite one of the plant's files, or one of those `read`."""
+    require_safe_output(path, [*read, *plant_files(find_plant(plant))])
+
+
+def require_safe_output(path: Path, read: Sequence[Path | None]) -> None:
+    """Refuse an output that is a folder, is in no folder, or is one of the files `read`."""
     try:
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"{path} cannot be written; name a file in a folder that exists")

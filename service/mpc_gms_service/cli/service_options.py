@@ -33,6 +33,7 @@ ServedPlant = Annotated[
         "--plant", metavar="NAME", envvar="MPC_GMS_PLANT", help="Needed if there are several."
     ),
 ]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes in the audit trail.")]
 WhatIf = Annotated[bool, typer.Option("--what-if", help="Show what would change; store nothing.")]
 
 

@@ -129,11 +129,9 @@ def _health(status: PlantStatus, plan: Plan | None) -> HealthSummary:
         return HealthSummary(
             "bad", f"The plan breaks {count(len(plan.violations), 'rule')}", concerns
         )
-    return (
-        HealthSummary("warn", "Needs attention", concerns)
-        if concerns
-        else HealthSummary("good", "All is well", [])
-    )
+    if concerns:
+        return HealthSummary("warn", "Needs attention", concerns)
+    return HealthSummary("good", "All is well", [])
 
 
 def _shortages(weeks: tuple[PlannedWeek, ...]) -> list[str]:

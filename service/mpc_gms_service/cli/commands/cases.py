@@ -1,9 +1,8 @@
 """`mpc-gms cases`."""
 
-import json
-
 import typer
 
+from mpc_gms_service.cli.answers import print_json
 from mpc_gms_service.cli.options import AsJson
 
 app = typer.Typer()
@@ -31,7 +30,7 @@ def cases(as_json: AsJson = False) -> None:
         for name, plant in plants.items()
     ]
     if as_json:
-        print(json.dumps(listed, indent=2))
+        print_json(listed)
         return
     table = figures_table("case", "objective", "units", "tasks", "MW")
     for case in listed:

@@ -1,11 +1,9 @@
 """`mpc-gms confirm-clock` and `mpc-gms rewind`."""
 
-from typing import Annotated
-
 import typer
 
 from mpc_gms_service.cli.answers import say
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
+from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url
 
 app = typer.Typer()
 
@@ -22,7 +20,7 @@ def confirm_clock(plant: ServedPlant = None, url: Url = None) -> None:
 
 @app.command(rich_help_panel=PANEL)
 def rewind(
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes in the audit trail.")],
+    reason: Reason,
     plant: ServedPlant = None,
     url: Url = None,
 ) -> None:

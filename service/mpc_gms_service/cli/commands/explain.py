@@ -57,7 +57,7 @@ def explain(
     baseline = Baseline(state, search)
     answer = worth(baseline) if task is None else reasons.explain(baseline, task, year)
     if as_json:
-        print(answer.model_dump_json(ensure_ascii=True))
+        outputs.print_json(answer)
     else:
         print_explanation(baseline.plan, answer)
     outputs.exit_with_verdict(baseline.plan)

@@ -1,6 +1,5 @@
 """`mpc-gms network-status`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ import typer
 from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import options
 from mpc_gms_service.cli import planning_options as planning
+from mpc_gms_service.cli.answers import printable
 
 app = typer.Typer()
 
@@ -82,7 +82,7 @@ def network_status(
     shares = _for_each("--shed", [_within("--shed", one, 0, 1) for one in shed or ()], paths)
     times = _for_each("--cleared", cleared or [], paths)
     if html:
-        _require_writable(html, paths)
+        outputs.require_safe_output(html, paths)
     rules = [ColumnRule.parse(text) for text in column or ()]
     records = read_trace_files(paths, TraceOptions(rules, nominal_hz, sheet, decimal))
     cases = list(map(status.Case, _names(paths), records, times, shares))
@@ -97,13 +97,6 @@ def network_status(
         from mpc_gms_service.charts.stability import status_page
 
         outputs.write_page(html, status_page(result, records))
-
-
-def _require_writable(page: Path, paths: list[Path]) -> None:
-    if os.path.isdir(page) or not os.path.isdir(page.parent):
-        raise InputError(f"{page} cannot be written; name a file in a folder that exists")
-    if os.path.exists(page) and any(os.path.exists(one) and page.samefile(one) for one in paths):
-        raise InputError(f"{page} is an input, and would be overwritten; name another file")
 
 
 def _within(flag: str, value: float, least: float, most: float) -> float:
@@ -123,4 +116,4 @@ def _for_each(flag: str, given: list[float], paths: list[Path]) -> list[float | 
 def _names(paths: list[Path]) -> list[str]:
     stems = [path.stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else map(str, paths)
-    return ["".join(c if c.isprintable() else " " for c in name) for name in names]
+    return list(map(printable, names))

@@ -8,9 +8,9 @@ import typer
 
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import in_dates
-from mpc_gms_service.cli.answers import PLAN_HAS_VIOLATIONS, print_json, print_table, say
+from mpc_gms_service.cli.answers import RULES_BROKEN, print_json, print_table, say
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
 
 if TYPE_CHECKING:
     from mpc_gms_service.cli.client import Client
@@ -21,7 +21,6 @@ app.add_typer(order, name="order", rich_help_panel=PANEL)
 
 Name = Annotated[str | None, typer.Option(metavar="NAME")]
 Day = Annotated[str | None, typer.Option(metavar="DATE")]
-Reason = Annotated[str, typer.Option(metavar="TEXT", help="It goes in the audit trail.")]
 Force = Annotated[bool, typer.Option("--force", help="Even if that breaks a rule.")]
 Ids = Annotated[list[str], typer.Argument(metavar="ID...", help="Their first characters will do.")]
 SHORT_ID = 8
@@ -121,7 +120,7 @@ def request(
         say("Nothing was stored." if what_if else _describe(answer))
         _print_assessment(assessment)
     if what_if and assessment["violations"]:
-        raise typer.Exit(PLAN_HAS_VIOLATIONS)
+        raise typer.Exit(RULES_BROKEN)
 
 
 def _add_action(verb: str, summary: str) -> None:
@@ -198,10 +197,8 @@ def accept(
     """Make the move that a suggestion gives."""
     from mpc_gms_service.cli.client import Client
 
-    route, body = (
-        f"suggestions/{quote(suggestion, safe='')}/accept",
-        {"reason": reason, "force": force},
-    )
+    route = f"suggestions/{quote(suggestion, safe='')}/accept"
+    body = {"reason": reason, "force": force}
     _print_orders(Client(url, plant).call("POST", route, body=body), as_json)
 
 

@@ -8,7 +8,7 @@ import typer
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
 
 app = typer.Typer()
 outage = typer.Typer(no_args_is_help=True, help="Tell a running service of forced outages.")
@@ -35,7 +35,7 @@ def report(
     derate_mw: Annotated[
         float | None, typer.Option(metavar="MW", help="What is lost, if not the whole unit.")
     ] = None,
-    reason: Annotated[str, typer.Option(metavar="TEXT")] = "",
+    reason: Reason = "",
     what_if: WhatIf = False,
     plant: ServedPlant = None,
     url: Url = None,

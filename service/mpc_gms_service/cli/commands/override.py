@@ -7,7 +7,7 @@ import typer
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
 from mpc_gms_service.cli.commands.order import whole_id
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
 
 app = typer.Typer()
 override = typer.Typer(no_args_is_help=True, help="Overrule a running service's plan.")
@@ -24,7 +24,7 @@ _BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status", "ord
 @override.command()
 def add(
     kind: Annotated[str, typer.Argument(metavar="KIND", help="One of those above.")],
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes in the audit trail.")],
+    reason: Reason,
     task: Name = None,
     unit: Name = None,
     start: When = None,
