@@ -1,1 +1,1 @@
-"""What a plant remembers: tables, migrations and transactions."""
+"""Storage for plants and their history, and the `Controller` that commits each weekly step."""

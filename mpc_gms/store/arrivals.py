@@ -12,6 +12,8 @@ from mpc_gms.store.tables import ForecastRow, PlantVersionRow
 
 
 class ForecastArrivals:
+    """Finds when the forecast was last renewed, for the metric of its age."""
+
     def __init__(self, database: Database, plant: str) -> None:
         self._database = database
         self._plant = plant

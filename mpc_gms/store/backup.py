@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 100
 
 
 def back_up(source: Database, target: str | Path) -> int:
-    """Copy one moment of `source` to a new file or an empty database. Counts the rows."""
+    """Copy a snapshot of `source` to a new file or an empty database. Returns the row count."""
     url = parse_location(target)
     if url.drivername != "sqlite":
         return _copy(source, target)

@@ -21,6 +21,7 @@ from mpc_gms.store.tables import DecisionRow, OverrideRow, PlanRow, RewindRow
 
 @cache
 def release() -> str:
+    """The installed version of mpc-gms."""
     return version("mpc-gms")
 
 
@@ -41,9 +42,9 @@ def step_inputs(snapshot: Snapshot, week: Week, search: Search, hold: bool) -> S
 def commit(
     database: Database, states: StateCache, read: StoredState, inputs: StepInputs, step: Step
 ) -> bool:
-    """False, with nothing stored, if a plan was published or an order changed since the reading.
+    """Store a step. False, with nothing stored, if a plan or an order changed since `read`.
 
-    The plan is marked with the news that it knew, so what arrived during the solve stays due.
+    The plan records the last news that it knew, so news that came during the solve stays due.
     """
     plant = read.head.plant.name
     plan, memory, given = map(Document.of, (step.plan, step.memory, inputs))

@@ -45,11 +45,15 @@ from mpc_gms.store.tables import ForcedOutageRow, ForecastRow, ForecastWithdrawa
 
 
 class Controller:
-    """Tell it the news, then call `step` with the week. It reads no clock.
+    """Keeps one plant's plan current: give it news, then call `step` with the week.
 
-    `db` is an SQLite file or a database's URL; without one, the store lasts until `close`. A plant
-    that differs from the stored one of its name becomes a new version. Any number of threads and
-    processes may share a store. `on_news` is called after each write that makes a step due.
+    It reads no clock. `db` is an SQLite file or a database's URL; without one, the store lasts
+    until `close`. A plant that differs from the stored one of the same name becomes a new version.
+    Any number of threads and processes may share a store. `on_news` is called after each write that
+    makes a step due.
+
+    `history` reads what has happened, and `orders` acts on work orders. Each write takes `by`, the
+    author for the audit trail.
     """
 
     def __init__(
@@ -79,22 +83,27 @@ class Controller:
 
     @property
     def committed_week(self) -> Week | None:
+        """The last week that was committed, or None before the first step."""
         return self.history.head().committed_week
 
     def state(self) -> State:
+        """What the next step starts from: the plant, the news, the orders and the last plan."""
         return self._reader.read().state
 
     def step(self, week: Week | str, *, hold: bool = False) -> Step:
-        """Plan from `week` and commit it; or, if it is committed, replan from the next.
+        """Plan from `week` and commit that week. If it is already committed, replan from the next.
 
-        With `hold`, published outages stay where they are: the open loop.
+        With `hold`, published outages stay where they are, as in the open loop.
         """
         while (taken := self._step(self._reader.read(), Week.parse(week), hold)) is None:
             pass  # a plan or an order was stored meanwhile, so the state must be read again
         return taken
 
     def step_if_due(self, week: Week | str) -> Step | None:
-        """Step if the week is not committed or news is unplanned, unless another does so first."""
+        """Step if `week` is not committed, or if news has come since the last plan.
+
+        Returns None if nothing is due, or if another controller on the store stepped first.
+        """
         week = Week.parse(week)
         while (read := self._reader.read()).head.is_due(week):
             if taken := self._step(read, read.head.current(week), False):
@@ -102,12 +111,12 @@ class Controller:
         return None
 
     def what_if(self, scenario: Scenario, week: Week | str) -> WhatIf:
-        """The plan that the scenario would give in `week`. Stores nothing."""
+        """The plan that the scenario would give in `week`, and how it differs. Stores nothing."""
         read = self._reader.read()
         return trials.what_if(read, scenario, read.head.current(Week.parse(week)), self.search)
 
     def rewind(self, week: Week | str, reason: str, *, by: Caller = PYTHON) -> Rewound:
-        """Void what a wrong clock committed. `week` is the one that it really is."""
+        """Void the weeks after `week` that a wrong clock committed. `week` is the true week."""
         with self._journal.entry(Act(by, "plan.rewind", reason)) as entry:
             done = rewind(entry, self._reader.states, Week.parse(week), reason)
             entry.head = read_head(entry.session, self.name)
@@ -117,13 +126,16 @@ class Controller:
             return entry.record(f"{summary} ({reason})", done)
 
     def request_replan(self, *, by: Caller = PYTHON, confirming: Week | None = None) -> None:
-        """Make a step due although nothing has changed."""
+        """Make a step due although nothing has changed.
+
+        `confirming` notes in the audit trail that the caller confirmed that it is this week.
+        """
         with self._journal.entry(Act(by, "plan.request")) as entry:
             confirmed = f", and confirmed that it is {confirming}" if confirming else ""
             entry.record(f"Asked for a new plan{confirmed}", None)
 
     def change_plant(self, plant: Plant, *, source: str | None = None, by: Caller = PYTHON) -> bool:
-        """Put a new version in force, and keep the history. False if nothing differs."""
+        """Put a new version of the plant in force, keeping its history. False if it is the same."""
         if plant.name != self.name:
             raise InputError(
                 f"the plant {self.name!r} is now named {plant.name!r}, and its history goes by its "
@@ -142,7 +154,7 @@ class Controller:
         notes: Sequence[str] = (),
         by: Caller = PYTHON,
     ) -> ForecastRecord:
-        """Each value that it gives replaces the one in force."""
+        """Store a forecast. Each value that it gives replaces the one in force for its week."""
         if not any(row.model_dump(exclude={"week"}, exclude_none=True) for row in forecast.rows):
             raise InputError("the forecast has no values; give peak_mw for a week", field="rows")
         with self._journal.entry(Act(by, "forecast.add", forecast)) as entry:
@@ -163,7 +175,10 @@ class Controller:
             return entry.record(summary, record, is_news=is_news)
 
     def withdraw_forecast(self, forecast_id: int, *, by: Caller = PYTHON) -> ForecastRecord:
-        """Its weeks go back to what the others say. Decisions that were made under it stand."""
+        """Take a forecast back, so that the remaining forecasts decide its weeks.
+
+        Decisions that were made under it stand.
+        """
         with self._journal.entry(Act(by, "forecast.withdraw", forecast_id)) as entry:
             row = find(entry.session, ForecastRow, self.name, forecast_id)
             record = forecast_record(row, withdrawn=True)
@@ -177,6 +192,7 @@ class Controller:
             return entry.record(summary, record, is_news=is_news)
 
     def report_outage(self, outage: ForcedOutage, *, by: Caller = PYTHON) -> ForcedOutage:
+        """Store a forced outage or derate, and return it with its id."""
         with self._journal.entry(Act(by, "outage.report", outage)) as entry:
             outage = admit_outage(self._reader.read_in(entry.session).state, outage)
             row = outages.new_row(entry, outage)
@@ -186,7 +202,7 @@ class Controller:
     def add_outage_list(
         self, listed: Sequence[ForcedOutage], *, notes: Sequence[str] = (), by: Caller = PYTHON
     ) -> ListReceipt:
-        """All or none of them. The same list again changes nothing."""
+        """Merge a list of forced outages into those stored, all or none. A repeat is harmless."""
         with self._journal.entry(Act(by, "outage.list", listed)) as entry:
             state = self._reader.read_in(entry.session).state
             receipt = outages.merge_list(entry, [admit_outage(state, outage) for outage in listed])
@@ -206,7 +222,7 @@ class Controller:
         last_day: date | None = None,
         by: Caller = PYTHON,
     ) -> ForcedOutage:
-        """Extend or close it: it touches `weeks` in all, or ends on `last_day`."""
+        """Extend or close a forced outage. Give its total length in `weeks`, or its `last_day`."""
         if (weeks is None) == (last_day is None):
             raise InputError("give either weeks or last_day", field="weeks")
         if weeks is not None and not 1 <= weeks <= LONGEST_FORCED_WEEKS:
@@ -224,7 +240,7 @@ class Controller:
             return entry.record(summary, outage, is_news=outage != was)
 
     def withdraw_outage(self, outage_id: int, *, by: Caller = PYTHON) -> ForcedOutage:
-        """For one reported in error. Decisions that were made under it stand."""
+        """Take back a forced outage reported in error. Decisions that were made under it stand."""
         with self._journal.entry(Act(by, "outage.withdraw", outage_id)) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)
             if row.withdrawn:
@@ -241,9 +257,10 @@ class Controller:
         replacing: Sequence[int] = (),
         by: Caller = PYTHON,
     ) -> Override:
-        """Unless forced it is tried first, and raises Conflict if no plan can keep it.
+        """Store an override, and return it with its id. `week` is the present week.
 
-        The overrides that it is `replacing` are revoked in the same transaction.
+        Unless `force` is set, a trial solve comes first, and Conflict is raised if no plan can keep
+        the override. The overrides with the ids in `replacing` are revoked in the same transaction.
         """
         week, act = Week.parse(week), Act(by, "override.add", [override, force])
         override = override.model_copy(update={"id": None, "author": override.author or by.name})
@@ -266,6 +283,7 @@ class Controller:
                 return entry.record(summary, override_in(row))
 
     def revoke_override(self, override_id: int, *, by: Caller = PYTHON) -> Override:
+        """Take an override back. One that is already revoked or has lapsed is left as it is."""
         with self._journal.entry(Act(by, "override.revoke", override_id)) as entry:
             row = find(entry.session, OverrideRow, self.name, override_id)
             if row.status != "active":
@@ -283,7 +301,7 @@ class Controller:
         notes: Sequence[str] = (),
         by: Caller = PYTHON,
     ) -> ScheduleReceipt:
-        """All of its rows or none. The same schedule again changes nothing."""
+        """Turn a schedule's rows into work orders, all or none. A repeat changes nothing."""
         with self._journal.entry(Act(by, "schedule.take", schedule)) as entry:
             state = self._reader.read_in(entry.session).state
             week = entry.head.current(Week.parse(week))
@@ -309,7 +327,7 @@ class Controller:
         notes: Sequence[str] = (),
         by: Caller = PYTHON,
     ) -> ReadingsReceipt:
-        """All of them or none. A figure replaces an earlier one of its unit and day."""
+        """Store meter readings, all or none. Each replaces an earlier one of its unit and day."""
         with self._journal.entry(Act(by, "readings.add", readings)) as entry:
             state = self._reader.read_in(entry.session).state
             in_force = admit_readings(state, readings, entry.head.current(Week.parse(week)))
@@ -320,6 +338,7 @@ class Controller:
             return entry.record(summary, receipt, is_news=in_force != state.readings)
 
     def close(self) -> None:
+        """Close the store, unless it was passed in as a `Database`, which its owner closes."""
         if self._owns_database:
             self._database.close()
 
@@ -348,7 +367,7 @@ class Controller:
         return read
 
     def _put_in_force(self, entry: Entry, merged: Forecast) -> bool:
-        """Whether it differs from the forecast that was."""
+        """Store the merged forecast as the one in force. True if it differs from the last."""
         in_force = without_spent_weeks(merged, entry.head.committed_week)
         digest = Document.of(in_force).save(entry.session)
         self._reader.states.forecasts.keep(digest, in_force)
@@ -356,7 +375,7 @@ class Controller:
         return was != digest
 
     def _reconcile(self, entry: Entry, week: Week | None = None) -> None:
-        """Carry what has just been written to the orders."""
+        """Bring the work orders in line with what has just been written."""
         state = self._reader.read_in(entry.session).state
         orders.save(entry.session, entry.head.plant, state.orders, reconciled(state, week))
 

@@ -28,9 +28,11 @@ _OUT_OF_SERVICE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, 
 
 
 class Database:
-    """An open store, from a URL or an SQLite file's path. With neither, it lasts until closed.
+    """An open store, which several controllers can share.
 
-    With `only_reading`, an SQLite file that cannot be written or is older is read from a copy.
+    `location` is a URL or an SQLite file's path; without one, the store lasts until it is closed.
+    With `create=False`, a store that does not exist is refused. With `only_reading`, an SQLite file
+    that is read-only or of an older version is read from a copy.
     """
 
     def __init__(
@@ -61,12 +63,12 @@ class Database:
             raise
 
     def reading(self) -> AbstractContextManager[Session]:
-        """One consistent view, which neither waits for writers nor holds them up."""
+        """A read transaction: one consistent view, which neither waits for nor blocks writers."""
         return self._transaction("BEGIN" if self.path else _POSTGRES_READ)
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """All or nothing, one writer at a time, and on disk when the block ends."""
+        """A write transaction: atomic, one writer at a time, and on disk when the block ends."""
         try:
             with self._exclusive() as session:
                 schema.known_version(session.connection(), self.name)
@@ -76,7 +78,10 @@ class Database:
             raise
 
     def check(self) -> None:
-        """Raise StoreUnavailable unless the store answers, and writes again if a write failed."""
+        """Raise StoreUnavailable unless the store can be read.
+
+        If a write has failed since the last check, this also tests that it can be written.
+        """
         with self.reading() as session:
             schema.known_version(session.connection(), self.name)
         if self._write_failed:
@@ -86,7 +91,7 @@ class Database:
             self._write_failed = False
 
     def server_time(self) -> datetime | None:
-        """SQLite has no clock but ours."""
+        """The time by PostgreSQL's clock. None for SQLite, which has no clock of its own."""
         if self.path:
             return None
         with self.reading() as session:
@@ -107,6 +112,7 @@ class Database:
                 )
 
     def close(self) -> None:
+        """Close the connections, and delete the store if it is temporary."""
         self._engine.dispose()
         if self._scratch:
             self._scratch.cleanup()
@@ -142,7 +148,7 @@ class Database:
             )
 
     def _use_write_ahead_log(self) -> None:
-        """This one statement does not wait for another process that opens a new file with us."""
+        """Retry by hand: this PRAGMA ignores the busy timeout while another process opens it."""
         deadline = time.monotonic() + PATIENCE_SECONDS
         while True:
             try:
@@ -226,7 +232,7 @@ def _postgres(url: URL) -> Engine:
 
 
 def _is_out_of_service(error: exc.SQLAlchemyError) -> bool:
-    """As against a fault in our own SQL."""
+    """Whether the database is at fault, rather than our SQL."""
     corrupt = type(error) is exc.DatabaseError
     forbidden = getattr(getattr(error, "orig", None), "sqlstate", None) == "42501"
     return corrupt or forbidden or isinstance(error, _OUT_OF_SERVICE)

@@ -16,7 +16,7 @@ _INSERT = text("INSERT INTO document (digest, body) VALUES (:digest, :body) ON C
 
 
 class Document(NamedTuple):
-    """Made before the transaction that saves it, so that other writers do not wait for it."""
+    """A model as compressed JSON. Make it before the write transaction, to keep that short."""
 
     digest: str
     body: bytes
@@ -37,7 +37,7 @@ def read_json(session: Session, digest: str) -> bytes:
 
 
 class DocumentCache(Generic[Model]):
-    """Reads documents of one type, and keeps the last few parsed. A digest never goes stale."""
+    """Reads documents of one type, and keeps the last few parsed. Documents never change."""
 
     def __init__(self, kind: type[Model], most: int = 1) -> None:
         self._kind, self._most = kind, most

@@ -17,7 +17,7 @@ class Forbidden(InputError):
 
 
 class Conflict(InputError):
-    """No plan keeps the override, or the days, along with the rules that it kept before."""
+    """An override, or an order's days, would break rules that the plan kept: see `violations`."""
 
     def __init__(self, violations: tuple[Violation, ...], what: str = "this override") -> None:
         reasons = "; ".join(violation.message.rstrip(".") for violation in violations[:5])
@@ -34,11 +34,11 @@ class AlreadyDone(InputError):
 
 
 class Stopped(Exception):
-    """The search was told to stop. Its plan could not be replayed, so nothing was committed."""
+    """The search was stopped early. Nothing was committed, as its plan could not be replayed."""
 
 
 class SearchFailed(InputError):
-    """A trial has no answer, because the search raised, timed out or was lost."""
+    """A solve has no result, because the search raised an error, timed out or lost its process."""
 
 
 def no_plan_yet(plant: str) -> NotFound:

@@ -1,4 +1,4 @@
-"""Keeping the forecast in force: all that has arrived, less what can never be asked for again."""
+"""The forecast in force: all forecasts merged, without the past values that no plan needs."""
 
 import json
 
@@ -13,7 +13,7 @@ _HOURS = {"peak_mw": "hourly_load_mw", "mean_mw": "hourly_load_mw", "wind_mw": "
 
 
 def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
-    """A past value matters only as a stand-in for its week of a later year, and the latest wins."""
+    """Drop past weeks, except the latest of each week number, which fills gaps in later years."""
     if week is None:
         return forecast
     past = {
@@ -30,7 +30,7 @@ def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
 
 
 def without_edited_values(forecast: Forecast, old: Forecast, new: Forecast) -> Forecast:
-    """Drop the values that an edit of the plant's own forecast gives anew: those are newer."""
+    """Drop the values that changed from `old` to `new` in the plant's own forecast: those win."""
     before = {row.week: row for row in old.rows}
     edited = {
         (row.week, column)
@@ -54,9 +54,9 @@ def withdrawn_forecasts(session: Session, plant: str) -> set[int]:
 
 
 def rebuild_forecast(session: Session, plant: str) -> Forecast:
-    """All that arrived and was not withdrawn, with the edits of the plant's own between.
+    """Merge again the forecasts that were not withdrawn, and the edits of the plant's own.
 
-    The audit trail gives their order: each of either kind has left one entry.
+    The audit trail gives their order, since each of them left one entry.
     """
     audit, sent, version = tables.AuditRow, tables.ForecastRow, tables.PlantVersionRow
     kinds = col(audit.action).in_(["forecast.add", "plant.version"])

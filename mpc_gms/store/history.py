@@ -49,7 +49,10 @@ _LARGEST_ID = 2**31 - 1
 
 
 class History:
-    """Lists are oldest first, unless the paging says otherwise."""
+    """A controller's `history`: the plans, decisions, news and orders stored for its plant.
+
+    Lists are oldest first, unless `paging` says otherwise. An unknown id raises NotFound.
+    """
 
     def __init__(self, database: Database, plant: str) -> None:
         self._database = database
@@ -57,15 +60,16 @@ class History:
         self._last_json = "", b""
 
     def head(self) -> Head:
+        """The plant's stored position: its last plan, committed week, and whether news waits."""
         with self._database.reading() as session:
             return read_head(session, self._plant)
 
     def plan(self, plan_id: int | None = None) -> Plan:
-        """A published plan; the latest by default."""
+        """The published plan with this id, or by default the latest."""
         return Plan.model_validate_json(self.plan_json(plan_id)[1])
 
     def plan_json(self, plan_id: int | None = None) -> tuple[PlanRow, bytes]:
-        """The same, as stored: a large plan takes far longer to parse than to send."""
+        """A plan's row and its stored JSON, for callers that need not parse a large plan."""
         with self._database.reading() as session:
             row = self._plan_row(session, plan_id)
             digest, text = self._last_json
@@ -77,7 +81,10 @@ class History:
         return row, text
 
     def changes(self, plan_id: int | None = None, since: int | None = None) -> Changes:
-        """From the plan `since` (by default the one before) to a plan (by default the latest)."""
+        """What changed between two plans, and the news that came between them.
+
+        `plan_id` is by default the latest plan, and `since` the one before it.
+        """
         with self._database.reading() as session:
             after = self._plan_row(session, plan_id)
             plans = select(PlanRow).where(PlanRow.plant == self._plant, not_void(PlanRow.id))
@@ -101,6 +108,7 @@ class History:
         return Changes(**dict(difference), before_id=before.id, after_id=after.id, news=news)
 
     def plans(self, paging: Paging = EVERYTHING) -> Page[PlanRecord]:
+        """A summary of each published plan, without those that a rewind voided."""
         return self._page(
             PlanRow, plan_record, paging, PlanRow.plant == self._plant, not_void(PlanRow.id)
         )
@@ -108,6 +116,7 @@ class History:
     def decisions(
         self, paging: Paging = EVERYTHING, week: Week | None = None
     ) -> Page[DecisionRecord]:
+        """What was decided for each week, with amendments. With `week`, for that week only."""
         wanted = [DecisionRow.week == str(week)] if week else []
         return self._page(
             DecisionRow,
@@ -119,6 +128,7 @@ class History:
         )
 
     def forecasts(self, paging: Paging = EVERYTHING) -> Page[ForecastRecord]:
+        """A record of each forecast that was sent, including those withdrawn."""
         with self._database.reading() as session:
             gone = withdrawn_forecasts(session, self._plant)
         return self._page(
@@ -129,12 +139,13 @@ class History:
         )
 
     def forecast(self, forecast_id: int) -> Forecast:
+        """The values that one forecast gave."""
         with self._database.reading() as session:
             row = find(session, ForecastRow, self._plant, forecast_id)
             return Forecast.model_validate_json(read_json(session, row.forecast))
 
     def outages(self, paging: Paging = EVERYTHING, since: Week | None = None) -> Page[OutageRecord]:
-        """Forced outages that were not withdrawn; with `since`, those not over by that week."""
+        """Forced outages that were not withdrawn. With `since`, those not over by that week."""
         return self._page(
             ForcedOutageRow,
             _outage,
@@ -145,16 +156,19 @@ class History:
         )
 
     def outage(self, outage_id: int) -> OutageRecord:
+        """One forced outage, even if it was withdrawn."""
         with self._database.reading() as session:
             return _outage(find(session, ForcedOutageRow, self._plant, outage_id))
 
     def overrides(
         self, paging: Paging = EVERYTHING, status: OverrideStatus | None = None
     ) -> Page[OverrideRecord]:
+        """All overrides, or those with this `status`."""
         wanted = [OverrideRow.status == status] if status else []
         return self._page(OverrideRow, _override, paging, OverrideRow.plant == self._plant, *wanted)
 
     def override(self, override_id: int) -> OverrideRecord:
+        """One override, with its status."""
         with self._database.reading() as session:
             return _override(find(session, OverrideRow, self._plant, override_id))
 
@@ -167,9 +181,12 @@ class History:
         unit: str | None = None,
         today: date | None = None,
     ) -> Page[OrderRecord]:
-        """By first day. With `today`, work of the committed week has its state on that day."""
+        """Work orders by first day, optionally only those of a state, a task or a unit.
+
+        With `today`, work in the committed week shows the state that it has on that day.
+        """
         row, states = WorkOrderRow, (state,) if isinstance(state, str) else state
-        # A request for other days, once granted, lives on in the order that it moved.
+        # An approved request to move an order is left out: the moved order stands for it.
         wanted = [latest_rows(self._plant), ~(col(row.archived) & (col(row.state) == "approved"))]
         wanted += [
             col(c) == printable(name) for c, name in ((row.task, task), (row.unit, unit)) if name
@@ -191,6 +208,7 @@ class History:
         return Page([order.record(today) for order in orders], len(found))
 
     def order(self, order_id: str, *, today: date | None = None) -> OrderRecord:
+        """One work order, with its history. `today` is as in `orders`."""
         rows = select(WorkOrderRow.body).where(
             WorkOrderRow.plant == self._plant, WorkOrderRow.order_id == printable(order_id)
         )
@@ -202,7 +220,7 @@ class History:
         return WorkOrder.model_validate_json(body).record(today)
 
     def audit(self, paging: Paging = EVERYTHING) -> Page[AuditEntry]:
-        """Including what concerns every plant, such as tokens."""
+        """The audit trail, including entries that concern every plant, such as tokens."""
         ours = or_(AuditRow.plant == self._plant, col(AuditRow.plant).is_(None))
         return self._page(AuditRow, audit_entry, paging, ours)
 
@@ -225,6 +243,7 @@ class History:
 
 
 def find(session: Session, table: type[Numbered], plant: str, row_id: int) -> Numbered:
+    """The plant's row with this id. Raises NotFound."""
     row = session.get(table, row_id) if 0 < row_id <= _LARGEST_ID else None
     if row is None or row.plant != plant:
         kind = str(table.__tablename__).replace("_", " ")

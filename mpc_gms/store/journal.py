@@ -1,4 +1,4 @@
-"""Every write leaves an audit entry in its own transaction, and acts once for each key."""
+"""The audit trail, written in each write's own transaction, and idempotency keys."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ Answer = TypeVar("Answer", bound=BaseModel | None)
 
 @dataclass(frozen=True)
 class Act:
-    """What a caller asks for. `given` tells a retry from another request with the same key."""
+    """A requested write. `given` is its payload, which tells a retry from a reuse of its key."""
 
     by: Caller
     action: str
@@ -34,7 +34,10 @@ class Act:
         return None if self.by.idempotency_key is None else _digest(self.action, self.given)
 
     def repeats(self, receipt: AuditRow) -> bool:
-        """An earlier release knew fewer fields of an outage or override: those that it answered."""
+        """Whether `receipt` records this same request.
+
+        An earlier release hashed fewer fields of an outage or override: those in its answer.
+        """
         if receipt.request_digest == self.digest:
             return True
         answered = json.loads(receipt.detail)
@@ -62,7 +65,7 @@ class Entry:
     is_news: bool = field(default=False, init=False)
 
     def record(self, summary: str, answer: Answer, *, is_news: bool = True) -> Answer:
-        """Add it to the audit trail. News makes a new plan due."""
+        """Add the write to the audit trail, and return `answer`. News makes a step due."""
         row = AuditRow(
             plant=self.head.plant.name,
             author=self.act.by.name,
@@ -82,6 +85,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Journal:
+    """Opens one plant's write transactions, and calls `on_news` after those that bring news."""
+
     database: Database
     plant: str
     on_news: Callable[[], None] | None
@@ -96,6 +101,7 @@ class Journal:
             self.on_news()
 
     def refuse_repeat(self, session: Session, act: Act) -> None:
+        """Raise AlreadyDone for a retry, and InputError if its key was used for another request."""
         if act.by.idempotency_key is None:
             return
         receipts = select(AuditRow).where(
@@ -114,11 +120,11 @@ class Journal:
 
 
 def record_refusal(database: Database, plant: str, act: Act, reason: str) -> None:
-    """For a file that nobody is there to be told about."""
+    """Note in the audit trail that a watched file was refused, as it has no caller to tell."""
     with database.writing() as session:
         Entry(session, read_head(session, plant), act).record(reason, None, is_news=False)
 
 
 def printable(text: str) -> str:
-    """File names may hold what a database or a terminal cannot take."""
+    """Replace control characters, which a database or a terminal may not take, with spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

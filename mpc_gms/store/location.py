@@ -1,4 +1,4 @@
-"""Reading where a store is. What was given may hold a password, so no message repeats it."""
+"""Parsing a store's path or URL. It may hold a password, so no error message repeats it."""
 
 import os
 import re

@@ -34,13 +34,19 @@ MOST_WAITING = 1000  # requests
 
 
 class OrderDesk:
-    """A controller's `orders`. It reads no clock: each call is told what day it is."""
+    """A controller's `orders`: requests for days, and the actions on work orders.
+
+    It reads no clock, so each call takes `today`.
+    """
 
     def __init__(self, reader: StateReader, journal: Journal, search: Callable[[], Search]) -> None:
         self._reader, self._journal, self._search = reader, journal, search
 
     def assess(self, request: Request | str, today: date) -> Assessment:
-        """Of some days, or of the request with this id as the plan now stands. Stores nothing."""
+        """What a request would cost and break, and the best other days. Stores nothing.
+
+        Give a new request, or the id of one that waits to assess it against the present plan.
+        """
         state, today = self._planned(today)
         if isinstance(request, Request):
             order = requested(state, request, today, "", {order.id for order in state.orders})
@@ -59,7 +65,11 @@ class OrderDesk:
         units: Collection[str] | None = None,
         by: Caller = PYTHON,
     ) -> AssessedOrder:
-        """It changes no plan until it is approved. The caller may ask only for `units`."""
+        """Store a request for days, and return its order with an assessment.
+
+        No plan changes until it is approved. With `units`, a request for any other unit or station
+        raises Forbidden.
+        """
         act = Act(by, "order.request", request)
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
@@ -82,11 +92,15 @@ class OrderDesk:
     def act(
         self, action: Action, today: date, *, force: bool = False, by: Caller = PYTHON
     ) -> Orders:
-        """On all of its orders or none. Raises WrongState, or Conflict unless it is forced."""
+        """Approve, decline, move, start, finish or withdraw orders: all of them, or none.
+
+        Raises WrongState if an order's state does not allow it, and Conflict if it would break a
+        rule and `force` is not set.
+        """
         return self._act(Act(by, f"order.{action.verb}", [action, force]), action, today, force)
 
     def suggestions(self) -> list[Suggestion]:
-        """Those of the plan in force whose orders are still where it had them."""
+        """The moves of approved work that the plan suggests, unless that work has since moved."""
         state = self._reader.read().state
         booked = {(o.id, o.first_day) for o in state.orders if o.state == "approved"}
         made = state.published.suggestions if state.published else ()
@@ -101,6 +115,7 @@ class OrderDesk:
         force: bool = False,
         by: Caller = PYTHON,
     ) -> Orders:
+        """Move an order to the days that a suggestion gives. Raises as `act` does."""
         act = Act(by, "suggestion.accept", [suggestion_id, reason, force])
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
@@ -125,7 +140,11 @@ class OrderDesk:
         lolp: float | None = None,
         unit: str | None = None,
     ) -> Room:
-        """From today to the end of the plan."""
+        """For each day from today to the end of the plan, the MW that can still go out.
+
+        `reserve_mw` replaces the plan's own reserve, `lolp` is the highest allowed chance of losing
+        a day's peak, and `unit` also counts that unit's limits.
+        """
         state, today = self._planned(today)
         units = {one.id: one for one in state.plant.equipment}
         if unit is not None:
@@ -200,7 +219,7 @@ def _room(state: State, today: date, search: Search, **asked: Any) -> Room:
 
 
 def _current(read: StoredState, today: date) -> date:
-    """A clock that has gone back does not take the plant with it."""
+    """Today, but no earlier than the committed week, in case the clock was set back."""
     return max(today, read.head.current(Week.containing(today)).monday)
 
 
@@ -212,6 +231,7 @@ def _require_own_unit(state: State, unit: str, allowed: Collection[str] | None) 
 
 
 def _binding(state: State) -> tuple[object, ...]:
+    """What a trial solve depended on: the booked days and the overrides."""
     booked = {(o.id, o.span) for o in state.orders if o.is_open and o.state != "proposed"}
     return booked, state.overrides
 

@@ -29,7 +29,7 @@ def latest_rows(plant: str, version: int | None = None) -> Any:
 
 
 def every_order(session: Session, plant: str) -> tuple[WorkOrder, ...]:
-    """Archived ones too."""
+    """All of a plant's orders, including the archived ones."""
     bodies = session.exec(select(WorkOrderRow.body).where(latest_rows(plant)))
     return tuple(map(WorkOrder.model_validate_json, bodies))
 
@@ -37,7 +37,7 @@ def every_order(session: Session, plant: str) -> tuple[WorkOrder, ...]:
 def save(
     session: Session, plant: PlantRow, before: Iterable[WorkOrder], after: Iterable[WorkOrder]
 ) -> list[WorkOrder]:
-    """Those that differ, with the time in their new history."""
+    """Store the orders in `after` that differ from `before`, and return them with timestamps."""
     was, at = {order.id: order for order in before}, now()
     changed = [_stamped(o, at) for o in after if (old := was.get(o.id)) is not o and old != o]
     columns = {"task", "unit", "state", "first_day", "last_day", "archived"}
@@ -59,7 +59,7 @@ def _stamped(order: WorkOrder, at: datetime) -> WorkOrder:
 
 class _Kept(NamedTuple):
     version: int
-    at: datetime  # of that row, which tells it from one of a store that was put back
+    at: datetime  # of that row, since a restored store may have another row with the same id
     orders: tuple[WorkOrder, ...]
 
 

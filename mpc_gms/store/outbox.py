@@ -1,6 +1,6 @@
-"""Notices wait here, written in the transaction of the change that they tell of.
+"""The transactional outbox: a notice is written in the transaction of the change it reports.
 
-Each recipient has the id of the last one that reached it. Ids rise in the order of commits.
+Each recipient has the id of the last notice that reached it. Ids rise in the order of commits.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from mpc_gms.control.notices import Notice
 from mpc_gms.store.database import Database
 from mpc_gms.store.tables import NoticeRow, RecipientRow, now
 
-# While one service sends to a recipient, its twin waits this long. So does its own restart.
+# How long a claim holds off another service on the same store, or this one after a restart.
 CLAIM = timedelta(seconds=8)
 
 
@@ -22,7 +22,10 @@ def post(session: Session, plant: str, notice: Notice | None) -> None:
 
 
 def enrol(database: Database, names: Sequence[str]) -> None:
-    """A new recipient gets no old notices, but those that one whose place it takes still lacked."""
+    """Make `names` the recipients.
+
+    A new recipient gets no old notices, except those that a recipient it replaces still lacked.
+    """
     with database.writing() as session:
         known = {row.name: row for row in session.exec(select(RecipientRow))}
         gone = [row for name, row in known.items() if name not in names]
@@ -36,6 +39,7 @@ def enrol(database: Database, names: Sequence[str]) -> None:
 
 
 def claim_next(database: Database, name: str) -> NoticeRow | None:
+    """The recipient's next notice, if any, claimed so that no other service sends it meanwhile."""
     with database.reading() as session:
         if _next(session, name) is None:
             return None
@@ -46,13 +50,14 @@ def claim_next(database: Database, name: str) -> NoticeRow | None:
 
 
 def release(database: Database, name: str, delivered: int | None) -> None:
+    """End a claim. `delivered` is the id of the notice if it arrived."""
     with database.writing() as session:
         if row := session.get(RecipientRow, name):
             row.sending_since, row.last_notice = None, max(row.last_notice, delivered or 0)
 
 
 def waiting(database: Database, plant: str) -> int:
-    """How many of the plant's notices some recipient lacks."""
+    """How many of the plant's notices have not reached every recipient."""
     slowest = select(func.min(RecipientRow.last_notice)).scalar_subquery()
     counted = select(func.count()).where(NoticeRow.plant == plant, col(NoticeRow.id) > slowest)
     with database.reading() as session:

@@ -1,4 +1,4 @@
-"""Connections to PostgreSQL that assume nothing of the server, and never wait without end."""
+"""Connections to PostgreSQL that set their own session options, and time out on a frozen server."""
 
 from time import monotonic
 from typing import Any

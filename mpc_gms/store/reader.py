@@ -18,7 +18,7 @@ class StoredState(NamedTuple):
 
 
 class StateReader:
-    """Reads one plant."""
+    """Reads one plant's state, through a cache of its parsed documents."""
 
     def __init__(self, database: Database, plant: str) -> None:
         self._database, self.plant, self.states = database, plant, StateCache()

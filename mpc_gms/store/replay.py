@@ -24,13 +24,15 @@ from mpc_gms.store.errors import NotFound
 from mpc_gms.store.states import StateCache, StepInputs, read_head
 from mpc_gms.store.tables import DecisionRow, PlanRow
 
-# How long the search took, and the words of its failure, are not part of the answer.
+# Not compared: how long the search took, and the wording of its failure.
 _INCIDENTAL = {"solve_seconds", "fallback"}
 # Format 1 worded these otherwise, and left a missed week's losses out.
 _REWORDED = {"notes", "changes", "violations", "lost_mw"}
 
 
 class Replay(NamedTuple):
+    """A stored plan beside the plan that its inputs give now."""
+
     plan_id: int
     inputs: StepInputs
     stored: Plan
@@ -40,7 +42,7 @@ class Replay(NamedTuple):
 
 
 def replay(database: Database, plant: str, week: Week) -> Iterator[Replay]:
-    """Each plan that was made in the week, or that filled it after it was missed."""
+    """Solve again each plan that was made in `week`, or that filled it after it was missed."""
     filling = select(DecisionRow.plan_id).where(
         DecisionRow.plant == plant, DecisionRow.week == str(week)
     )

@@ -1,6 +1,6 @@
-"""SQLite backups as they come back: on read-only media, or beside another store's log.
+"""Opening SQLite backups safely: on read-only media, or beside another store's log.
 
-SQLite applies whatever write-ahead log bears a file's name. So a backup is marked in its header,
+SQLite applies any write-ahead log that has the file's name. So a backup is marked in its header,
 and the mark is cleared when it is first opened: a log beside a marked file cannot be its own.
 """
 
@@ -21,13 +21,14 @@ LOGS = ("-wal", "-journal")
 
 
 def seal(path: Path) -> None:
-    """As one file, which opens with no log beside it."""
+    """Make a backup a single file with no log, and mark it as unopened."""
     with closing(sqlite3.connect(path)) as backup:
         backup.execute("PRAGMA journal_mode = DELETE")
         backup.execute(f"PRAGMA user_version = {UNOPENED}")
 
 
 def set_aside_foreign_log(path: Path) -> None:
+    """Rename a write-ahead log that lies beside an unopened backup, so that it is not applied."""
     stale = Path(f"{path}-wal")
     if os.path.exists(stale) and _first_value(path, "PRAGMA user_version") == UNOPENED:
         try:
@@ -39,7 +40,7 @@ def set_aside_foreign_log(path: Path) -> None:
 
 
 def stand_in(path: Path) -> tuple[TemporaryDirectory[str], Path] | None:
-    """A copy to open instead, if opening the file would fail or change it."""
+    """A temporary copy to open instead, if opening the file itself would fail or change it."""
     logs = [suffix for suffix in LOGS if os.path.exists(f"{path}{suffix}")]
     if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
         is_sealed = _first_value(path, "PRAGMA user_version") == UNOPENED
@@ -66,7 +67,7 @@ def _stamps(path: Path, logs: list[str]) -> list[float]:
 
 
 def _first_value(path: Path, query: str) -> object:
-    """From the file alone, whatever its log says."""
+    """Query the file alone, ignoring its write-ahead log."""
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as file:
             return (file.execute(query).fetchone() or [None])[0]

@@ -1,4 +1,4 @@
-"""The way back for a store whose clock ran ahead. Nothing is deleted: plans are marked void."""
+"""Undoing the weeks that a clock committed by running ahead. Plans are voided, never deleted."""
 
 from sqlmodel import Session, col, select
 
@@ -32,7 +32,7 @@ def rewind(entry: Entry, states: StateCache, week: Week, reason: str) -> Rewound
 
 
 def _revive(session: Session, override_ids: set[int | None]) -> None:
-    """Those that lapsed only because of the weeks that are now void."""
+    """Reactivate the overrides that lapsed only because of the weeks that are now void."""
     for row in (session.get_one(OverrideRow, one) for one in override_ids):
         if row.status == "lapsed":
             row.status = "active"

@@ -18,7 +18,7 @@ _ALEMBIC_IN_USE = Lock()  # it keeps its context in module globals
 
 
 def version_of(connection: Connection, store: str) -> str | None:
-    """None for an empty database. Refuses one that this release must not touch."""
+    """The store's version, or None for an empty database. Refuses a foreign or newer one."""
     tables = set(inspect(connection).get_table_names())
     if "alembic_version" in tables:
         return known_version(connection, store)
@@ -31,6 +31,7 @@ def version_of(connection: Connection, store: str) -> str | None:
 
 
 def known_version(connection: Connection, store: str) -> str:
+    """The store's version. Raises StoreUnavailable if this release does not know it."""
     version = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
     if version not in VERSIONS:
         raise StoreUnavailable(

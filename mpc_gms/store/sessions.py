@@ -14,7 +14,7 @@ MOST_FOR_A_TOKEN = 100
 
 
 def open_session(database: Database, token: str) -> str:
-    """The key, which only the browser keeps."""
+    """Start a session, and return its key, which only the browser keeps."""
     key, digest = secrets.token_urlsafe(32), digest_of(token)
     same = select(SessionRow).where(SessionRow.token == digest)
     with database.writing() as session:
@@ -30,6 +30,7 @@ def open_session(database: Database, token: str) -> str:
 
 
 def find_session(database: Database, key: str) -> SessionRow | None:
+    """The session with this key, unless it has expired."""
     if not key:
         return None
     with database.reading() as session:

@@ -1,4 +1,4 @@
-"""A plant's state as the store holds it. Reading it costs the same in the tenth year."""
+"""A plant's state as the store holds it. The cost of reading it does not grow with its history."""
 
 import json
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ _OVERRIDE: TypeAdapter[Override] = TypeAdapter(Override)
 
 
 class Head(NamedTuple):
-    """Where a plant stands, and the last plan published for it."""
+    """A plant's row and its latest plan's row, which together say whether a step is due."""
 
     plant: PlantRow
     plan: PlanRow | None
@@ -42,10 +42,11 @@ class Head(NamedTuple):
         return self.plan is None or self.plan.news < self.plant.news
 
     def current(self, week: Week) -> Week:
-        """A clock that has gone back does not take the plant with it."""
+        """`week`, but no earlier than the committed week, in case the clock was set back."""
         return max(week, self.committed_week or week)
 
     def is_due(self, week: Week) -> bool:
+        """Whether `week` is uncommitted, or news has come since the last plan."""
         return self.news_pending or self.current(week) != self.committed_week
 
 
@@ -64,6 +65,8 @@ class Snapshot(Frozen):
 
 
 class Readings(Frozen):
+    """The stored document of a plant's meter readings."""
+
     readings: tuple[Reading, ...] = ()
 
 
@@ -81,12 +84,12 @@ class StepInputs(Frozen):
 
 
 def not_void(plan_id: Any) -> Any:
-    """The condition that no rewind holds this column's plan."""
+    """The SQL condition that no rewind has voided the plan whose id is in this column."""
     of_plant = RewindRow.plant == plan_id.class_.plant
     return ~exists().where(of_plant, plan_id.between(RewindRow.first_plan, RewindRow.last_plan))
 
 
-# Built once: each step and each request asks these, and building takes longer than asking.
+# Built once: every step and request runs these, and building one takes longer than running it.
 _PLANT = bindparam("name", type_=String)
 _LATEST_PLAN = (
     select(PlanRow)
@@ -113,6 +116,7 @@ def read_head(session: Session, plant: str) -> Head:
 
 
 def read_snapshot(session: Session, head: Head) -> Snapshot:
+    """The current state, without reading its large documents."""
     given = {"name": head.plant.name, "week": head.plan.week if head.plan else ""}
     outages = session.exec(_OUTAGES_SINCE, params=given).all()
     overrides = session.exec(_ACTIVE_OVERRIDES, params=given).all()
@@ -155,7 +159,7 @@ class StateCache:
     """Turns one plant's snapshots into states, parsing only the parts that have changed."""
 
     def __init__(self) -> None:
-        # Two of some: the one in force, and the one that the last plan answered.
+        # Some caches keep both the document in force and the one that the last plan was made from.
         self.plants = DocumentCache(Plant, 2)
         self.forecasts = DocumentCache(Forecast, 3)
         self.readings = DocumentCache(Readings, 2)

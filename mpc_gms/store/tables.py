@@ -225,7 +225,7 @@ class NoticeRow(_Entry, table=True):
 
 
 class RecipientRow(Row, table=True):
-    """`name` is a hash of its URL without the secrets."""
+    """How far the notices to one recipient have got. `name` hashes its URL without the secrets."""
 
     __tablename__ = "recipient"
     name: str = Field(primary_key=True)

@@ -23,11 +23,15 @@ _IN_FORCE = col(TokenRow.revoked_at).is_(None)
 
 
 class Identity(NamedTuple):
+    """Whose token a request carries."""
+
     name: str
     role: Role
 
 
 class Token(NamedTuple):
+    """A token as it is listed, without its secret."""
+
     name: str
     role: str
     created_at: datetime
@@ -46,7 +50,7 @@ def digest_of(secret: str) -> str:
 def create_token(
     database: Database, identity: Identity, author: str, units: Sequence[str] = ()
 ) -> str:
-    """The secret, which is kept nowhere. `units` limits a requester to some units or stations."""
+    """Make a token, and return its secret. `units` limits a requester to units or stations."""
     name, role = identity
     if units and role != "requester":
         raise InputError("only a requester can be limited to units; give --role requester")
@@ -92,7 +96,7 @@ def list_tokens(database: Database) -> list[Token]:
 
 
 def units_of(database: Database, identity: Identity) -> list[str] | None:
-    """Those that it may ask for, with stations; None for all."""
+    """The units and stations that a requester may ask for; None if there is no limit."""
     own = select(TokenRow.units).where(TokenRow.name == identity.name, _IN_FORCE)
     with database.reading() as session:
         units = session.exec(own).first()
@@ -100,6 +104,7 @@ def units_of(database: Database, identity: Identity) -> list[str] | None:
 
 
 def holder_of(database: Database, digest: str) -> Identity | None:
+    """Whose token has this digest; None if it is unknown or revoked."""
     holders = select(TokenRow.name, TokenRow.role).where(TokenRow.digest == digest)
     with database.reading() as session:
         found = session.exec(holders.where(_IN_FORCE)).first()

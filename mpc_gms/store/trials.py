@@ -1,4 +1,4 @@
-"""Solving for news that is not stored: what-if, and whether an override can be kept."""
+"""Solves that store nothing: a step before its commit, a what-if, and the trial of a change."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,6 +17,7 @@ from mpc_gms.store.records import Scenario, WhatIf
 
 
 def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
+    """Run a step where `search` says. If its process is lost, carry the last plan forward."""
     try:
         taken = search.run(partial(step, hold=hold), state, week)
     except SearchFailed as lost:
@@ -29,6 +30,7 @@ def solve(state: State, week: Week, search: Search, hold: bool = False) -> Step:
 
 
 def what_if(read: StoredState, scenario: Scenario, week: Week, search: Search) -> WhatIf:
+    """Compare the plan with the scenario to the plan without it."""
     trial = _try(with_scenario(read.state, scenario, week), week, search)
     baseline, decided = read.state.published, read.state.memory.decision
     if baseline is None or read.head.is_due(week) or baseline.start != trial.plan.start:
@@ -47,7 +49,7 @@ def what_if(read: StoredState, scenario: Scenario, week: Week, search: Search) -
 def new_violations(
     read: StoredState, supposed: State, week: Week, search: Search
 ) -> tuple[Violation, ...]:
-    """The violations that this state would bring, in place of the one that was read."""
+    """The violations that `supposed` would add to those of the state that was read."""
     trial = _try(supposed, week, search).plan
     found = conflicts(read.state.published, trial)
     if trial.violations and read.head.is_due(week):  # other news may be to blame
@@ -65,6 +67,7 @@ def _try(state: State, week: Week, search: Search) -> Step:
 
 
 def with_scenario(state: State, scenario: Scenario, week: Week) -> State:
+    """The state with the scenario's news checked and added."""
     if unknown := set(scenario.revoke) - {override.id for override in state.overrides}:
         raise NotFound(f"no override in force has the id {min(unknown)}", field="revoke")
     kept = tuple(override for override in state.overrides if override.id not in scenario.revoke)

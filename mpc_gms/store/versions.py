@@ -21,7 +21,7 @@ from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlantRow, PlantVe
 def adopt(
     database: Database, states: StateCache, plant: Plant, source: str | None, by: Caller
 ) -> bool:
-    """Make this the version in force. False if it is already."""
+    """Make `plant` the version in force. False if it already is."""
     definition = Document.of(plant)
     with database.writing() as session:
         row = session.get(PlantRow, plant.name)
@@ -50,7 +50,7 @@ def adopt(
 
 
 def _carry_edit(session: Session, states: StateCache, plant: Plant) -> str:
-    """To the news in force and to the orders. Answers what is worth adding to the audit trail."""
+    """Apply an edit to the stored news and orders. Returns notes for its audit entry."""
     head = read_head(session, plant.name)
     state, row = states.read(session, read_snapshot(session, head)), head.plant
     if row.forecast and state.plant.forecast != plant.forecast:
@@ -72,7 +72,7 @@ def _carry_edit(session: Session, states: StateCache, plant: Plant) -> str:
 
 
 def in_force(database: Database, **known: str) -> Plant | None:
-    """The version in force of the plant with this `name`, or that last came from this `source`."""
+    """The current version of a plant, found by its `name` or by the `source` that it came from."""
     plants = select(PlantRow).filter_by(**known).order_by(col(PlantRow.news).desc())
     with database.reading() as session:
         row = session.exec(plants).first()
@@ -80,7 +80,7 @@ def in_force(database: Database, **known: str) -> Plant | None:
 
 
 def equipment_names(database: Database) -> set[str]:
-    """Of the units and stations of all plants."""
+    """The names of the units and stations of all plants in the store."""
     with database.reading() as session:
         texts = [read_json(session, one) for one in session.exec(select(PlantRow.definition)).all()]
     units = (unit for text in texts for unit in Plant.model_validate_json(text).equipment)

@@ -22,9 +22,9 @@ class _Line(Frozen):
 
 
 class Checkpoint:
-    """Runs of another plant, other options or another release stay in the file, and are not used.
+    """A file of finished runs. Runs of another design or release stay in it, but are ignored.
 
-    With no path it lives in the user's state folder until `finish`.
+    With no `path`, it is kept in the user's state folder until `finish`.
     """
 
     def __init__(self, design: Design, path: Path | None = None) -> None:
@@ -34,7 +34,7 @@ class Checkpoint:
         self.path = path or state / "mpc-gms" / "studies" / f"{self._design}.txt"
 
     def open(self) -> dict[Run, Totals]:
-        """The runs that are done already."""
+        """Create the file if it is missing, and return the runs that are already done."""
         try:
             if self._temporary:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -60,6 +60,7 @@ class Checkpoint:
             raise self._unusable(error) from None
 
     def finish(self) -> None:
+        """Delete the file, unless the user named it."""
         if self._temporary:
             self.path.unlink(missing_ok=True)
 

@@ -1,4 +1,4 @@
-"""The mean of a few runs, and how far it can be trusted."""
+"""Confidence intervals for the mean of a few runs."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ def mean_interval(sample: Sequence[float]) -> Interval:
 
 
 def t_quantile(freedom: int) -> float:
-    """The t that |T| stays below with the chance `CONFIDENCE`."""
+    """The two-sided critical value of Student's t at `CONFIDENCE`, by bisection."""
     low, high = 0.0, math.pi / 2
     for _ in range(50):
         angle = (low + high) / 2

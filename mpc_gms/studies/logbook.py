@@ -18,7 +18,7 @@ from mpc_gms.studies.world import World
 
 
 class Logbook:
-    """It keeps each step's first week and none of its advice, so long runs stay small."""
+    """Collects each step's committed week. It drops the rest of the plan, to keep runs small."""
 
     def __init__(self, world: World) -> None:
         self.decisions: list[Decision] = []
@@ -35,7 +35,7 @@ class Logbook:
         self._solve_seconds = 0.0
 
     def record(self, state: State, step: Step) -> None:
-        """`state` is what the step was given."""
+        """Add a step, with the state that it started from."""
         decision = step.decisions[-1]
         self.decisions.append(decision)
         self._conditions += Outlook(state).conditions(decision.week, decision.week)
@@ -47,7 +47,7 @@ class Logbook:
         self._solve_seconds += step.plan.solve_seconds
 
     def result(self) -> Simulation:
-        """The checker scores the weeks as one plan, so rules that span them are checked too."""
+        """Score the committed weeks as one plan, so that rules that span weeks are checked too."""
         plan = score(self._horizon(), (), [decision.output_mw for decision in self.decisions])
         last = self.decisions[-1].week
         found = {

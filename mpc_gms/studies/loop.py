@@ -19,7 +19,7 @@ _SIMULATOR = Caller("simulator")
 
 
 class ControlLoop:
-    """With `hold` it is the open loop, whose published outages never move."""
+    """Steps a controller through a world. With `hold`, outages never move: the open loop."""
 
     def __init__(
         self, world: World, controller: Controller | UnstoredController, *, hold: bool
@@ -28,7 +28,7 @@ class ControlLoop:
         self._world, self._controller, self._hold = world, controller, hold
 
     def run(self, on_week: OnWeek | None = None) -> Simulation:
-        """Once its search is stopped it reports the weeks done, or raises Stopped if none are."""
+        """Run every week. If the search is stopped, report the weeks done, or raise Stopped."""
         for news in self._world.news():
             if on_week:
                 on_week(news.week)
@@ -48,7 +48,7 @@ class ControlLoop:
         self._logbook.record(state, self._controller.step(news.week, hold=self._hold))
 
     def _report_overruns(self) -> None:
-        """An overrun comes to light when the work should have ended, and only once."""
+        """Report overruns of the work that should have ended last week, at most once an order."""
         if not self._logbook.decisions:
             return
         last = self._logbook.decisions[-1]
@@ -73,7 +73,7 @@ class ControlLoop:
             self._add_scripted(override, news)
 
     def _add_scripted(self, override: Override, news: News) -> None:
-        """Whether it can apply depends on where the work stands, which differs between loops."""
+        """Add an override, or note its refusal: the work may stand differently in each loop."""
         try:
             added = self._controller.add_override(override, news.week, force=True, by=_SIMULATOR)
         except StoreUnavailable:

@@ -30,6 +30,8 @@ Case = TypeVar("Case", Plant, DispatchCase)
 
 
 class Point(Frozen):
+    """One plan or dispatch on a front."""
+
     cost: float = Field(description="The value, without any price on CO2.")
     co2_t: float
     co2_price: float = Field(description="The price for a tonne at which this answer was found.")
@@ -37,11 +39,15 @@ class Point(Frozen):
 
 
 class Front(Frozen):
+    """The non-dominated points at one wind unavailability."""
+
     unavailability: float
     points: tuple[Point, ...] = Field(description="From the cheapest to the cleanest.")
 
 
 class Pareto(Frozen):
+    """A case's fronts of cost against CO2."""
+
     case: str
     currency: str | None
     start: Week | None = Field(description="A plan's first week; null for a dispatch.")
@@ -55,7 +61,11 @@ def pareto(
     points: int,
     search: Search,
 ) -> Pareto:
-    """A plant is planned from `start`. With no `unavailability`, wind gets the papers' values."""
+    """Trace a front of at most `points` points for each wind unavailability.
+
+    A plant is planned from `start`. With no `unavailability`, a case with wind gets
+    `PAPERS_UNAVAILABILITY`.
+    """
     _require_a_trade_off(case)
     has_wind = case.forecast.series("wind_mw") if isinstance(case, Plant) else case.wind_mw
     usual = PAPERS_UNAVAILABILITY if has_wind else (case.wind.unavailability,)

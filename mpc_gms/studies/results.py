@@ -12,35 +12,47 @@ from mpc_gms.model.weeks import HOURS_PER_WEEK
 
 
 class Totals(Frozen):
-    """The figures on which two loops are compared. Less is better in each, bar the last."""
+    """The figures on which two loops are compared. Lower is better, except `maintenance_weeks`."""
 
-    value: float
-    unserved_mwh: float
-    shortfall_mw_weeks: float
-    moves: int
-    broken_rules: int
-    maintenance_weeks: int = Field(description="Unequal if one loop left work for after the end.")
+    value: float = Field(description="The objective's value over the weeks simulated.")
+    unserved_mwh: float = Field(
+        description="The energy not served; its expectation under an hourly objective."
+    )
+    shortfall_mw_weeks: float = Field(description="The reserve shortfall, summed over the weeks.")
+    moves: int = Field(description="How many times a published outage moved.")
+    broken_rules: int = Field(description="How many violations there were.")
+    maintenance_weeks: int = Field(
+        description="Weeks of work done. The loops differ if one left work until after the end."
+    )
 
     def minus(self, other: Totals) -> Totals:
+        """Each figure less that of `other`."""
         return Totals(**{name: figure - getattr(other, name) for name, figure in self})
 
 
 class Comparison(Frozen):
-    closed_loop: Totals
-    open_loop: Totals
+    """The closed loop against the open loop, in the same world."""
+
+    closed_loop: Totals = Field(description="With outages replanned each week.")
+    open_loop: Totals = Field(description="With published outages never moved.")
     difference: Totals = Field(description="The closed loop less the open loop.")
 
 
 class Simulation(Plan):
-    """The weeks executed, as they really went. `changes` lists the moves of all of them."""
+    """The simulated weeks as they turned out, as a plan. `changes` lists every week's moves."""
 
     moves: int = Field(description="How many times a published outage moved.")
-    disturbances: tuple[str, ...]
-    forced_outages: tuple[ForcedOutage, ...]
-    overruns: tuple[Extend, ...]
-    comparison: Comparison | None = None
+    disturbances: tuple[str, ...] = Field(description="The kinds of disturbance that were drawn.")
+    forced_outages: tuple[ForcedOutage, ...] = Field(
+        description="The trips and derates that occurred."
+    )
+    overruns: tuple[Extend, ...] = Field(description="The planned outages that took longer.")
+    comparison: Comparison | None = Field(
+        default=None, description="With the open loop, if that was asked for."
+    )
 
     def totals(self) -> Totals:
+        """The figures on which this run is compared with another."""
         last = self.weeks[-1].week
         return Totals(
             value=self.value,

@@ -1,7 +1,7 @@
-"""The random part of a simulated world.
+"""The random draws of a simulated world: forecast errors, trips and overruns.
 
 Each quantity draws from a stream of its own, named after it. So a longer run begins with the same
-weeks, and one more unit or disturbance changes nobody else's luck.
+weeks, and adding a unit or a disturbance changes no other draw.
 """
 
 import math
@@ -28,12 +28,13 @@ LARGEST_WIND_ERROR = 0.1
 
 
 class Autoregression(NamedTuple):
-    """An error that keeps `persistence` of itself each week and settles at `deviation`."""
+    """A weekly AR(1) error, with coefficient `persistence` and long-run standard `deviation`."""
 
     deviation: float
     persistence: float
 
     def path(self, stream: Random, weeks: int) -> list[float]:
+        """One error for each week, starting from none."""
         shock = NormalDist(0, self.deviation * math.sqrt(1 - self.persistence**2))
         errors, error = [], 0.0
         for _ in range(weeks):
@@ -42,7 +43,7 @@ class Autoregression(NamedTuple):
         return errors
 
     def expected(self, error: float, lead: int) -> float:
-        """The best guess `lead` weeks on. What it misses grows with the lead."""
+        """The error to expect `lead` weeks after this one."""
         return error * self.persistence**lead
 
 
@@ -52,21 +53,24 @@ WIND = Autoregression(deviation=LARGEST_WIND_ERROR / WIND_ERROR_STEPS, persisten
 
 
 def stream(seed: int, *name: object) -> Random:
+    """The random numbers of one named quantity."""
     # Only `random()` is drawn from it: Python promises that sequence for every version.
     return Random("/".join(map(str, (seed, *name))))
 
 
 def wind_step(error: float) -> float:
+    """The wind error, rounded to the nearest of its discrete steps."""
     steps = round(error / WIND.deviation)
     return max(-WIND_ERROR_STEPS, min(steps, WIND_ERROR_STEPS)) * WIND.deviation
 
 
 def has_default_rate(unit: Unit) -> bool:
-    """A rate of 0 that the plant file states is kept; one that it leaves out is assumed."""
+    """Whether the plant file leaves the unit's forced outage rate out. A stated 0 is kept."""
     return "forced_outage_rate" not in unit.model_fields_set
 
 
 def trip_rate(plant: Plant, unit: Unit) -> float:
+    """The forced outage rate at which the unit's trips are drawn."""
     if has_default_rate(unit):
         return DEFAULT_FORCED_OUTAGE_RATE
     # A plant that plans on derated capacity has counted these losses already.
@@ -101,15 +105,16 @@ def trips(seed: int, unit: Unit, rate: float, start: Week, weeks: int) -> Iterat
 
 
 def repair_estimates(weeks: int) -> list[tuple[int, int]]:
-    """After how many weeks each estimate is made, and the length that it gives. The last is true.
+    """The estimates of a repair that takes `weeks`, as (weeks elapsed, total length expected).
 
-    A repair is expected to take the mean time, and as long again whenever that has run out.
+    A repair is expected to take the mean time, and as long again whenever that has run out. The
+    last estimate is the true length.
     """
     told = [(after, after + MEAN_REPAIR_WEEKS) for after in range(0, weeks, MEAN_REPAIR_WEEKS)]
     return told if told[-1][1] == weeks else [*told, (weeks, weeks)]
 
 
 def overrun_weeks(seed: int, occurrence: OccurrenceKey) -> int:
-    """It belongs to the occurrence, so it strikes in whichever week the work is done."""
+    """By how many weeks an occurrence overruns, whichever week it is done in. Mostly 0."""
     draw = stream(seed, "overrun", *occurrence).random
     return 1 + int(draw() * LONGEST_OVERRUN_WEEKS) if draw() < OVERRUN_CHANCE else 0

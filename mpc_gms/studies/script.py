@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pydantic import Field
+
 from mpc_gms.files.located import place_of
 from mpc_gms.files.validation import validated
 from mpc_gms.files.yaml_text import read_yaml
@@ -13,10 +15,15 @@ from mpc_gms.studies.world import News
 
 
 class Script(Frozen):
-    events: tuple[News, ...]
+    """An events file."""
+
+    events: tuple[News, ...] = Field(
+        description="The news, each entry with the week in which it becomes known."
+    )
 
 
 def read_script(path: Path, plant: Plant) -> tuple[News, ...]:
+    """The news in an events file, checked against the plant's units and tasks."""
     document = read_yaml(path, "begin it with `events:` and list the weeks below")
     events = validated(Script, document).events
     try:
@@ -27,7 +34,7 @@ def read_script(path: Path, plant: Plant) -> tuple[News, ...]:
 
 
 def _check_events(events: tuple[News, ...], plant: Plant) -> None:
-    """What can be refused before the first week, rather than when its week comes."""
+    """Refuse what is wrong whatever the run does, before its first week."""
     units = {unit.id: unit for unit in plant.equipment}
     tasks = {task.id for task in plant.maintenance}
     tasks |= {row.task for row in plant.schedule.bookings} if plant.schedule else set()

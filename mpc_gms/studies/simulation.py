@@ -1,4 +1,4 @@
-"""Lives through the weeks of a simulated world, with the real controller and store."""
+"""Runs the real controller and store through the weeks of a simulated world."""
 
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -32,10 +32,15 @@ def simulate(
     db: str | Path | None = None,
     compare: bool = False,
 ) -> Simulation:
-    """Replan and commit week after week from `start`, by default the present week.
+    """Simulate the closed loop: each week, take random news, replan and commit.
 
-    `weeks` is by default the plant's horizon. `seed` fixes both the world's luck and the search.
-    With `compare`, the open loop lives through the same world. Without `db` the store is temporary.
+    `plant` is a plant, its file, or the name of a bundled case. The run lasts `weeks` (by default
+    the plant's horizon) from `start` (by default the present week). `disturb` lists the kinds of
+    disturbance, with commas between, or is `none` or `all`. `events` names a file of scripted news.
+    `seed` fixes both the disturbances and the search.
+
+    `db` keeps the run in a new store. With `compare`, the open loop runs in the same world, and the
+    result has a `comparison`.
     """
     plant = plant if isinstance(plant, Plant) else load_plant(plant)
     script = () if events is None else read_script(Path(events), plant)
@@ -59,7 +64,7 @@ def run_simulation(
 def with_open_loop(
     closed: Simulation, world: World, search: Search, on_week: OnWeek | None = None
 ) -> Simulation:
-    """The simulation with its comparison, unless the open loop is stopped short of its end."""
+    """Run the open loop in the same world, and add the comparison unless that run is stopped."""
     try:
         held = ControlLoop(world, UnstoredController(world.plant, search), hold=True).run(on_week)
     except Stopped:
@@ -74,7 +79,7 @@ def with_open_loop(
 
 
 def require_forecast(world: World) -> None:
-    """Refuse now what would fail in a later week, with the weeks before it already stored."""
+    """Refuse a forecast that ends too soon, before any week is stored."""
     outlook = Outlook(State(plant=world.plant))
     outlook.covered(world.start, world.plant.horizon_weeks)
     try:

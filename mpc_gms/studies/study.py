@@ -1,4 +1,4 @@
-"""Many seeded worlds, each lived by the open loop and by the closed loop, compared in pairs."""
+"""A paired comparison of the open loop and the closed loop over many seeded worlds."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Run(NamedTuple):
 
 
 class Design(Frozen):
-    """All that decides a run's result, apart from the run itself."""
+    """The settings that all of a study's runs share."""
 
     plant: Plant
     start: Week
@@ -45,11 +45,15 @@ class Design(Frozen):
 
 
 class OpenLoop(Frozen):
+    """The open loop's totals in each world, and their means."""
+
     mean: dict[str, Interval]
     runs: tuple[Totals, ...] = Field(description="In the order of the seeds.")
 
 
 class ClosedLoop(OpenLoop):
+    """The same for the closed loop at one move cost, with its difference from the open loop."""
+
     move_cost: float
     difference: dict[str, Interval] = Field(description="Less the open loop, world by world.")
     wins: int = Field(description="The worlds in which its value is the lower.")
@@ -57,6 +61,8 @@ class ClosedLoop(OpenLoop):
 
 
 class Study(Frozen):
+    """A study's results."""
+
     plant: str
     objective: Objective
     currency: str | None
@@ -70,13 +76,13 @@ class Study(Frozen):
 
 
 def list_runs(design: Design, seeds: Sequence[int], move_costs: Sequence[float]) -> list[Run]:
-    """With no move costs, the closed loop has the plant's own."""
+    """For each seed, the open loop and a closed loop per move cost (by default the plant's)."""
     closed = sorted(set(move_costs)) or [terms_of(design.plant).move_cost]
     return [Run(seed, move_cost) for seed in seeds for move_cost in (None, *closed)]
 
 
 def simulate_run(design: Design, run: Run) -> Totals:
-    """The same on any machine. It takes one thread, as other runs take the other cores."""
+    """Do one run, on one thread since other runs use the other cores. Any machine agrees."""
     search = Search(seed=run.seed, effort=design.effort, threads=1)
     world = design.world(run)
     controller = UnstoredController(world.plant, search)
@@ -84,6 +90,7 @@ def simulate_run(design: Design, run: Run) -> Totals:
 
 
 def summarise(design: Design, results: Mapping[Run, Totals]) -> Study:
+    """The means and paired differences of finished runs."""
     seeds = sorted({run.seed for run in results})
     move_costs = sorted({run.move_cost for run in results if run.move_cost is not None})
     held = tuple(results[Run(seed, None)] for seed in seeds)

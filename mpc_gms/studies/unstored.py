@@ -16,7 +16,7 @@ from mpc_gms.store.trials import solve
 
 
 class UnstoredController:
-    """It decides exactly as `Controller` does, without the time that a store takes."""
+    """Makes the same decisions as `Controller`, faster, since it stores nothing."""
 
     def __init__(self, plant: Plant, search: Search) -> None:
         self._state, self._search = State(plant=plant), search

@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def run_locally(design: Design, runs: Sequence[Run], workers: int | None = None) -> Finished:
-    """Each run as it finishes. `workers` processes do them: by default, one for each core."""
+    """Yield each run as it finishes, from `workers` processes: by default one for each core."""
     workers = min(workers or _cores(), len(runs))
     if workers <= 1:
         yield from ((run, simulate_run(design, run)) for run in runs)
@@ -48,7 +48,7 @@ def _cores() -> int:
 
 
 def _end_with(lifeline: Connection) -> None:
-    """A worker ends at once when the study does, even if the study was killed."""
+    """Make this worker exit when the study's process closes the pipe, or is killed."""
 
     def wait() -> None:
         lifeline.poll(None)
@@ -59,7 +59,7 @@ def _end_with(lifeline: Connection) -> None:
 
 
 def run_on_cluster(design: Design, runs: Sequence[Run], scheduler: str) -> Finished:
-    """Each run as it finishes. The scheduler gives a lost worker's runs to the others."""
+    """Yield each run as it finishes on Dask, which gives a lost worker's runs to the others."""
     try:
         distributed = import_module("distributed")  # an extra, and mostly without types
     except ImportError:

@@ -1,7 +1,9 @@
-"""A seeded world for a controller to live in. It tells only what is known by each week."""
+"""A seeded, simulated world that gives a controller each week's news."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+
+from pydantic import Field
 
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.events import Extend, ForcedOutage, Override
@@ -21,21 +23,27 @@ _TAIL_WEEKS = 53
 
 
 class Repair(Frozen):
-    """A new estimate of how many weeks in all the outage that began in `start` takes."""
+    """A revised estimate of a forced outage's length."""
 
-    unit: str
-    start: Week
-    weeks: int
+    unit: str = Field(description="The unit that is out.")
+    start: Week = Field(description="The outage's first week.")
+    weeks: int = Field(description="Its total length, as now expected.")
 
 
 class News(Frozen):
     """What becomes known as a week begins."""
 
-    week: Week
-    forecast: tuple[ForecastRow, ...] = ()
-    outages: tuple[ForcedOutage, ...] = ()
-    overrides: tuple[Override, ...] = ()
-    repairs: tuple[Repair, ...] = ()
+    week: Week = Field(description="The week at whose start it becomes known.")
+    forecast: tuple[ForecastRow, ...] = Field(
+        default=(), description="Values to replace those in force."
+    )
+    outages: tuple[ForcedOutage, ...] = Field(
+        default=(), description="New forced outages and derates."
+    )
+    overrides: tuple[Override, ...] = Field(default=(), description="New overrides.")
+    repairs: tuple[Repair, ...] = Field(
+        default=(), description="Revised outage lengths. A script gives none."
+    )
 
 
 def parse_disturbances(names: str) -> tuple[str, ...]:
@@ -51,7 +59,7 @@ def parse_disturbances(names: str) -> tuple[str, ...]:
 
 
 class World:
-    """It has no memory of a controller, so every controller meets the same luck in it."""
+    """The disturbances of a run. They depend on the seed alone, not on what a controller does."""
 
     def __init__(
         self,
@@ -66,7 +74,7 @@ class World:
         weeks = plant.horizon_weeks if weeks is None else weeks
         if not 1 <= weeks <= MOST_WEEKS:
             raise InputError(f"simulate from 1 to {MOST_WEEKS:,} weeks, not {weeks}", field="weeks")
-        # Nobody is there to approve.
+        # A simulation has no operator to approve work.
         stability = plant.stability.model_copy(update={"approval": "auto"})
         self.plant = plant = plant.model_copy(update={"stability": stability})
         self.start, self.seed = start, seed
@@ -92,6 +100,7 @@ class World:
             )
 
     def _with_first_estimate(self, trip: ForcedOutage) -> ForcedOutage:
+        """The trip as it is first reported. Later estimates of its length go to `_repairs`."""
         if "repairs" not in self.disturbances:
             return trip
         (_, first), *revisions = sampling.repair_estimates(trip.weeks)
@@ -102,7 +111,7 @@ class World:
         return trip.until((trip.start + (first - 1)).sunday)
 
     def news(self) -> Iterator[News]:
-        """Each week's news in turn. Its forecast for that week itself is what comes true."""
+        """Each week's news in turn. A week's forecast of itself is the true value."""
         outlook = self.plant.outlook
         for week in self.weeks:
             scripted = self._script.get(week, [])
@@ -138,7 +147,7 @@ class World:
         ]
 
     def plant_for_scoring(self) -> Plant:
-        """The plant to score by. Where trips are drawn, their rates must not count again."""
+        """The plant without forced outage rates if trips were drawn, so that none counts twice."""
         if "outages" not in self.disturbances or not self.plant.traits.counts_trips:
             return self.plant
         sound = (unit.model_copy(update={"forced_outage_rate": 0}) for unit in self.plant.units)
@@ -155,7 +164,7 @@ class World:
         ]
 
     def _with_weather(self, told: Forecast, week: Week) -> Forecast:
-        """The week's hours are those of the weather year drawn, with the errors that are told."""
+        """Add the week's hours from the year's drawn weather, scaled by the forecast's errors."""
         assert self.plant.hours is not None
         years = self.plant.hours.of(week)
         drawn = years[
