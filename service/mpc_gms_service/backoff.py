@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass
 class Backoff:
+    """Exponential backoff for a polling loop: `note` each try, and try again once `is_over`."""
+
     first_seconds: float
     most_seconds: float
     _seconds: float = 0

@@ -7,11 +7,13 @@ from mpc_gms.model.weeks import Week
 
 
 class LiveClock:
+    """The system's clock."""
+
     def now(self) -> datetime:
         return datetime.now(UTC)
 
     def steady_seconds(self) -> float:
-        """By a clock that nobody can set. Linux has one that also counts while suspended."""
+        """Seconds by a monotonic clock. On Linux it also counts while the machine is suspended."""
         boot = getattr(time, "CLOCK_BOOTTIME", None)
         return time.monotonic() if boot is None else time.clock_gettime(boot)
 
@@ -20,7 +22,7 @@ class LiveClock:
 
 
 class SimulatedClock:
-    """It stands at `first` until it is started, so that no week passes while kernels compile."""
+    """A week passes every `week_seconds`, but only after `start`, so that compiling costs none."""
 
     def __init__(self, first: Week, week_seconds: float) -> None:
         self.first = first

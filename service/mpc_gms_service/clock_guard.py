@@ -1,4 +1,4 @@
-"""Whether the clock can be believed. A committed week cannot simply be taken back."""
+"""Detects a clock that has jumped ahead, before it commits weeks that have not come."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -9,35 +9,39 @@ from mpc_gms.model.weeks import Week
 from mpc_gms_service.clock import LiveClock
 
 LEAP_SECONDS = 3600
-# A smaller step is the clock being kept right, and is followed.
+# A step up to this size is a routine correction, and is followed.
 CORRECTION_SECONDS = 60
-# After a start, so many weeks since the last commit are believed at once; up to the second
-# figure, once the clock has had time to be set, unless the store's own disagrees.
-WEEKS_BELIEVED, MOST_WEEKS_UNASKED = 8, 52
+# After a start, a downtime of up to this many weeks is believed at once.
+WEEKS_BELIEVED = 8
+# Up to this many, it is believed after SETTLING_SECONDS, unless the database's clock disagrees.
+MOST_WEEKS_UNASKED = 52
 SETTLING_SECONDS = 30
 STORE_SKEW = timedelta(days=1)
 _MEND = "correct the clock, or confirm it with `mpc-gms confirm-clock`"
 
 
 class ClockGuard:
-    """It compares the wall clock with one that cannot be set, and with the store's."""
+    """Compares the wall clock with the monotonic clock, and with the database's."""
 
     def __init__(self, clock: LiveClock, store_now: Callable[[], datetime | None]) -> None:
         self._clock, self._store_now, self._lock = clock, store_now, Lock()
         self._started = clock.steady_seconds()
-        # The wall clock less the steady one. The last is in force, and it may return to any.
+        # Accepted offsets of the wall clock from the monotonic one. The last is in force, and a
+        # return to any other is not a jump.
         self._offsets = [self._read()[1]]
         self._is_confirmed = False
 
     def now(self, timezone: str) -> datetime:
-        """While the clock has leapt, the time that it would be without the leap."""
+        """The time, less any jump ahead that has not been confirmed."""
         return self._believed()[0].astimezone(ZoneInfo(timezone))
 
     def confirm(self) -> None:
+        """Accept the wall clock as it is now."""
         with self._lock:
             self._offsets, self._is_confirmed = [self._read()[1]], True
 
     def leap(self) -> str | None:
+        """A line for the status, if the clock has jumped ahead while the service ran."""
         if not (seconds := self._believed()[1]):
             return None
         far = (
@@ -46,7 +50,7 @@ class ClockGuard:
         return f"the clock has leapt {far} ahead; {_MEND}"
 
     def doubt(self, committed: Week, timezone: str) -> str | None:
-        """Of the time that the service was down, which no steady clock has seen."""
+        """A line for the status, if the service seems to have been down implausibly long."""
         running = self._clock.steady_seconds() - self._started
         now = self._believed()[0]
         down = Week.at(now - timedelta(seconds=running), timezone) - committed
@@ -66,7 +70,7 @@ class ClockGuard:
         return now, now.timestamp() - self._clock.steady_seconds()
 
     def _believed(self) -> tuple[datetime, float]:
-        """With the seconds of the leap, if there is one."""
+        """The time without any jump ahead, and the size of that jump in seconds."""
         with self._lock:
             now, offset = self._read()
             nearest = min(self._offsets, key=lambda known: abs(offset - known))

@@ -42,9 +42,10 @@ _TRANSIENT_ERRORS = (StoreUnavailable, ReaderUnavailable, OSError)
 
 
 class Daemon:
-    """Add to `on_step` and `on_request` to hear of each; they are called on the working thread.
+    """Runs the plants on one store: `start` begins its threads, and `stop` ends them.
 
-    Without `workers` it solves in its own process.
+    Listeners in `on_step` and `on_request` are called on the thread that did the work. Without
+    `workers`, it solves in its own process.
     """
 
     def __init__(
@@ -73,7 +74,7 @@ class Daemon:
             self._add_plants(loaded)
             self.notifier.enrol(self.database)
             secret = settings.token.get_secret_value().strip() if settings.token else ""
-            # The commands read the same variable. A viewer's token must not gain by being in it.
+            # The commands read this variable too, so a stored token in it keeps its own role.
             if secret and not was_issued(self.database, secret):
                 self.admit(secret, Identity("MPC_GMS_TOKEN", "operator"))
         except BaseException:
@@ -85,10 +86,11 @@ class Daemon:
         self._unstored_tokens[digest_of(secret)] = identity
 
     def authenticate(self, secret: str) -> Identity | None:
+        """Whose token this is; None if it is unknown or revoked."""
         return self.holder_of(digest_of(secret))
 
     def holder_of(self, digest: str) -> Identity | None:
-        """A stored token is looked up each time, so that revoking it acts at once."""
+        """The same, by digest. Stored tokens are not cached, so that revoking one acts at once."""
         for known, identity in self._unstored_tokens.items():
             if compare_digest(known, digest):
                 return identity
@@ -99,14 +101,14 @@ class Daemon:
         for name, target in {**work, "files": self._watch}.items():
             self._threads.append(Thread(target=target, name=name, daemon=True))
             self._threads[-1].start()
-        # Not waited for at the end: what they were sending stays in the outbox.
+        # `stop` does not wait for these: what they were sending stays in the outbox.
         for name, target in self.notifier.loops(self.database, self.stopping).items():
             Thread(target=target, name=name, daemon=True).start()
         if isinstance(self.clock, LiveClock):
             self._timer.start()
 
     def stop(self) -> bool:
-        """A solve in progress is dropped, and stays due. False if a thread would not end."""
+        """End the threads; False if one would not end. A solve in progress stays due."""
         self.stopping.set()
         if self._timer.running:
             self._timer.shutdown()
@@ -161,7 +163,7 @@ class Daemon:
         self._polls.append(self._follow_clock)
 
     def _watch(self) -> None:
-        """Not a job of the timer's: those stall when the clock is set back."""
+        """Poll the files. This has its own thread, as timer jobs stall if the clock is set back."""
         failing = set()
         while not self.stopping.wait(FILE_POLL_SECONDS):
             for poll in self._polls:
@@ -175,6 +177,7 @@ class Daemon:
                     failing.add(poll)
 
     def _follow_clock(self) -> None:
+        """Start a simulated clock once all plants are ready, or schedule each one's next Monday."""
         if isinstance(self.clock, SimulatedClock):
             if all(runner.started.is_set() for runner in self.plants.values()):
                 self.clock.start()
@@ -211,7 +214,7 @@ def _load(plants: Sequence[str], settings: Settings) -> dict[str, Plant]:
 
 
 def _load_or_use_stored(given: str, db: str, schedule: Path | None) -> Plant:
-    """A broken edit must not keep the daemon down after a reboot."""
+    """Fall back on the stored version, so that a broken edit cannot prevent a restart."""
     try:
         return with_schedule(load_plant(given), schedule) if schedule else load_plant(given)
     except InputError as broken:

@@ -1,4 +1,4 @@
-"""Explanations of a running plant's plan. Each takes many solves, so the latest are kept."""
+"""Explanations of a running plant's plan. Each takes many solves, so the latest are cached."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -15,14 +15,17 @@ PlanVersion = tuple[int, int]
 def why_this_week(
     runner: PlantRunner, task: str, year: int | None, order: str | None
 ) -> Explanation:
+    """What each other start of a task's outage would cost or break."""
     return _explanation(runner, _plan_version(runner), task, year, order)
 
 
 def worth_by_week(runner: PlantRunner) -> Worth:
+    """For each week, the cost of one more MW out and the saving from one more person."""
     return _worth(runner, _plan_version(runner))
 
 
 def _plan_version(runner: PlantRunner) -> PlanVersion:
+    """The cache key: the ids of the plan and of the latest news."""
     head = runner.controller.history.head()
     if head.plan_id is None:
         raise no_plan_yet(runner.name)

@@ -14,12 +14,16 @@ def _moment(record: logging.LogRecord) -> str:
 
 
 class TextFormatter(logging.Formatter):
+    """One line for each record: time, level, plant and message."""
+
     def formatMessage(self, record: logging.LogRecord) -> str:
         plant = f"{record.plant}: " if hasattr(record, "plant") else ""
         return printable(f"{_moment(record)} {record.levelname} {plant}{record.message}")
 
 
 class JsonFormatter(logging.Formatter):
+    """One JSON object for each record, with its `extra` fields."""
+
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": _moment(record),

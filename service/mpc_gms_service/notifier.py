@@ -1,6 +1,6 @@
-"""Sends the outbox to each recipient through Apprise, in order, and until it arrives.
+"""Sends the outbox to each recipient through Apprise, in order, retrying until it arrives.
 
-A recipient's URL holds its password, so it is named only by its place in the list and its kind.
+A recipient's URL holds its password, so logs name only its place in the list and its kind.
 """
 
 import logging
@@ -20,11 +20,13 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.5
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 1, 300
-# So many failures in a row show in the status.
+# After this many failures in a row, the status has a warning.
 FAILURES_TO_WARN = 3
 
 
 class Recipient:
+    """One Apprise URL. `label` names it in logs, and `name` in the store."""
+
     def __init__(self, url: str, place: int, before: list["Recipient"]) -> None:
         import apprise
 
@@ -48,6 +50,7 @@ class Recipient:
         self.failures = 0
 
     def send(self, notice: NoticeRow) -> bool:
+        """Whether the notice was delivered."""
         from apprise.conversion import convert_between
 
         message: dict[str, Any] = {"title": notice.subject, "body": notice.body}
@@ -63,8 +66,10 @@ class Recipient:
 
 
 class Notifier:
+    """Delivers notices to the Apprise URLs in `urls`, which are separated by spaces."""
+
     def __init__(self, urls: str) -> None:
-        # Their lines can quote a URL or an answer that repeats it.
+        # These libraries' logs can quote a URL, with its password.
         for name in ("apprise", "urllib3"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
             logging.getLogger(name).addFilter(lambda _: False)
@@ -73,12 +78,12 @@ class Notifier:
             self.recipients.append(Recipient(url, place, self.recipients))
 
     def enrol(self, database: Database) -> None:
-        """A start with no recipients leaves what waits for those of other starts."""
+        """Register the recipients. With none, the store keeps its own and their waiting notices."""
         if self.recipients:
             outbox.enrol(database, [recipient.name for recipient in self.recipients])
 
     def loops(self, database: Database, stopping: Event) -> dict[str, Callable[[], None]]:
-        """One for each recipient, so that a dead one holds up no other."""
+        """A delivery loop for each recipient, so that one that is down delays no other."""
 
         def loop(recipient: Recipient) -> Callable[[], None]:
             return lambda: _deliver(recipient, database, stopping)
@@ -86,6 +91,7 @@ class Notifier:
         return {recipient.label: loop(recipient) for recipient in self.recipients}
 
     def delivery_warning(self) -> str | None:
+        """A line for the status, while deliveries keep failing."""
         failing = [one.label for one in self.recipients if one.failures >= FAILURES_TO_WARN]
         return f"notices wait, as they do not reach {' or '.join(failing)}" if failing else None
 
@@ -97,7 +103,7 @@ def _deliver(recipient: Recipient, database: Database, stopping: Event) -> None:
             while backoff.is_over() and not stopping.is_set():
                 if not (notice := outbox.claim_next(database, recipient.name)):
                     break
-                # The store may have failed to note the last one.
+                # Do not send it twice if the store failed to record its delivery.
                 if arrived := notice.id == sent or recipient.send(notice):
                     sent = notice.id
                 elif not recipient.failures:

@@ -18,6 +18,8 @@ PLANT_FILE = Caller("plant file")
 
 
 class PlantFileWatcher:
+    """Reloads a plant when its files change, once they are no longer being written."""
+
     def __init__(
         self, given: str, runner: PlantRunner, database: Database, schedule: Path | None
     ) -> None:
@@ -37,6 +39,7 @@ class PlantFileWatcher:
             self.read()
 
     def read(self) -> None:
+        """Load the plant and put it in force, or record why it is refused."""
         # Stamped first, so that an edit made during the reading is read too.
         stamps = {path: stamp(path) for path in (*plant_files(self._path), self._schedule) if path}
         runner = self._runner
@@ -67,6 +70,7 @@ class PlantFileWatcher:
 
 
 def source_of(given: str) -> str:
+    """The path by which the store remembers where a plant came from."""
     return printable(str(_path_of(given)))
 
 

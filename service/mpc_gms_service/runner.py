@@ -1,4 +1,4 @@
-"""One plant's loop. Anything may wake it; only the store says what is due."""
+"""One plant's reconcile loop. Anything may wake it; only the store says what is due."""
 
 import logging
 import time
@@ -37,7 +37,7 @@ from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
 from mpc_gms_service.turns import Turns
 
-# The store is read this often for another daemon's news, and in case the timer was misled.
+# The store is read this often, for another daemon's news and in case the timer misses a Monday.
 POLL_SECONDS = 1.0
 CLOCK_SKEW = timedelta(minutes=5)
 
@@ -59,6 +59,11 @@ class DaemonResources:
 
 
 class PlantRunner:
+    """Steps a plant's controller when due, reports its status, and queues callers' solves.
+
+    Its methods add the present week or day to the controller's, for the API and the console.
+    """
+
     def __init__(self, plant: Plant, resources: DaemonResources) -> None:
         self.name, self.timezone = plant.name, plant.timezone
         self.log = logging.LoggerAdapter(logging.getLogger(__name__), {"plant": plant.name})
@@ -87,7 +92,7 @@ class PlantRunner:
 
     @property
     def today(self) -> date:
-        """Within the week that the plant is in, whatever the clock says."""
+        """The clock's day, kept within the week that the plant is in."""
         week = self.week
         return min(max(self._day_by_clock(), week.monday), week.sunday)
 
@@ -95,7 +100,7 @@ class PlantRunner:
         self._woken.set()
 
     def run(self) -> None:
-        """Until the daemon stops. However many wakings come during a solve, one more follows."""
+        """Reconcile until the daemon stops. Any number of wakings during a solve cause one more."""
         while not self._resources.stopping.is_set():
             was_woken = self._woken.is_set()
             self._woken.clear()
@@ -131,11 +136,11 @@ class PlantRunner:
             self.started.set()
 
     def solve_slot(self) -> AbstractContextManager[None]:
-        """Wrap any solve that a request waits for. Raises Busy when too many are queued."""
+        """Queue for an operator's solve that a request waits for. Raises Busy if too many wait."""
         return self._resources.solves.take()
 
     def question_slot(self) -> AbstractContextManager[None]:
-        """The same, for a solve that any token may ask for."""
+        """The same, in a separate queue, for a solve that any token may ask for."""
         return self._resources.questions.take()
 
     def what_if(self, scenario: Scenario, who: Identity | None = None) -> WhatIf:
@@ -184,7 +189,7 @@ class PlantRunner:
             )
 
     def replan(self, by: Caller) -> None:
-        """This also vouches for a clock that has leapt."""
+        """Ask for a new plan. This also confirms a clock that has jumped ahead."""
         guard, head = self._resources.guard, self.controller.history.head()
         is_doubted = guard and (guard.leap() or self._doubt(head))
         week = self._resources.clock.week(self.timezone) if is_doubted else None
@@ -199,7 +204,7 @@ class PlantRunner:
         return self.controller.rewind(Week.containing(self._day_by_clock()), reason, by=by)
 
     def status(self) -> PlantStatus:
-        """Answers also when the store does not."""
+        """The plant's status. A store that is unavailable is reported in it, not raised."""
         try:
             self._resources.database.check()
             head = self._last_head = self.controller.history.head()
@@ -208,7 +213,7 @@ class PlantRunner:
             return self._status(None, [Trouble(code="store_unavailable", message=str(error))])
 
     def cached_status(self) -> PlantStatus:
-        """From memory, for when the store is slow to answer."""
+        """The status from memory, for when the store is slow to answer."""
         message = f"the store {self.database.name} does not answer"
         return self._status(self._last_head, [Trouble(code="store_unavailable", message=message)])
 
@@ -252,7 +257,7 @@ class PlantRunner:
         return head.current(Week.containing(self._day_by_clock()))
 
     def _day_by_clock(self) -> date:
-        """Without any leap."""
+        """The clock's day, less any unconfirmed jump ahead."""
         clock, guard = self._resources.clock, self._resources.guard
         if isinstance(clock, SimulatedClock):
             return clock.today(self.timezone)

@@ -18,13 +18,15 @@ from mpc_gms_service.daemon import STOP_SECONDS, Daemon
 
 log = logging.getLogger(__name__)
 
-# A request hands the interpreter back dozens of times, and by default waits 5 ms to regain it
+# A request releases the GIL dozens of times, and by default waits 5 ms each time to regain it
 # from a thread that reads a file or stores a plan.
 SWITCH_SECONDS = 0.0002
 LONGEST_STOP_SECONDS = STOP_SECONDS + 2
 
 
 class Server(uvicorn.Server):
+    """uvicorn, made to stop the daemon on a signal and exit with status 0."""
+
     def __init__(self, daemon: Daemon) -> None:
         config = uvicorn.Config(
             create_app(daemon),
@@ -39,16 +41,17 @@ class Server(uvicorn.Server):
         self.daemon = daemon
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """uvicorn would raise the signal again, and so end with a failure's status."""
+        """Replaces uvicorn's handler, which raises the signal again and so exits with a failure."""
         self.daemon.stopping.set()
         self.should_exit = True
-        # All that was acknowledged is on disk, so no thread that waits for the store is waited for.
+        # Every acknowledged write is on disk, so it is safe to exit while a thread is stuck.
         last_resort = Timer(LONGEST_STOP_SECONDS, os._exit, [0])
         last_resort.daemon = True
         last_resort.start()
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Bind the service's socket. Raises InputError if the address cannot be used."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family, backlog=512)
@@ -70,6 +73,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None]) -> None:
+    """Run the daemon and its HTTP server until a signal. `announce` is called just before."""
     server = Server(daemon)
     sys.setswitchinterval(SWITCH_SECONDS)
     gc.freeze()  # a full collection halts every thread while it walks all that is not frozen

@@ -13,6 +13,8 @@ PREFIX_FORM = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*/?"
 
 
 class Settings(BaseSettings):
+    """How `mpc-gms serve` runs. A flag wins over its variable."""
+
     model_config = SettingsConfigDict(
         env_prefix="MPC_GMS_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
@@ -35,7 +37,7 @@ class Settings(BaseSettings):
 
     @classmethod
     def from_flags(cls, **flags: object) -> Self:
-        """A flag that is None was not given."""
+        """Raises InputError naming the flag or variable. A flag that is None was not given."""
         given = {name: value for name, value in flags.items() if value is not None}
         try:
             settings = cls(**given)  # type: ignore[arg-type]

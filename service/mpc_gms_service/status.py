@@ -26,23 +26,29 @@ Code = Literal[
 
 
 class Trouble(Frozen):
-    code: Code
-    message: str
+    """A problem or a warning."""
+
+    code: Code = Field(description="Its kind, for programs and alerts.")
+    message: str = Field(description="What is wrong, in words.")
 
 
 class PlantStatus(Frozen):
-    plant: str
+    """How a plant and its loop are doing."""
+
+    plant: str = Field(description="The plant's name.")
     ready: bool = Field(description="True when there are no problems.")
     problems: tuple[Trouble, ...] = Field(description="Why the plan may not be current.")
     warnings: tuple[Trouble, ...] = Field(
         description="What needs a person, while the loop goes on."
     )
-    simulated: bool
+    simulated: bool = Field(description="Whether the service runs in simulated time.")
     week: Week = Field(description="The week by the clock.")
-    committed_week: Week | None
-    solving: bool
+    committed_week: Week | None = Field(description="The last week that was committed, if any.")
+    solving: bool = Field(description="Whether a step is being solved now.")
     news_pending: bool = Field(description="Whether news has come that the plan does not know.")
-    plan: PlanRecord | None
+    plan: PlanRecord | None = Field(
+        description="The headline figures of the plan in force, if any."
+    )
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ class StepOutcome:
 
 @dataclass(frozen=True)
 class RequestOutcome:
-    """`route` is the path's template, or None where no route was reached."""
+    """An answered HTTP request. `route` is the path's template, or None if no route matched."""
 
     method: str
     route: str | None

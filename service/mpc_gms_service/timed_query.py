@@ -1,4 +1,4 @@
-"""Asking the store on behalf of a health check or a scrape, which must be answered regardless."""
+"""Store queries for health checks and scrapes, which must be answered even if the store hangs."""
 
 import asyncio
 import time
@@ -12,7 +12,7 @@ Answer = TypeVar("Answer")
 
 
 class TimedQuery(Generic[Answer]):
-    """One question at a time, on a thread of its own. If that is slow, memory answers."""
+    """Runs `ask` on a thread, shared by concurrent callers. If it is slow, `fallback` answers."""
 
     def __init__(self, ask: Callable[[], Answer], fallback: Callable[[], Answer]) -> None:
         self._ask, self._fallback, self._lock = ask, fallback, Lock()

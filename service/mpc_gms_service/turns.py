@@ -14,7 +14,7 @@ class Busy(InputError):
 
 
 class Turns:
-    """One at a time. With MOST_QUEUED running or waiting, the next is refused at once."""
+    """Runs jobs one at a time. With MOST_QUEUED running or waiting, the next raises Busy."""
 
     def __init__(self, work: str) -> None:
         self._work = work

@@ -1,4 +1,4 @@
-"""Processes that do the solving, so that a search can neither slow nor end the service."""
+"""A pool of solver processes, so that a search can neither slow nor crash the service."""
 
 import os
 import pickle
@@ -16,7 +16,7 @@ from typing import IO, Any, cast
 from mpc_gms.solver.search import Search
 from mpc_gms.store.errors import SearchFailed, Stopped
 
-# Beyond the search's own timeout, how long a worker may be silent: at work, and compiling.
+# How long a worker may be silent beyond the search's timeout: always, and more while it compiles.
 GRACE_SECONDS, COMPILING_SECONDS = 10, 600
 POLL_SECONDS = 0.05
 # One for the loop, and one so that a question need not wait for a process to start.
@@ -45,7 +45,7 @@ class _Worker:
         return self._process.poll() is None
 
     def run(self, job: Job) -> tuple[str, Any]:
-        """Its last message: an answer, or an error that it raised."""
+        """Send a job, and wait for its last message: an answer, or an error that it raised."""
         function, arguments, search = job
         plain = replace(search, stop=None, on_progress=None, elsewhere=None)
         messages: SimpleQueue[tuple[str, Any]] = SimpleQueue()
@@ -68,7 +68,7 @@ class _Worker:
         raise Stopped
 
     def end(self) -> None:
-        """With whatever it has started."""
+        """Kill the process, and any that it started."""
         if self.is_alive:
             with suppress(ProcessLookupError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -76,7 +76,7 @@ class _Worker:
             self._process.__exit__(None, None, None)
 
     def _talk(self, job: bytes, messages: SimpleQueue[tuple[str, Any]]) -> None:
-        """On a thread of its own, since a frozen process blocks both ways."""
+        """Write the job and read the replies, on a thread since a frozen process blocks both."""
         jobs, answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
         message: tuple[str, Any] = "", None
         try:
@@ -96,7 +96,7 @@ class _Worker:
 
 
 class WorkerPool:
-    """As many as there are solves at once. One that fails is replaced."""
+    """Starts one process for each concurrent solve, and replaces any that fails."""
 
     def __init__(self, *, log_json: bool) -> None:
         self._log_json, self._lock = log_json, Lock()
@@ -106,7 +106,10 @@ class WorkerPool:
     def run(
         self, function: Callable[..., Any], arguments: tuple[object, ...], search: Search
     ) -> Any:
-        """Raises SearchFailed if the process is lost, and Stopped once the search is stopped."""
+        """Call `function(*arguments, search)` in a worker.
+
+        Raises SearchFailed if the process is lost, and Stopped once the search is stopped.
+        """
         kind, content = self._on(self._take(), (function, arguments, search))
         if kind == "error":
             raise content
@@ -147,5 +150,6 @@ class WorkerPool:
                 worker.end()
 
     def _warm_a_spare(self, job: Job) -> None:
+        """Repeat a job cheaply in a second worker, so that it has its kernels loaded."""
         with suppress(SearchFailed, Stopped, OSError):
             self._on(_Worker(self._log_json), job)

@@ -1,4 +1,4 @@
-"""A solving process. It reads jobs from standard input, and ends as soon as that is closed."""
+"""A solver process. It reads jobs from standard input, and exits as soon as that is closed."""
 
 import gc
 import logging
@@ -24,6 +24,8 @@ NICENESS = 19
 
 
 class _Channel:
+    """Sends pickled answers and heartbeats to the service, on standard output."""
+
     def __init__(self) -> None:
         # Whatever a library prints must not land among the answers.
         self._answers, self._lock = os.fdopen(os.dup(1), "wb"), Lock()

@@ -1,10 +1,10 @@
-"""What routes ask for: the plant, the caller, and a page of a list."""
+"""The routes' shared parameters: the plant, the caller, and a page of a list."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Generic, TypeAlias, TypeVar
 from urllib.parse import quote, urlencode
 
-from fastapi import Depends, Header, Query, Request
+from fastapi import Depends, Header, Path, Query, Request
 from pydantic import AfterValidator, BaseModel, Field
 
 from mpc_gms.model.suggestions import did_you_mean
@@ -16,9 +16,10 @@ from mpc_gms_service.runner import PlantRunner
 
 MOST_ITEMS = 1000
 Item = TypeVar("Item")
+PlantName = Annotated[str, Path(description="The plant's name.")]
 
 
-async def _runner(request: Request, name: str) -> PlantRunner:
+async def _runner(request: Request, name: PlantName) -> PlantRunner:
     plants: dict[str, PlantRunner] = request.app.state.daemon.plants
     if name not in plants:
         hint = did_you_mean(name[:200], plants, f"this serves {', '.join(plants)}")
@@ -46,32 +47,39 @@ async def _identity(request: Request) -> Identity:
 
 
 class Paged(BaseModel, Generic[Item]):
-    items: Sequence[Item]
-    total: int
-    limit: int
-    offset: int
+    """One page of a list."""
+
+    items: Sequence[Item] = Field(description="The items on this page.")
+    total: int = Field(description="How many items the whole list has.")
+    limit: int = Field(description="The most items on a page.")
+    offset: int = Field(description="How many items come before this page.")
     next: str | None = Field(description="The path of the next page, if there is one.")
 
 
 class Pager:
+    """Reads a request's paging parameters, and builds its `Paged` answer."""
+
     def __init__(
         self,
         request: Request,
-        limit: Annotated[int, Query(ge=1, description=f"A page has at most {MOST_ITEMS}.")] = 100,
-        offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-        newest_first: bool = False,
+        limit: Annotated[
+            int, Query(ge=1, description=f"Items on a page: at most {MOST_ITEMS}.")
+        ] = 100,
+        offset: Annotated[int, Query(ge=0, le=10**9, description="How many items to skip.")] = 0,
+        newest_first: Annotated[bool, Query(description="Reverse the order.")] = False,
     ) -> None:
         self._request = request
         self._limit = min(limit, MOST_ITEMS)
         self.paging = Paging(self._limit, offset, newest_first)
 
     def answer_from(self, items: Sequence[Any]) -> dict[str, Any]:
+        """The page that was asked for, cut from a whole list."""
         paging = self.paging
         shown = items[:: -1 if paging.newest_first else 1][paging.offset :][: paging.limit]
         return self.answer(Page(list(shown), len(items)))
 
     def answer(self, page: Page[Any]) -> dict[str, Any]:
-        """A Paged, which the route's response model then checks."""
+        """The fields of a `Paged`, which the route's response model then checks."""
         limit, offset = self._limit, self.paging.offset
         query = urlencode({**self._request.query_params, "offset": offset + limit})
         path = f"{quote(self._request.scope['path'])}?{query}"

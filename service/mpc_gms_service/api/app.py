@@ -48,6 +48,7 @@ ROOT_ROUTERS = [
 
 
 def create_app(daemon: Daemon) -> FastAPI:
+    """The API, the console and the probes of a daemon, as one application."""
     app = FastAPIOffline(
         title="mpc-gms",
         version=release(),
@@ -68,6 +69,7 @@ def create_app(daemon: Daemon) -> FastAPI:
 
     @api.get("", response_model=Paged[PlantStatus], tags=["plans"])
     def list_plants(pages: Pages) -> Any:
+        """The status of each plant that the service runs."""
         return pages.answer_from([runner.status() for runner in daemon.plants.values()])
 
     for router in PLANT_ROUTERS:

@@ -17,18 +17,22 @@ router = APIRouter(tags=["plans"])
 
 
 class HourlyLoad(Sent):
+    """The hours to dispatch."""
+
     model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is built late
 
-    load_mw: Hourly
-    wind_mw: Hourly | None = None
-    week: Week | None = Field(None, description="A committed week; else the latest.")
+    load_mw: Hourly = Field(description="The load in each hour.")
+    wind_mw: Hourly | None = Field(default=None, description="The wind power in each hour.")
+    week: Week | None = Field(default=None, description="A committed week; else the latest.")
     initial_mw: dict[Name, Amount] = Field(
-        {}, description="Outputs in the hour before; else those that were committed."
+        default={}, description="Outputs in the hour before; else those that were committed."
     )
 
 
 class WeekDispatch(Dispatch):
-    week: Week
+    """An hourly dispatch of the units that a committed week runs."""
+
+    week: Week = Field(description="The committed week whose units were used.")
 
 
 @router.post("/dispatch")

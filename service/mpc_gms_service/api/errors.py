@@ -1,4 +1,4 @@
-"""The one form of every error."""
+"""Turns every error into the same JSON body, with the right status."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -51,8 +51,10 @@ _CODES = {
 
 
 class Error(Frozen):
+    """The body of every error response."""
+
     error: str = Field(description="A code for programs, such as `invalid` or `conflict`.")
-    message: str = Field(description="What is wrong, and the mend.")
+    message: str = Field(description="What is wrong, and how to correct it.")
     field: str | None = Field(description="The field at fault, such as `outages.0.unit`.")
     violations: tuple[Violation, ...] = Field(description="The rules that a conflict breaks.")
 
@@ -71,6 +73,7 @@ def refusal(
     violations: tuple[Violation, ...] = (),
     headers: Mapping[str, str] | None = None,
 ) -> Response:
+    """An error response with this status."""
     error = Error(
         error=_CODES.get(status, "refused"),
         message=_encodable(message[:4000]),
@@ -84,12 +87,15 @@ def refusal(
 
 
 def refusal_for(error: InputError) -> Response:
+    """The error response for an exception. The status is 422 unless its type has another."""
     violations = error.violations if isinstance(error, Conflict) else ()
     status = _STATUSES.get(type(error), 422)
     return refusal(status, str(error), field=error.field, violations=violations)
 
 
 def handle_errors(app: FastAPI) -> None:
+    """Install the application's exception handlers."""
+
     @app.exception_handler(InputError)
     async def refuse(_: Request, error: InputError) -> Response:
         return refusal_for(error)
@@ -117,7 +123,7 @@ def handle_errors(app: FastAPI) -> None:
 
 
 def first_fault(faults: list[dict[str, Any]]) -> InputError:
-    """The input is left out: it may be huge, or a NaN that JSON cannot hold."""
+    """The first of pydantic's errors, without its input, which may be huge or a NaN."""
     fault = next((f for f in faults if f["type"] == "extra_forbidden"), faults[0])
     kind, cause = fault["type"], fault.get("ctx", {}).get("error")
     if kind == "json_invalid":
@@ -138,7 +144,7 @@ def first_fault(faults: list[dict[str, Any]]) -> InputError:
 
 
 def _keys(steps: list[str]) -> list[str]:
-    """Without the names that pydantic gives to a union's forms, such as an override's kind."""
+    """A field's path without the names that pydantic adds for a union's members."""
     kind_at = 2 if steps[:1] == ["overrides"] else 0
     return [
         step

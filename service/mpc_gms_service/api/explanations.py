@@ -15,9 +15,11 @@ router = APIRouter(tags=["reasons"])
 @router.get("/explain")
 def explain_outage(
     runner: Runner,
-    task: Annotated[str, Query(max_length=200)],
+    task: Annotated[str, Query(max_length=200, description="The task to explain.")],
     year: Annotated[int | None, Query(description="The outage's `year`; else the next.")] = None,
-    order: Annotated[str | None, Query(max_length=200, description="Its `order`.")] = None,
+    order: Annotated[
+        str | None, Query(max_length=200, description="The id of its work order.")
+    ] = None,
 ) -> Explanation:
     """Why this week? For each other start, the extra cost or the rule that forbids it."""
     return why_this_week(runner, task, year, order)

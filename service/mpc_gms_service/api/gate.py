@@ -1,4 +1,4 @@
-"""What every request passes before any route, and before its body is read."""
+"""Middleware that checks tokens and body sizes, before any route runs or body is read."""
 
 import asyncio
 import logging
@@ -26,7 +26,7 @@ MOST_BODY_BYTES = 1_000_000
 MOST_FILE_BYTES = 64_000_000
 READS = ("GET", "HEAD")
 PLANTS = "/api/v1/plants"
-# Beside reading: what stores nothing is open to all, and a requester also asks and withdraws.
+# What each role may do besides reading. Requests that store nothing are open to all.
 _QUESTIONS = "POST what-if|POST orders/assess"
 _ALLOWED = {
     "viewer": re.compile(_QUESTIONS),
@@ -98,7 +98,7 @@ class Gate:
         return None
 
     async def _identify(self, secret: str, *, is_scrape: bool) -> Identity | None:
-        """A token that could scrape still can while the store is away, which it is to report."""
+        """Whose token it is. Scrapers' tokens are cached, for use while the store is down."""
         digest = digest_of(secret)
         asking = run_in_threadpool(self._daemon.holder_of, digest)
         if not is_scrape:
@@ -130,7 +130,7 @@ class Gate:
 
 
 def _template(scope: Scope) -> str | None:
-    """A route knows only its own part of the path, without the prefix it was included under."""
+    """The matched route's full path template. FastAPI's own lacks the router's prefix."""
     if "route" not in scope:
         return None
     own: str = scope["route"].path
@@ -169,7 +169,7 @@ def _refuse_length(request: Request, limit: int) -> Response | None:
 
 
 def _limited(receive: Receive, limit: int) -> Receive:
-    """For a body that does not state its length. Starlette's own limit answers in plain text."""
+    """Enforce the limit on a body of unstated length. Starlette's own would not answer in JSON."""
     received = 0
 
     async def receive_within_limit() -> Message:

@@ -1,4 +1,4 @@
-"""Probes. They need no token, so they give codes and no plant data."""
+"""Liveness and readiness probes. They need no token, so they give codes and no plant data."""
 
 from collections.abc import Collection
 from typing import Literal
@@ -22,18 +22,24 @@ def readiness_query(runners: Collection[PlantRunner]) -> TimedQuery[list[PlantSt
 
 
 class Health(Frozen):
-    status: Literal["ok"] = "ok"
+    """The answer of a process that is alive."""
+
+    status: Literal["ok"] = Field(default="ok", description="Always `ok`.")
 
 
 class Readiness(Frozen):
-    ready: bool
-    problems: list[Code] = Field(description="Each plant's `status` has the details.")
-    warnings: list[Code]
+    """Whether every plant is ready."""
+
+    ready: bool = Field(description="True when there are no problems.")
+    problems: list[Code] = Field(
+        description="Why a plan may not be current. Each plant's `status` has the details."
+    )
+    warnings: list[Code] = Field(description="What needs a person, while the loop goes on.")
 
 
 @router.get("/healthz")
 async def get_health() -> Health:
-    """The process answers. A restart would not mend anything that /readyz reports."""
+    """Whether the process is alive. A restart would not mend anything that /readyz reports."""
     return Health()
 
 

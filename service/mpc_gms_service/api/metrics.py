@@ -15,14 +15,14 @@ router = APIRouter(tags=["health"])
 
 @router.get("/metrics", response_class=PlainTextResponse)
 async def get_metrics(request: Request) -> Response:
-    """For Prometheus. It needs a token only if the service has `--private-metrics`."""
+    """Metrics for Prometheus. They need a token only if the service has `--private-metrics`."""
     await request.app.state.gauges.refresh()
     encode, media_type = choose_encoder(request.headers.get("accept", ""))
     return Response(encode(request.app.state.metrics), media_type=media_type)
 
 
 def measure(app: FastAPI, daemon: Daemon) -> None:
-    """Call it once the application has all its routes, and before the daemon starts."""
+    """Set up the metrics. Call it once `app` has all its routes, and before the daemon starts."""
     disable_created_metrics()  # type: ignore[no-untyped-call]
     registry = app.state.metrics = CollectorRegistry()
     routes = [

@@ -1,8 +1,8 @@
-"""What operators decide over the plan's head."""
+"""Overrides: operators' constraints on the plan."""
 
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Path, Query
 
 from mpc_gms.model.events import Override
 from mpc_gms.store.records import OverrideRecord, OverrideStatus, Page
@@ -10,11 +10,12 @@ from mpc_gms_service.api.access import By, Force, Paged, Pages, Runner
 from mpc_gms_service.api.bodies import NewOverride, StoredOverride, plain_override
 
 router = APIRouter(tags=["overrides"])
+OverrideId = Annotated[int, Path(description="The override's id.")]
 _EXAMPLE = {"kind": "pin", "task": "G4", "start": "2027-W30", "reason": "contractor booked"}
 
 
 class OverridePage(Paged[StoredOverride]):
-    pass
+    """One page of overrides."""
 
 
 @router.post("/overrides", status_code=201)
@@ -24,26 +25,33 @@ def add_override(
     override: Annotated[NewOverride, Body(examples=[_EXAMPLE])],
     force: Force = False,
 ) -> Override:
-    """It is tried first: one that no plan can keep gets 409 with the conflict, unless forced."""
+    """Add an override. One that no plan can keep gets 409 with the conflict, unless forced."""
     return runner.add_override(plain_override(override), by=by, force=force or override.force)
 
 
 @router.get("/overrides", response_model=OverridePage)
 def list_overrides(
-    runner: Runner, pages: Pages, status: Literal[OverrideStatus, "all"] = "active"
+    runner: Runner,
+    pages: Pages,
+    status: Annotated[
+        Literal[OverrideStatus, "all"],
+        Query(description="An override has lapsed once it can no longer affect a plan."),
+    ] = "active",
 ) -> Any:
-    """An override has lapsed once it can no longer affect a plan."""
+    """The overrides in force, or those with another status."""
     page = runner.controller.history.overrides(pages.paging, None if status == "all" else status)
     return pages.answer(Page(list(map(_flat, page.items)), page.total))
 
 
 @router.get("/overrides/{id}", response_model=StoredOverride)
-def get_override(runner: Runner, id: int) -> Any:
+def get_override(runner: Runner, id: OverrideId) -> Any:
+    """One override, with its status."""
     return _flat(runner.controller.history.override(id))
 
 
 @router.delete("/overrides/{id}")
-def revoke_override(runner: Runner, by: By, id: int) -> Override:
+def revoke_override(runner: Runner, by: By, id: OverrideId) -> Override:
+    """Take an override back. A new plan follows."""
     return runner.controller.revoke_override(id, by=by)
 
 

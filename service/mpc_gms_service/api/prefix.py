@@ -12,9 +12,10 @@ PREFIX: ContextVar[str] = ContextVar("prefix", default="")
 
 
 def under_prefix(scope: Scope, configured: str) -> Scope:
-    """With the prefix in its path, whether or not the proxy took it off, and no last slash.
+    """The scope with the prefix in its path, even if the proxy removed it, and no last slash.
 
-    The header is taken from anybody: it changes only the links in that caller's own answer.
+    X-Forwarded-Prefix is trusted from anybody, as it changes only the links in that caller's
+    answer.
     """
     told = Request(scope).headers.get("x-forwarded-prefix", "")
     prefix = (configured or (told if re.fullmatch(PREFIX_FORM, told) else "")).rstrip("/")
@@ -25,11 +26,12 @@ def under_prefix(scope: Scope, configured: str) -> Scope:
 
 
 def own_path(scope: Scope) -> str:
+    """The request's path without the prefix."""
     return str(scope["path"].removeprefix(scope["root_path"]))
 
 
 def is_https(request: Request) -> bool:
-    """As the browser sees it. A false claim can only make its own cookie stricter."""
+    """Whether the browser uses HTTPS. A false claim only makes its own cookie stricter."""
     headers = request.headers
     told = headers.get("x-forwarded-proto", "").startswith("https")
     return told or request.url.scheme == "https" or headers.get("origin", "").startswith("https:")

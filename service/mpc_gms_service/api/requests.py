@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Query
+from fastapi import APIRouter, Body, Path, Query
 from pydantic import ConfigDict, Field
 
 from mpc_gms.analysis.room import Room
@@ -19,48 +19,66 @@ from mpc_gms_service.api.access import By, Force, Paged, Pages, Runner, Who
 from mpc_gms_service.runner import PlantRunner
 
 router = APIRouter(tags=["orders"])
+OrderId = Annotated[str, Path(description="The work order's id.")]
+SuggestionId = Annotated[str, Path(description="The suggestion's id.")]
 
 
 class NewRequest(Request):
+    """Days for new work on a `unit`, or other days for an `order` or a `task` of the plant."""
+
     model_config = ConfigDict(defer_build=False)
 
 
 class Why(Sent):
+    """The reason for an action, and whether to force it."""
+
     model_config = ConfigDict(defer_build=False)
-    reason: Remark = ""
-    force: bool = Field(False, description="Do it even if that breaks a rule.")
+    reason: Remark = Field(default="", description="Why it is done. It goes in the audit trail.")
+    force: bool = Field(default=False, description="Do it even if that breaks a rule.")
 
 
 class Ruling(Why):
-    first_day: Day | None = Field(None, description="To approve or move to, or on which it began.")
-    last_day: Day | None = Field(None, description="Likewise, or on which it finished.")
+    """The details of an action on one order."""
+
+    first_day: Day | None = Field(
+        default=None,
+        description="The first day to approve or move to, or the day on which work began.",
+    )
+    last_day: Day | None = Field(
+        default=None,
+        description="The last day to approve or move to, or the day on which work finished.",
+    )
 
 
 class Rulings(Why):
-    ids: tuple[Name, ...] = Field(min_length=1, max_length=MOST_AT_ONCE)
+    """An action on several orders together."""
+
+    ids: tuple[Name, ...] = Field(
+        min_length=1, max_length=MOST_AT_ONCE, description="The orders' ids."
+    )
 
 
 @router.post("/orders", status_code=201)
 def request_days(runner: Runner, by: By, who: Who, request: NewRequest) -> AssessedOrder:
-    """With what they would cost and break. No plan changes until the request is approved."""
+    """Request days, and see what they would cost and break. No plan changes until approval."""
     return runner.request(request, who, by)
 
 
 @router.post("/orders/assess")
 def assess_days(runner: Runner, request: NewRequest) -> Assessment:
-    """The answer that this request would get. Stores nothing."""
+    """What a request for these days would cost and break. Stores nothing."""
     return runner.assess(request)
 
 
 @router.get("/orders/{id}/assessment")
-def get_assessment(runner: Runner, id: str) -> Assessment:
-    """Of a request that waits, against the plan as it now stands."""
+def get_assessment(runner: Runner, id: OrderId) -> Assessment:
+    """Assess a waiting request against the plan as it now stands."""
     return runner.assess(id)
 
 
 @router.delete("/orders/{id}")
-def withdraw_request(runner: Runner, by: By, who: Who, id: str) -> OrderRecord:
-    """A request that waits. A requester may withdraw only its own."""
+def withdraw_request(runner: Runner, by: By, who: Who, id: OrderId) -> OrderRecord:
+    """Take back a waiting request. A requester may withdraw only its own."""
     return _single(lambda: runner.withdraw_request(id, who, by))
 
 
@@ -68,7 +86,7 @@ def _add_routes(verb: Verb, summary: str) -> None:
     def one(
         runner: Runner,
         by: By,
-        id: str,
+        id: OrderId,
         ruling: Annotated[Ruling | None, Body()] = None,
         force: Force = False,
     ) -> OrderRecord:
@@ -80,15 +98,17 @@ def _add_routes(verb: Verb, summary: str) -> None:
 
     router.post(f"/orders/{{id}}/{verb}", name=f"{verb}_order", description=summary)(one)
     if verb != "move":
-        together = "The same for all of these orders, or for none."
+        together = f"{verb.capitalize()} several orders together: all of them, or none."
         router.post(f"/orders/{verb}", name=f"{verb}_orders", description=together)(several)
 
 
-_add_routes("approve", "A request, or proposed work. 409 if that breaks a rule, unless forced.")
-_add_routes("decline", "A request.")
+_add_routes(
+    "approve", "Approve a request or proposed work. Breaking a rule gets 409, unless forced."
+)
+_add_routes("decline", "Decline a request.")
 _add_routes("move", "Approve proposed or approved work for other days.")
-_add_routes("start", "Approved work has begun: on its first day, or today if that is sooner.")
-_add_routes("finish", "Running work is done: on its last day, or today if that is sooner.")
+_add_routes("start", "Report that approved work began: on its first day, or today if sooner.")
+_add_routes("finish", "Report that running work is done: on its last day, or today if sooner.")
 
 
 @router.get("/suggestions", response_model=Paged[Suggestion])
@@ -99,9 +119,13 @@ def list_suggestions(runner: Runner, pages: Pages) -> Any:
 
 @router.post("/suggestions/{id}/accept")
 def accept_suggestion(
-    runner: Runner, by: By, id: str, why: Annotated[Why | None, Body()] = None, force: Force = False
+    runner: Runner,
+    by: By,
+    id: SuggestionId,
+    why: Annotated[Why | None, Body()] = None,
+    force: Force = False,
 ) -> OrderRecord:
-    """Its order moves, and stays approved."""
+    """Move the order to the suggested days. It stays approved."""
     given = why or Why()
     return _single(lambda: runner.accept(id, given.reason, force or given.force, by))
 
@@ -115,7 +139,9 @@ def get_room(
     lolp: Annotated[
         float | None, Query(gt=0, lt=1, description="The highest chance of losing a day's peak.")
     ] = None,
-    unit: Annotated[str | None, Query(max_length=200, description="Count its limits too.")] = None,
+    unit: Annotated[
+        str | None, Query(max_length=200, description="Also count the limits of this unit.")
+    ] = None,
 ) -> Room:
     """For each day, the MW that can still go out."""
     return runner.room(reserve_mw, lolp, unit)
@@ -129,7 +155,7 @@ def _act(
 
 
 def _single(act: Callable[[], Orders]) -> OrderRecord:
-    """A retry gets the first answer in the same form."""
+    """The action's one order. The stored answer for a retry is unwrapped in the same way."""
     try:
         return act().items[0]
     except AlreadyDone as done:

@@ -1,4 +1,4 @@
-"""Printing the service's answers. Plain text, so that users' words are never markup or codes."""
+"""Printing the service's answers as plain text, so that no user's words act as markup."""
 
 import json
 import sys
@@ -11,6 +11,7 @@ RULES_BROKEN = 1
 
 
 def say(text: str, *, aside: bool = False) -> None:
+    """Print a line: to standard error if it is an `aside`."""
     print(printable(text), file=sys.stderr if aside else sys.stdout)
 
 
@@ -28,7 +29,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def print_what_if(answer: dict[str, Any], as_json: bool) -> None:
-    """Ends with status 1 if the news would break a rule."""
+    """Print what some news would change, and exit with status 1 if it would break a rule."""
     if as_json:
         print_json(answer)
     else:
@@ -51,4 +52,5 @@ def print_what_if(answer: dict[str, Any], as_json: bool) -> None:
 
 
 def printable(text: str) -> str:
+    """Replace control characters with spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

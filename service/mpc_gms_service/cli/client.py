@@ -26,6 +26,8 @@ _UNKNOWN = (
 
 
 class Client:
+    """Calls a running service with the token in MPC_GMS_TOKEN. Failures raise InputError."""
+
     def __init__(self, url: str | None, plant: str | None = None) -> None:
         url = url or f"http://127.0.0.1:{os.environ.get('MPC_GMS_PORT') or 8000}"
         try:
@@ -48,15 +50,17 @@ class Client:
             ) from None
 
     def statuses(self) -> list[Any]:
+        """The status of the plant that was named, or else of every plant."""
         if self._plant:
             return [self.call("GET", "status")]
         return self._every(_PLANTS, {})
 
     def call(self, method: str, route: str, **request: Any) -> Any:
-        """A route of the plant that was named, or of the only one."""
+        """Call a route of the plant that was named, or of the only one, and return its JSON."""
         return self._send(method, self._path(route), **request)
 
     def items(self, route: str, **query: str) -> list[Any]:
+        """Every item of a paged list."""
         return self._every(self._path(route), query)
 
     def _path(self, route: str) -> str:
@@ -76,7 +80,7 @@ class Client:
                 return items
 
     def _send(self, method: str, path: str, body: object = None, **request: Any) -> Any:
-        """The key makes it safe to send again when an answer is lost."""
+        """Send a request, with retries, which its idempotency key makes safe."""
         headers = {b"Authorization": self._authorization, b"Idempotency-Key": uuid4().hex.encode()}
         if body is not None:
             request["content"] = json.dumps(body)  # the service names the field that holds a NaN
@@ -146,5 +150,5 @@ def _is_this_machine(host: str) -> bool:
 
 
 def given(**fields: Any) -> dict[str, Any]:
-    """Without the flags that were left out."""
+    """The fields that are not None, which are the flags that were given."""
     return {name: value for name, value in fields.items() if value is not None}

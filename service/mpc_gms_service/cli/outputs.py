@@ -19,7 +19,7 @@ RULES_BROKEN = 1
 
 @dataclass(frozen=True)
 class Files:
-    """Made before the work, so that a bad name is refused before anyone has waited."""
+    """The files that a command will write. Make it first, so that a bad name is refused at once."""
 
     exports: Sequence[Path]
     html: Path | None
@@ -73,12 +73,13 @@ def write_page(path: Path, page: str) -> None:
 
 
 def noting_stop(plan: Plan, stop: Event) -> Plan:
+    """The plan, with a note if Ctrl-C cut its search short."""
     note = "Stopped early with Ctrl-C: this is the best plan found by then."
     return plan.model_copy(update={"notes": (*plan.notes, note)}) if stop.is_set() else plan
 
 
 def print_json(result: Frozen) -> None:
-    """In ASCII, which every encoding of standard output can carry."""
+    """Print a result in ASCII, which every encoding of standard output can carry."""
     print(result.model_dump_json(ensure_ascii=True))
 
 
@@ -92,6 +93,7 @@ def show_plan(plant: Plant, plan: Plan, forced: Sequence[ForcedOutage], as_json:
 
 
 def exit_with_verdict(plan: Plan) -> None:
+    """Exit with status 1 if the plan breaks a rule, and otherwise with 0."""
     raise typer.Exit(RULES_BROKEN if plan.violations else 0)
 
 

@@ -14,6 +14,7 @@ class _Forgiving(io.FileIO):
 
 
 def outlast_closed_pipes() -> None:
+    """Make standard output and standard error ignore a broken pipe."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is not None and stream is getattr(sys, f"__{name}__") and not stream.isatty():

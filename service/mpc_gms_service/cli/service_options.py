@@ -30,7 +30,10 @@ Url = Annotated[
 ServedPlant = Annotated[
     str | None,
     typer.Option(
-        "--plant", metavar="NAME", envvar="MPC_GMS_PLANT", help="Needed if there are several."
+        "--plant",
+        metavar="NAME",
+        envvar="MPC_GMS_PLANT",
+        help="The plant's name, if the service or store has several.",
     ),
 ]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes in the audit trail.")]
@@ -38,6 +41,7 @@ WhatIf = Annotated[bool, typer.Option("--what-if", help="Show what would change;
 
 
 def open_store(db: str | None, *, create: bool = False, only_reading: bool = False) -> "Database":
+    """The store named by --db or MPC_GMS_DB, or else the default one."""
     from mpc_gms.store.database import Database
     from mpc_gms_service.settings import Settings
 

@@ -21,7 +21,7 @@ _QUIET_SECONDS = 0.7
 
 
 class ProgressDisplay:
-    """The bar shows only on a terminal; a log gets the lines alone."""
+    """Shows a search's progress: a bar on a terminal, and only plain lines in a log."""
 
     def __init__(self, quiet_seconds: float = _QUIET_SECONDS) -> None:
         self.stop = Event()
@@ -73,7 +73,7 @@ def _start_bar() -> rich.progress.Progress:
 
 @contextmanager
 def watching() -> Iterator[ProgressDisplay]:
-    """The first Ctrl-C sets `ProgressDisplay.stop`; a second one ends the command."""
+    """Show progress in this block. The first Ctrl-C sets `stop`; a second ends the command."""
     watch = ProgressDisplay()
 
     def interrupted(*_: object) -> None:

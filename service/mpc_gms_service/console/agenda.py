@@ -11,6 +11,8 @@ from mpc_gms.model.work_order import WorkOrder
 
 
 class Agenda(NamedTuple):
+    """What waits for an operator, by kind."""
+
     requests: list[WorkOrder]
     unapproved: list[WorkOrder]
     suggestions: list[Suggestion]

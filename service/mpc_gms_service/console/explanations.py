@@ -1,4 +1,4 @@
-"""The page behind a bar, and the page of what each week's capacity and crew are worth."""
+"""The pages that explain an outage's start, and what each week's capacity and crew are worth."""
 
 from typing import Annotated
 

@@ -20,6 +20,7 @@ Given = Annotated[dict[str, str], Depends(_filled_in)]
 
 
 def only(given: dict[str, str], *names: str) -> dict[str, Any]:
+    """Those of the named fields that were filled in."""
     return {name: given[name] for name in names if name in given}
 
 
@@ -31,7 +32,7 @@ def form_again(
     error: InputError | ValidationError,
     **more: Any,
 ) -> Response:
-    """With what was typed, and the field at fault marked."""
+    """Show a form again with what was typed, and with the field at fault marked."""
     if isinstance(error, ValidationError):
         error = first_fault([dict(fault) for fault in error.errors()])
     return form_page(

@@ -77,7 +77,7 @@ def preview_override(request: Request, _: Sender, runner: Runner, given: Given) 
             return preview(request, runner, scenario, more.in_words(), section="/overrides")
         kind = Defer if given.get("kind") == "defer" else Pin
         override = kind.model_validate(fields | only(given, "start", "reason"))
-        # To move an outage again is to take back what was said of it before, and the page says so.
+        # A new pin or deferral replaces the outage's earlier one, and the preview says so.
         replaced = [
             one
             for one in runner.controller.state().overrides
@@ -130,7 +130,7 @@ def _overrides_page(
 
 
 def movable(runner: PlantRunner) -> dict[str, Outage]:
-    """The outages yet to begin, by their value in the form."""
+    """The outages yet to begin, keyed by their value in the override form."""
     plan, week = runner.controller.state().published, runner.week
     ahead = [outage for outage in plan.outages if outage.start > week] if plan else []
     named = {f"{outage.year}:{outage.task}": outage for outage in reversed(ahead)}
@@ -139,6 +139,6 @@ def movable(runner: PlantRunner) -> dict[str, Outage]:
 
 
 def running(runner: PlantRunner) -> dict[str, Outage]:
-    """Those that can still overrun, by their orders."""
+    """The outages that can still overrun, keyed by their orders' ids."""
     state, week = runner.controller.state(), runner.week
     return {outage.order: outage for outage in state.memory.begun if outage.end >= week - 1}

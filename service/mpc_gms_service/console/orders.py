@@ -35,7 +35,7 @@ def orders(
     state: OrderState | Literal["", "all"] = "",
     number: PageNumber = 1,
 ) -> Response:
-    """By default those that are open, or asked for."""
+    """List the orders: by default, those that are open or requested."""
     open_states: tuple[OrderState, ...] = ("requested", "proposed", "approved", "in_progress")
     listed = runner.controller.history.orders(
         Paging(PAGE_SIZE, (number - 1) * PAGE_SIZE, newest_first=state == "all"),
@@ -47,7 +47,7 @@ def orders(
 
 @router.get("/request")
 def ask(request: Request, visitor: Reader, runner: Runner) -> Response:
-    """The form; and once it is filled in, the answer. Nothing is stored yet."""
+    """The request form, with an assessment once it is filled in. Stores nothing."""
     given = {name: text.strip() for name, text in request.query_params.items() if text.strip()}
     if "first_day" not in given:
         return _request_page(request, runner, visitor=visitor)
@@ -104,7 +104,7 @@ def decide(
     ids: Annotated[list[str], Form()] = [],  # noqa: B006
     force: Annotated[bool, Form()] = False,
 ) -> Response:
-    """A refusal for a rule's sake offers to force it."""
+    """Act on the ticked orders. If that would break a rule, offer to force it."""
     if not ids:
         raise InputError("nothing was ticked, so nothing was done")
     by = Caller(visitor.identity.name, once)

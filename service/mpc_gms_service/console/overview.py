@@ -27,6 +27,8 @@ LEAST_SOON = 8
 
 
 class HealthSummary(NamedTuple):
+    """The banner that says whether all is well."""
+
     tone: Literal["good", "warn", "bad"]
     heading: str
     concerns: list[str]
@@ -106,7 +108,7 @@ def download(_: Reader, runner: Runner, form: Format) -> Response:
 
 
 def _version(*statuses: PlantStatus, also: str = "") -> str:
-    """An open page sends this back, and is drawn anew only if it has changed."""
+    """An ETag. An open page sends it back, and is redrawn only if it has changed."""
     digest = sha256(also.join(["", *(status.model_dump_json() for status in statuses)]).encode())
     return f'"{digest.hexdigest()[:16]}"'
 
@@ -148,7 +150,7 @@ def _shortages(weeks: tuple[PlannedWeek, ...]) -> list[str]:
 
 
 def _starting_soon(plan: Plan, week: Week) -> list[Outage]:
-    """Those within notice; and the next few, however far off they are."""
+    """The outages that start within the notice period, and at least the next few."""
     ahead = sorted((one for one in plan.outages if one.start > week), key=lambda one: one.start)
     last = week + max(plan.terms.notice_weeks, SOON_WEEKS)
     return ahead[: max(sum(one.start <= last for one in ahead), LEAST_SOON)]

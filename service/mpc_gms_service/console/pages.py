@@ -1,4 +1,4 @@
-"""What all pages share: their templates, their headers, and how they tell of a refusal."""
+"""What all pages share: their templates, their headers, and their error pages."""
 
 import logging
 import secrets
@@ -61,6 +61,7 @@ TEMPLATES.globals.update(STATE_NAMES=_STATE_NAMES, new_key=secrets.token_urlsafe
 
 
 def page(request: Request, template: str, *, status_code: int = 200, **context: Any) -> Response:
+    """Render a template with the context and the security headers that every page has."""
     visitor = getattr(request.state, "visitor", None)
     name = request.path_params.get("name")
     if not visitor or name not in request.app.state.daemon.plants:
@@ -134,4 +135,5 @@ class _PageRoute(APIRoute):
 
 
 def page_router(prefix: str = "") -> APIRouter:
+    """A router whose errors are pages, and whose routes are left out of the OpenAPI schema."""
     return APIRouter(prefix=prefix, route_class=_PageRoute, include_in_schema=False)

@@ -35,7 +35,7 @@ def preview(
     notes: Sequence[str] = (),
     doubts: Sequence[InputError] = (),
 ) -> Response:
-    """The page carries the news itself, so that nothing is kept of a preview that is left."""
+    """Show what some news would change. The page's form holds the news, so none is stored yet."""
     trial = runner.what_if(scenario, request.state.visitor.identity)
     state, weeks = runner.controller.state(), trial.plan.weeks
     in_force = state.plant.outlook.updated(state.forecast)
@@ -73,6 +73,7 @@ def confirm(
     source: Annotated[str, Form(max_length=200)] = "",
     force: Annotated[bool, Form()] = False,
 ) -> Response:
+    """Store the news that a preview showed."""
     try:
         news = Scenario.model_validate_json(scenario)
     except ValidationError:

@@ -21,6 +21,8 @@ class Refused(Exception):
 
 @dataclass(frozen=True)
 class Visitor:
+    """Who is signed in. Their forms must carry `form_key`, against cross-site forgery."""
+
     identity: Identity
     form_key: str
 
@@ -38,13 +40,14 @@ def session_key(request: Request) -> str:
 
 
 def cookie_name(request: Request) -> str:
-    """Browsers share cookies among a host's ports and paths, where other daemons may be."""
+    """A name that includes the port and prefix, as daemons on one host share its cookies."""
     port = request.headers.get("host", "").rpartition(":")[2]
     suffix = PREFIX.get().replace("/", "_")
     return f"mpc_gms_session{port if port.isascii() and port.isdigit() else ''}{suffix}"
 
 
 def visitor_of(request: Request) -> Visitor:
+    """Who sent the request. Raises SignedOut."""
     daemon = request.app.state.daemon
     session = find_session(daemon.database, session_key(request))
     # The token is checked at each request, so that revoking it ends its sessions.
@@ -58,7 +61,10 @@ Reader = Annotated[Visitor, Depends(visitor_of)]
 
 
 def refuse_other_sites(request: Request) -> None:
-    """Browsers send Sec-Fetch-Site over HTTPS and to loopback, and Origin with every form."""
+    """Raise Refused for a form that another site sent.
+
+    Browsers send Sec-Fetch-Site over HTTPS and to loopback, and Origin with every form.
+    """
     if site := request.headers.get("sec-fetch-site"):
         ours = site in ("same-origin", "none")
     elif origin := request.headers.get("origin"):

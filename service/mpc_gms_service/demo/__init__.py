@@ -23,7 +23,7 @@ _TRIP = ForcedOutage(
 
 
 def tell_story(runner: PlantRunner) -> None:
-    """After each step. The keys make each thing happen once in a store's life."""
+    """Send the demo's request and trip. Idempotency keys make it safe after every step."""
     controller, today = runner.controller, runner.today
     if today < _REQUEST.first_day:
         with suppress(AlreadyDone):

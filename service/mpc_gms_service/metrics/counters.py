@@ -17,6 +17,8 @@ _NO_ROUTE = ("other", "other")
 
 
 class StepCounters:
+    """Counts each plant's decisions, moves and failures, and times its solves."""
+
     def __init__(self, plants: Iterable[str], registry: CollectorRegistry) -> None:
         def counter(name: str, meaning: str, *labels: str) -> Counter:
             return Counter(f"mpc_gms_{name}", meaning, ["plant", *labels], registry=registry)
@@ -53,7 +55,7 @@ class StepCounters:
 
 
 class RequestCounters:
-    """Labels come from the application's own methods and routes, and never from a caller."""
+    """Counts and times requests. Labels are the application's own routes, never a caller's text."""
 
     def __init__(self, routes: Iterable[tuple[str, str]], registry: CollectorRegistry) -> None:
         self._routes = set(routes)

@@ -1,4 +1,4 @@
-"""Where each plant stands. It is read from the store, so a restart or a twin gives the same."""
+"""Gauges of each plant's state. They come from the store, so every service on it agrees."""
 
 import logging
 from collections import Counter
@@ -66,6 +66,8 @@ class _Commit(NamedTuple):
 
 
 class PlantGauges(Collector):
+    """The Prometheus collector of `GAUGES`."""
+
     def __init__(self, daemon: Daemon) -> None:
         self._samplers = [
             _PlantSampler(runner, daemon.database) for runner in daemon.plants.values()
@@ -77,7 +79,7 @@ class PlantGauges(Collector):
         self._samples: list[list[Sample]] = [[] for _ in self._samplers]
 
     async def refresh(self) -> None:
-        """Before each scrape, which then reads only memory."""
+        """Read the store. Call it before each scrape, since `collect` reads only memory."""
         self._samples = await self._query.answer()
 
     def collect(self) -> list[GaugeMetricFamily]:
@@ -138,7 +140,7 @@ class _PlantSampler:
         yield Sample("crew_in_use", commit.planned.crew)
 
     def _commit_of(self, week: Week) -> _Commit:
-        """Once news has come, the plan in force starts after the committed week."""
+        """The committed week as first planned. After news, the plan in force no longer has it."""
         commit, history = self._last_commit, self._runner.controller.history
         if commit is None or commit.planned.week != week:
             (decision,) = history.decisions(Paging(limit=1), week).items

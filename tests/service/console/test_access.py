@@ -7,7 +7,15 @@ import pytest
 from fastapi.testclient import TestClient
 
 from mpc_gms.store.tokens import revoke_token
-from mpc_gms_service.console import forecasts, news, orders, overview, previews, records, why
+from mpc_gms_service.console import (
+    explanations,
+    forecasts,
+    history,
+    news,
+    orders,
+    overview,
+    previews,
+)
 from tests.service.running import Service
 
 MILL = "/plants/mill"
@@ -17,7 +25,7 @@ TRIP = {"unit": "C", "first_day": "2027-01-18", "last_day": "2027-01-31"}
 def paths(method):
     routes = [
         route
-        for pages in (forecasts, news, orders, overview, previews, records, why)
+        for pages in (forecasts, news, orders, overview, previews, history, explanations)
         for route in pages.router.routes
     ]
     paths = [

@@ -12,9 +12,15 @@ app = typer.Typer()
 
 @app.command(rich_help_panel=PANEL)
 def demo(
-    db: Annotated[str, typer.Option(metavar="FILE", help="Delete it to begin again.")] = "demo.db",
-    port: Annotated[int | None, typer.Option(metavar="N", show_default="8000")] = None,
-    week_seconds: Annotated[float, typer.Option(metavar="S", help="A week's length.")] = 180,
+    db: Annotated[
+        str, typer.Option(metavar="FILE", help="The store. Delete it to begin again.")
+    ] = "demo.db",
+    port: Annotated[
+        int | None, typer.Option(metavar="N", help="The port to listen on.", show_default="8000")
+    ] = None,
+    week_seconds: Annotated[
+        float, typer.Option(metavar="S", help="The length of a simulated week.")
+    ] = 180,
 ) -> None:
     """Serve a bundled fleet with a schedule taken over, a request waiting and a trip to come."""
     from mpc_gms_service import demo as story

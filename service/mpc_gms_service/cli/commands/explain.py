@@ -17,7 +17,8 @@ def explain(
         str | None, typer.Argument(metavar="[TASK]", help="The task whose start to explain.")
     ] = None,
     year: Annotated[
-        int | None, typer.Option(help="In which its window opens, if the plan has it twice.")
+        int | None,
+        typer.Option(help="The year in which its window opens, if the plan has the task twice."),
     ] = None,
     start: options.Start = None,
     schedule: options.ScheduleFile = None,

@@ -43,17 +43,28 @@ def network_status(
     ] = None,
     shed: Annotated[
         list[float] | None,
-        _flag(_INPUTS, "SHARE", "Of the demand, from 0 to 1. Once, or once for each file."),
+        _flag(
+            _INPUTS, "SHARE", "The share of demand shed, from 0 to 1. Once, or once for each file."
+        ),
     ] = None,
     nominal_hz: Annotated[
-        float | None, _flag(_INPUTS, "HZ", "Else 50 or 60, whichever the record begins at.")
+        float | None,
+        _flag(_INPUTS, "HZ", "The nominal frequency; else 50 or 60, as the record begins."),
     ] = None,
-    sheet: Annotated[str | None, _flag(_INPUTS, "NAME", "Else the first with traces.")] = None,
+    sheet: Annotated[
+        str | None, _flag(_INPUTS, "NAME", "The workbook's sheet; else the first with traces.")
+    ] = None,
     decimal: planning.Decimal = None,
-    angle_limit: Annotated[float, _flag(_LIMITS, "DEG", "From the centre of inertia.")] = 120,
-    frequency_limit: Annotated[float, _flag(_LIMITS, "PERCENT", "Off nominal.")] = 2,
+    angle_limit: Annotated[
+        float, _flag(_LIMITS, "DEG", "The largest rotor angle from the centre of inertia.")
+    ] = 120,
+    frequency_limit: Annotated[
+        float, _flag(_LIMITS, "PERCENT", "The largest deviation from the nominal frequency.")
+    ] = 2,
     dip_limit: Annotated[float, _flag(_LIMITS, "PU", "The least voltage after the fault.")] = 0.7,
-    shift_limit: Annotated[float, _flag(_LIMITS, "PERCENT", "Of voltage, by the end.")] = 5,
+    shift_limit: Annotated[
+        float, _flag(_LIMITS, "PERCENT", "The largest change of voltage by the end.")
+    ] = 5,
     damping_limit: Annotated[float, _flag(_LIMITS, "PERCENT", "The least damping ratio.")] = 3,
     relative: Annotated[
         bool, typer.Option("--relative", help="Divide each index by that of the worst file.")

@@ -19,26 +19,31 @@ app = typer.Typer()
 order = typer.Typer(no_args_is_help=True, help="A running service's work orders.")
 app.add_typer(order, name="order", rich_help_panel=PANEL)
 
-Name = Annotated[str | None, typer.Option(metavar="NAME")]
-Day = Annotated[str | None, typer.Option(metavar="DATE")]
+Id = Annotated[str, typer.Argument(metavar="ID", help="The order's id, or its first characters.")]
 Force = Annotated[bool, typer.Option("--force", help="Even if that breaks a rule.")]
-Ids = Annotated[list[str], typer.Argument(metavar="ID...", help="Their first characters will do.")]
+Ids = Annotated[
+    list[str], typer.Argument(metavar="ID...", help="The orders' ids, or their first characters.")
+]
+State = Literal[
+    "proposed", "requested", "approved", "in_progress", "finished", "cancelled", "declined"
+]
 SHORT_ID = 8
 
 
 @order.command("list")
 def list_orders(
-    state: Literal[
-        "proposed", "requested", "approved", "in_progress", "finished", "cancelled", "declined"
-    ]
-    | None = None,
-    task: Name = None,
-    unit: Name = None,
+    state: Annotated[State | None, typer.Option(help="Only orders in this state.")] = None,
+    task: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only orders of this task.")
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only orders on this unit.")
+    ] = None,
     plant: ServedPlant = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Past and open work, by first day."""
+    """List past and open work, by first day."""
     from mpc_gms_service.cli.client import Client, given
 
     items = Client(url, plant).items("orders", **given(state=state, task=task, unit=unit))
@@ -52,12 +57,12 @@ def list_orders(
 
 @order.command()
 def show(
-    order_id: Annotated[str, typer.Argument(metavar="ID", help="Its first characters will do.")],
+    order_id: Id,
     plant: ServedPlant = None,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """One order, with who changed it, when and why."""
+    """Show one order, with who changed it, when and why."""
     from mpc_gms_service.cli.client import Client
 
     client = Client(url, plant)
@@ -87,9 +92,21 @@ def show(
 
 @order.command()
 def request(
-    first_day: Annotated[str, typer.Option("--first-day", "--start", metavar="DATE")],
-    unit: Annotated[str | None, typer.Argument(metavar="[UNIT]", help="For new work.")] = None,
-    last_day: Annotated[str | None, typer.Option("--last-day", "--end", metavar="DATE")] = None,
+    first_day: Annotated[
+        str, typer.Option("--first-day", "--start", metavar="DATE", help="The first day out.")
+    ],
+    unit: Annotated[
+        str | None, typer.Argument(metavar="[UNIT]", help="The unit, for new work.")
+    ] = None,
+    last_day: Annotated[
+        str | None,
+        typer.Option(
+            "--last-day",
+            "--end",
+            metavar="DATE",
+            help="The last day out; else the order's length, or one day.",
+        ),
+    ] = None,
     reason: Reason = "",
     same_unit: Annotated[str | None, typer.Option("--unit", hidden=True)] = None,
     task: Annotated[
@@ -98,8 +115,12 @@ def request(
     order_id: Annotated[
         str | None, typer.Option("--order", metavar="ID", help="The order that is to move.")
     ] = None,
-    derate_mw: Annotated[float | None, typer.Option(metavar="MW")] = None,
-    crew: Annotated[float | None, typer.Option(metavar="N")] = None,
+    derate_mw: Annotated[
+        float | None, typer.Option(metavar="MW", help="What new work takes, if not the whole unit.")
+    ] = None,
+    crew: Annotated[
+        float | None, typer.Option(metavar="N", help="The people that new work needs.")
+    ] = None,
     what_if: WhatIf = False,
     plant: ServedPlant = None,
     url: Url = None,
@@ -127,8 +148,20 @@ def _add_action(verb: str, summary: str) -> None:
     def act(
         ids: Ids,
         reason: Reason = "",
-        first_day: Day = None,
-        last_day: Day = None,
+        first_day: Annotated[
+            str | None,
+            typer.Option(
+                metavar="DATE",
+                help="The first day to approve or move to, or the day that work began.",
+            ),
+        ] = None,
+        last_day: Annotated[
+            str | None,
+            typer.Option(
+                metavar="DATE",
+                help="The last day to approve or move to, or the day that work ended.",
+            ),
+        ] = None,
         force: Force = False,
         plant: ServedPlant = None,
         url: Url = None,
@@ -158,7 +191,7 @@ _add_action("finish", "Report that running work is done, today at the latest.")
 
 @order.command()
 def withdraw(
-    order_id: Annotated[str, typer.Argument(metavar="ID")],
+    order_id: Id,
     plant: ServedPlant = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -172,7 +205,7 @@ def withdraw(
 
 @order.command()
 def suggestions(plant: ServedPlant = None, url: Url = None, as_json: AsJson = False) -> None:
-    """Moves of approved work that would mend a rule, or save more than a move costs."""
+    """List moves of approved work that would mend a rule, or save more than a move costs."""
     from mpc_gms_service.cli.client import Client
 
     items = Client(url, plant).items("suggestions")
@@ -187,7 +220,9 @@ def suggestions(plant: ServedPlant = None, url: Url = None, as_json: AsJson = Fa
 
 @order.command()
 def accept(
-    suggestion: Annotated[str, typer.Argument(metavar="ID", help="A suggestion's.")],
+    suggestion: Annotated[
+        str, typer.Argument(metavar="ID", help="From `mpc-gms order suggestions`.")
+    ],
     reason: Reason = "",
     force: Force = False,
     plant: ServedPlant = None,
@@ -207,7 +242,7 @@ def whole_id(client: "Client", beginning: str) -> str:
 
 
 def whole_ids(client: "Client", beginnings: list[str]) -> list[str]:
-    """For each, the one order whose id begins so."""
+    """Expand abbreviated order ids. Each must match exactly one order."""
     ids, whole = [str(item["id"]) for item in client.items("orders", limit="1000")], []
     for beginning in beginnings:
         if len(found := [one for one in ids if one.startswith(beginning.lower())]) != 1:

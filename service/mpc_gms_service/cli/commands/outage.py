@@ -19,7 +19,7 @@ Id = Annotated[int, typer.Argument(metavar="ID", help="From `mpc-gms outage list
 
 @outage.command()
 def report(
-    unit: Annotated[str, typer.Argument(metavar="UNIT")],
+    unit: Annotated[str, typer.Argument(metavar="UNIT", help="The unit's id.")],
     weeks: Annotated[
         int | None, typer.Option(metavar="N", help="How long it is expected to last.")
     ] = None,
@@ -41,7 +41,7 @@ def report(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """A unit has tripped, or is derated."""
+    """Report that a unit has tripped, or is derated."""
     from mpc_gms_service.cli.client import Client, given
 
     client = Client(url, plant)
@@ -63,7 +63,7 @@ def extend(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """The repair takes longer."""
+    """Report that a repair takes longer."""
     from mpc_gms_service.cli.client import Client
 
     client, route = Client(url, plant), f"outages/{outage_id}"
@@ -81,7 +81,7 @@ def close(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """The unit is back."""
+    """Report that a unit is back."""
     from mpc_gms_service.cli.client import Client
 
     client = Client(url, plant)
@@ -93,7 +93,7 @@ def close(
 def withdraw(
     outage_id: Id, plant: ServedPlant = None, url: Url = None, as_json: AsJson = False
 ) -> None:
-    """It was reported in error."""
+    """Take back an outage that was reported in error."""
     from mpc_gms_service.cli.client import Client
 
     _confirm("Withdrew", Client(url, plant).call("DELETE", f"outages/{outage_id}"), as_json)
@@ -101,7 +101,7 @@ def withdraw(
 
 @outage.command("list")
 def list_current(plant: ServedPlant = None, url: Url = None, as_json: AsJson = False) -> None:
-    """Those that are not over."""
+    """List the forced outages that are not over."""
     from mpc_gms_service.cli.client import Client
 
     client = Client(url, plant)

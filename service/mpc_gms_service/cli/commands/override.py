@@ -13,39 +13,50 @@ app = typer.Typer()
 override = typer.Typer(no_args_is_help=True, help="Overrule a running service's plan.")
 app.add_typer(override, name="override", rich_help_panel=PANEL)
 
-Name = Annotated[str | None, typer.Option(metavar="NAME")]
-When = Annotated[str | None, typer.Option(metavar="WEEK")]
-Day = Annotated[str | None, typer.Option(metavar="DATE")]
-Count = Annotated[int | None, typer.Option(metavar="N")]
-Figure = Annotated[float | None, typer.Option(metavar="X")]
 _BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status", "order"}
+
+
+def _option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
 
 
 @override.command()
 def add(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of those above.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="The kind of override, as listed above.")
+    ],
     reason: Reason,
-    task: Name = None,
-    unit: Name = None,
-    start: When = None,
-    end: When = None,
-    weeks: Count = None,
-    year: Annotated[
-        int | None, typer.Option(metavar="N", help="The year in which the task's window opens.")
+    task: Annotated[str | None, _option("NAME", "The task's id, or a name for a job.")] = None,
+    unit: Annotated[str | None, _option("NAME", "The unit's id.")] = None,
+    start: Annotated[str | None, _option("WEEK", "The first week, as 2027-W05.")] = None,
+    end: Annotated[str | None, _option("WEEK", "The last week.")] = None,
+    weeks: Annotated[
+        int | None, _option("N", "A job's length, or how many weeks to extend by.")
     ] = None,
+    year: Annotated[int | None, _option("N", "The year in which the task's window opens.")] = None,
     order: Annotated[
         str | None,
-        typer.Option(metavar="ID", help="Which of the task's orders, in place of --year."),
+        _option("ID", "Which of the task's orders, in place of --year."),
     ] = None,
-    days: Count = None,
-    starts_on: Annotated[str | None, typer.Option(metavar="WEEKDAY")] = None,
-    first_day: Day = None,
-    last_day: Day = None,
-    crew: Figure = None,
-    resource: Name = None,
-    cost_per_week: Figure = None,
-    derate_mw: Figure = None,
-    reserve_mw: Figure = None,
+    days: Annotated[int | None, _option("N", "A job's length, in place of --weeks.")] = None,
+    starts_on: Annotated[
+        str | None, _option("WEEKDAY", "The weekday on which --days begin.")
+    ] = None,
+    first_day: Annotated[
+        str | None, _option("DATE", "The first day of a job on fixed days.")
+    ] = None,
+    last_day: Annotated[str | None, _option("DATE", "The last day of such a job.")] = None,
+    crew: Annotated[
+        float | None, _option("X", "The crew that is there, or that a job needs.")
+    ] = None,
+    resource: Annotated[
+        str | None, _option("NAME", "The resource that --crew counts, if not crew.")
+    ] = None,
+    cost_per_week: Annotated[float | None, _option("X", "A job's cost for each week.")] = None,
+    derate_mw: Annotated[
+        float | None, _option("X", "What a job takes, if not the whole unit.")
+    ] = None,
+    reserve_mw: Annotated[float | None, _option("X", "The reserve that is needed.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Even if no plan can keep it.")] = False,
     what_if: WhatIf = False,
     plant: ServedPlant = None,
@@ -113,7 +124,7 @@ def revoke(
 
 @override.command("list")
 def list_active(plant: ServedPlant = None, url: Url = None, as_json: AsJson = False) -> None:
-    """Those in force."""
+    """List the overrides in force."""
     from mpc_gms_service.cli.client import Client
 
     items = Client(url, plant).items("overrides")

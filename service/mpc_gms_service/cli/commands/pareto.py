@@ -23,7 +23,8 @@ def pareto(
         list[str] | None,
         typer.Option(
             metavar="SHARES",
-            help="Of the wind, with commas between: a front for each. Else 0.8,0.6,0.4,0.2.",
+            help="Wind unavailabilities, with commas between: a front for each. "
+            "Else 0.8,0.6,0.4,0.2.",
         ),
     ] = None,
     points: Annotated[

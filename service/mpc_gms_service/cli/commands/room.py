@@ -14,7 +14,9 @@ app = typer.Typer()
 
 @app.command(rich_help_panel=PANEL)
 def room(
-    unit: Annotated[str | None, typer.Option(metavar="NAME", help="Count its limits too.")] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Also count the limits of this unit.")
+    ] = None,
     reserve_mw: Annotated[
         float | None, typer.Option(metavar="MW", help="In place of the plan's own reserve.")
     ] = None,

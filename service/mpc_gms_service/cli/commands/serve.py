@@ -23,9 +23,15 @@ def serve(
         list[str], typer.Argument(metavar="PLANT...", help="Plant files, or bundled cases.")
     ],
     db: Db = None,
-    host: Annotated[str | None, typer.Option(metavar="H", show_default="127.0.0.1")] = None,
+    host: Annotated[
+        str | None,
+        typer.Option(metavar="H", help="The address to listen on.", show_default="127.0.0.1"),
+    ] = None,
     port: Annotated[
-        int | None, typer.Option(metavar="N", help="0 takes a free one.", show_default="8000")
+        int | None,
+        typer.Option(
+            metavar="N", help="The port to listen on; 0 takes a free one.", show_default="8000"
+        ),
     ] = None,
     root_path: Annotated[
         str | None,
@@ -43,14 +49,20 @@ def serve(
         float | None,
         typer.Option(metavar="S", help="The length of a simulated week.", show_default="60"),
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", show_default="0")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The seed of every search.", show_default="0")
+    ] = None,
     effort: Annotated[
         float | None,
         typer.Option(metavar="X", help="A multiple of each solve's work.", show_default="1"),
     ] = None,
     solve_timeout: Annotated[
         float | None,
-        typer.Option(metavar="S", help="Then the last plan is carried on.", show_default="600"),
+        typer.Option(
+            metavar="S",
+            help="Give up on a solve after this long, and carry the last plan forward.",
+            show_default="600",
+        ),
     ] = None,
     log_json: Annotated[bool, typer.Option("--log-json", help="Log lines of JSON.")] = False,
     private_metrics: Annotated[
@@ -92,6 +104,7 @@ def run_service(
     temporary_token: bool,
     after_step: Callable[["PlantRunner"], None] | None = None,
 ) -> None:
+    """Start the workers, the daemon and the server, and return when a signal stops them."""
     # These take seconds to load, which a mistyped flag should not wait for.
     from mpc_gms.store.tokens import Identity, new_secret
     from mpc_gms_service import server

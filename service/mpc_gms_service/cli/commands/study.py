@@ -32,7 +32,7 @@ def study(
     ] = 0,
     move_cost: Annotated[
         list[float] | None,
-        typer.Option(metavar="X", min=0, help="In place of the plant's; repeat it to try several."),
+        typer.Option(metavar="X", min=0, help="A move cost in place of the plant's; repeatable."),
     ] = None,
     start: options.Start = None,
     weeks: planning.Weeks = None,

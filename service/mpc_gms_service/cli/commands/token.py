@@ -52,7 +52,7 @@ def create(
 
 @token.command()
 def revoke(name: Name, db: Db = None) -> None:
-    """A running service refuses it from its next request."""
+    """Revoke a token. A running service refuses it from its next request."""
     from mpc_gms.store.tokens import revoke_token
 
     with open_store(db) as database:
@@ -62,7 +62,7 @@ def revoke(name: Name, db: Db = None) -> None:
 
 @token.command("list")
 def list_all(db: Db = None) -> None:
-    """Names and roles."""
+    """List the tokens' names and roles."""
     from mpc_gms.store.tokens import list_tokens
 
     with open_store(db) as database:
@@ -79,7 +79,7 @@ def list_all(db: Db = None) -> None:
 
 
 def _units_meant(database: "Database", given: list[str]) -> list[str]:
-    """A name that no plant in the store has is taken, since the plant may come later."""
+    """Split --unit into names. An unknown name only warns, since its plant may come later."""
     from mpc_gms.store.versions import equipment_names
 
     known = equipment_names(database) if given else set()

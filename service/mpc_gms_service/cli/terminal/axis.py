@@ -50,5 +50,5 @@ class Axis:
 
 
 def drawable(console: Console, fine: str, plain: str) -> str:
-    """Block letters where the terminal's encoding has them."""
+    """`fine` if the terminal's encoding has block characters, and otherwise `plain`."""
     return plain if console.options.ascii_only else fine

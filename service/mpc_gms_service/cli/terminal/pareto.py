@@ -72,7 +72,7 @@ def _rows(pareto: Pareto, front: Front) -> list[list[str]]:
 
 
 def _told_apart(values: list[float]) -> list[str]:
-    """With enough decimals that no point looks dominated."""
+    """Format the values with enough decimals that no point looks dominated."""
     closest = min((abs(one - other) for one, other in pairwise(values)), default=1)
     decimals = max(math.ceil(-math.log10(closest)), 0 if max(map(abs, values)) >= 1e4 else 2)
     return [f"{value:,.{decimals}f}" for value in values]

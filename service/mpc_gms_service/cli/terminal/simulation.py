@@ -32,6 +32,7 @@ def print_simulation(console: Console, plant: Plant, simulation: Simulation) -> 
 
 
 def headlines(simulation: Simulation) -> dict[str, str]:
+    """The figures that head a simulation's HTML page."""
     facts = {"Moves": str(simulation.moves), "Forced outages": str(len(simulation.forced_outages))}
     if simulation.comparison:
         facts["Against the open loop"] = signed(simulation.comparison.difference.value)
