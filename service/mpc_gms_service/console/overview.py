@@ -26,7 +26,9 @@ SOON_WEEKS = 4
 LEAST_SOON = 8
 
 
-class Health(NamedTuple):
+class HealthSummary(NamedTuple):
+    """The banner that says whether all is well."""
+
     tone: Literal["good", "warn", "bad"]
     heading: str
     concerns: list[str]
@@ -106,12 +108,12 @@ def download(_: Reader, runner: Runner, form: Format) -> Response:
 
 
 def _version(*statuses: PlantStatus, also: str = "") -> str:
-    """An open page sends this back, and is drawn anew only if it has changed."""
+    """An ETag. An open page sends it back, and is redrawn only if it has changed."""
     digest = sha256(also.join(["", *(status.model_dump_json() for status in statuses)]).encode())
     return f'"{digest.hexdigest()[:16]}"'
 
 
-def _health(status: PlantStatus, plan: Plan | None) -> Health:
+def _health(status: PlantStatus, plan: Plan | None) -> HealthSummary:
     troubles = [*status.problems, *status.warnings]
     concerns = [
         trouble.message[:1].upper() + trouble.message[1:]
@@ -119,19 +121,19 @@ def _health(status: PlantStatus, plan: Plan | None) -> Health:
         if trouble.code != "violations"
     ]
     if all(trouble.code == "starting" for trouble in troubles) and plan is None:
-        return Health("warn", "The first plan is being made", [])
+        return HealthSummary("warn", "The first plan is being made", [])
     if plan:
         concerns += [violation.message for violation in plan.violations]
         concerns += _shortages(plan.weeks)
     if any(problem.code != "starting" for problem in status.problems):
-        return Health("bad", "The plan may not be current", concerns)
+        return HealthSummary("bad", "The plan may not be current", concerns)
     if plan and plan.violations:
-        return Health("bad", f"The plan breaks {count(len(plan.violations), 'rule')}", concerns)
-    return (
-        Health("warn", "Needs attention", concerns)
-        if concerns
-        else Health("good", "All is well", [])
-    )
+        return HealthSummary(
+            "bad", f"The plan breaks {count(len(plan.violations), 'rule')}", concerns
+        )
+    if concerns:
+        return HealthSummary("warn", "Needs attention", concerns)
+    return HealthSummary("good", "All is well", [])
 
 
 def _shortages(weeks: tuple[PlannedWeek, ...]) -> list[str]:
@@ -148,7 +150,7 @@ def _shortages(weeks: tuple[PlannedWeek, ...]) -> list[str]:
 
 
 def _starting_soon(plan: Plan, week: Week) -> list[Outage]:
-    """Those within notice; and the next few, however far off they are."""
+    """The outages that start within the notice period, and at least the next few."""
     ahead = sorted((one for one in plan.outages if one.start > week), key=lambda one: one.start)
     last = week + max(plan.terms.notice_weeks, SOON_WEEKS)
     return ahead[: max(sum(one.start <= last for one in ahead), LEAST_SOON)]
