@@ -20,7 +20,8 @@ from mpc_gms_service.logs import configure_logs
 
 log = logging.getLogger("mpc_gms_service.worker")
 SIGN_OF_LIFE_SECONDS = 1
-NICENESS = 19
+# Low enough to let requests go first, and not so low that a busy machine starves the search.
+NICENESS = 5
 
 
 class _Channel:

@@ -164,7 +164,7 @@ def test_each_half_hour_around_a_change_of_the_clocks_is_in_the_right_week(
 ):
     plant_file.write_text(PLANT.replace("Europe/Berlin", timezone))
     week = Week.containing(monday.date() + timedelta(days=1))
-    with Service(plant_file, tmp_path / "store.db") as service:
+    with Service(plant_file, tmp_path / "store.db", week - 1) as service:
         for half_hours in range(-50, 5):
             service.clock.moment = monday + half_hours * timedelta(minutes=30)
             service.runner.reconcile()

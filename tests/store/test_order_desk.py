@@ -81,7 +81,9 @@ def test_the_assessment_is_what_the_plan_then_shows(running, objective):
     plant = hourly_plant(3, objective=objective, maintenance=[], horizon_weeks=6)
     controller, today = running(plant, START), START.monday
     before = controller.step(START).plan
-    wanted = Request(unit="U0", first_day=(START + 2).day(4), last_day=(START + 3).day(1))
+    output_mw = before.weeks[2].output_mw
+    unit = max(output_mw, key=output_mw.get, default="U0")
+    wanted = Request(unit=unit, first_day=(START + 2).day(4), last_day=(START + 3).day(1))
     order = controller.orders.request(wanted, today)
     do(controller, "approve", order, today=today)
     after, told = controller.step(START).plan, order.assessment
