@@ -56,7 +56,7 @@ groups:
         annotations:
           summary: The clock disagrees with the store
           description: '{{ $labels.plant }} reports {{ $labels.code }}, and commits no week meanwhile.'
-          runbook: Correct the host's clock; if over a year has really passed, POST replan.
+          runbook: Correct the host's clock; if it is right, `mpc-gms status` says how to confirm it or rewind.
 
       - alert: MpcGmsFallback
         expr: |
@@ -108,6 +108,15 @@ groups:
           summary: A file was refused
           description: '{{ $labels.plant }} reports {{ $labels.code }}, and is planned without that file''s news.'
           runbook: '`mpc-gms status` names the file and the mend; save or send it again.'
+
+      - alert: MpcGmsNoticesStuck
+        expr: min by (plant) (mpc_gms_notices_waiting) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Notices are not getting out
+          description: '{{ $labels.plant }} has notices that some recipient lacks.'
+          runbook: '`mpc-gms status` names the recipient; mend its server, or its URL in MPC_GMS_NOTIFY.'
 
       - alert: MpcGmsForecastStale
         expr: min by (plant) (mpc_gms_forecast_age_seconds) > 35 * 86400

@@ -1,4 +1,4 @@
-"""Keeping the forecast in force: all that has arrived, less what can never be asked for again."""
+"""The forecast in force: all forecasts merged, without the past values that no plan needs."""
 
 import json
 
@@ -13,7 +13,7 @@ _HOURS = {"peak_mw": "hourly_load_mw", "mean_mw": "hourly_load_mw", "wind_mw": "
 
 
 def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
-    """A past value matters only as a stand-in for its week of a later year, and the latest wins."""
+    """Drop past weeks, except the latest of each week number, which fills gaps in later years."""
     if week is None:
         return forecast
     past = {
@@ -29,8 +29,8 @@ def without_spent_weeks(forecast: Forecast, week: Week | None) -> Forecast:
     return Forecast(rows=tuple(row for row in forecast.rows if row.week not in spent))
 
 
-def yielding_to_edit(forecast: Forecast, old: Forecast, new: Forecast) -> Forecast:
-    """Drop the values that an edit of the plant's own forecast gives anew: those are newer."""
+def without_edited_values(forecast: Forecast, old: Forecast, new: Forecast) -> Forecast:
+    """Drop the values that changed from `old` to `new` in the plant's own forecast: those win."""
     before = {row.week: row for row in old.rows}
     edited = {
         (row.week, column)
@@ -53,10 +53,10 @@ def withdrawn_forecasts(session: Session, plant: str) -> set[int]:
     return set(session.exec(select(row.forecast_id).where(row.plant == plant)))
 
 
-def merged_anew(session: Session, plant: str) -> Forecast:
-    """All that arrived and was not withdrawn, with the edits of the plant's own between.
+def rebuild_forecast(session: Session, plant: str) -> Forecast:
+    """Merge again the forecasts that were not withdrawn, and the edits of the plant's own.
 
-    The audit trail gives their order: each of either kind has left one entry.
+    The audit trail gives their order, since each of them left one entry.
     """
     audit, sent, version = tables.AuditRow, tables.ForecastRow, tables.PlantVersionRow
     kinds = col(audit.action).in_(["forecast.add", "plant.version"])
@@ -69,7 +69,7 @@ def merged_anew(session: Session, plant: str) -> Forecast:
         if action == "plant.version":
             given = json.loads(read_json(session, next(versions)))["forecast"]
             was, own = own, Forecast.model_validate(given)
-            merged = yielding_to_edit(merged, was, own)
+            merged = without_edited_values(merged, was, own)
         elif (arrival := next(arrivals))[0] not in withdrawn:
             merged = merged.updated(Forecast.model_validate_json(read_json(session, arrival[1])))
     return merged

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import date
+from functools import partial
+from typing import Any
 
 from sqlmodel import Session, select
 
@@ -22,9 +24,9 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.model.work_order import OrderRecord, WorkOrder
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outbox, trials
-from mpc_gms.store.commit import Reader, Reading
-from mpc_gms.store.errors import Conflict, Forbidden, NotFound
+from mpc_gms.store.errors import Conflict, Forbidden, NotFound, no_plan_yet
 from mpc_gms.store.journal import Act, Entry, Journal
+from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON, Caller, Orders
 from mpc_gms.store.tables import WorkOrderRow
 
@@ -32,13 +34,19 @@ MOST_WAITING = 1000  # requests
 
 
 class OrderDesk:
-    """A controller's `orders`. It reads no clock: each call is told what day it is."""
+    """A controller's `orders`: requests for days, and the actions on work orders.
 
-    def __init__(self, reader: Reader, journal: Journal, search: Callable[[], Search]) -> None:
+    It reads no clock, so each call takes `today`.
+    """
+
+    def __init__(self, reader: StateReader, journal: Journal, search: Callable[[], Search]) -> None:
         self._reader, self._journal, self._search = reader, journal, search
 
     def assess(self, request: Request | str, today: date) -> Assessment:
-        """Of some days, or of the request with this id as the plan now stands. Stores nothing."""
+        """What a request would cost and break, and the best other days. Stores nothing.
+
+        Give a new request, or the id of one that waits to assess it against the present plan.
+        """
         state, today = self._planned(today)
         if isinstance(request, Request):
             order = requested(state, request, today, "", {order.id for order in state.orders})
@@ -47,7 +55,7 @@ class OrderDesk:
             (order,) = self._named(state, [request])
             if order.state != "requested":
                 raise WrongState(f"{order.task} is no request that waits", field="state")
-        return assess(state, order, today, self._search())
+        return self._search().run(assess, state, order, today)
 
     def request(
         self,
@@ -57,7 +65,11 @@ class OrderDesk:
         units: Collection[str] | None = None,
         by: Caller = PYTHON,
     ) -> AssessedOrder:
-        """It changes no plan until it is approved. The caller may ask only for `units`."""
+        """Store a request for days, and return its order with an assessment.
+
+        No plan changes until it is approved. With `units`, a request for any other unit or station
+        raises Forbidden.
+        """
         act = Act(by, "order.request", request)
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
@@ -80,11 +92,15 @@ class OrderDesk:
     def act(
         self, action: Action, today: date, *, force: bool = False, by: Caller = PYTHON
     ) -> Orders:
-        """On all of its orders or none. Raises WrongState, or Conflict unless it is forced."""
+        """Approve, decline, move, start, finish or withdraw orders: all of them, or none.
+
+        Raises WrongState if an order's state does not allow it, and Conflict if it would break a
+        rule and `force` is not set.
+        """
         return self._act(Act(by, f"order.{action.verb}", [action, force]), action, today, force)
 
     def suggestions(self) -> list[Suggestion]:
-        """Those of the plan in force whose orders are still where it had them."""
+        """The moves of approved work that the plan suggests, unless that work has since moved."""
         state = self._reader.read().state
         booked = {(o.id, o.first_day) for o in state.orders if o.state == "approved"}
         made = state.published.suggestions if state.published else ()
@@ -99,6 +115,7 @@ class OrderDesk:
         force: bool = False,
         by: Caller = PYTHON,
     ) -> Orders:
+        """Move an order to the days that a suggestion gives. Raises as `act` does."""
         act = Act(by, "suggestion.accept", [suggestion_id, reason, force])
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
@@ -123,13 +140,17 @@ class OrderDesk:
         lolp: float | None = None,
         unit: str | None = None,
     ) -> Room:
-        """From today to the end of the plan."""
+        """For each day from today to the end of the plan, the MW that can still go out.
+
+        `reserve_mw` replaces the plan's own reserve, `lolp` is the highest allowed chance of losing
+        a day's peak, and `unit` also counts that unit's limits.
+        """
         state, today = self._planned(today)
         units = {one.id: one for one in state.plant.equipment}
         if unit is not None:
             require_known("unit", unit, units, "unit")
-        horizon = HeldPlan(state, self._search()).horizon
-        return room(horizon, today, reserve_mw=reserve_mw, lolp=lolp, unit=units.get(unit or ""))
+        asked = partial(_room, reserve_mw=reserve_mw, lolp=lolp, unit=units.get(unit or ""))
+        return self._search().run(asked, state, today)
 
     def _act(self, act: Act, action: Action, today: date, force: bool) -> Orders:
         while True:
@@ -140,7 +161,7 @@ class OrderDesk:
                     continue  # two approvals may each be fine, and still clash with each other
                 return self._store(entry, read, action, _current(read, today), force)
 
-    def _try(self, act: Act, action: Action, today: date) -> Reading:
+    def _try(self, act: Act, action: Action, today: date) -> StoredState:
         with self._journal.database.reading() as session:
             self._journal.refuse_repeat(session, act)
             read = self._reader.read_in(session)
@@ -149,12 +170,12 @@ class OrderDesk:
         after = acted(read.state, action, today, act.by.name)
         is_harmless = _days_out(after) <= _days_out(read.state)
         week, search = Week.containing(today), self._search()
-        if not is_harmless and (broken := trials.caused_by(read, after, week, search)):
+        if not is_harmless and (broken := trials.new_violations(read, after, week, search)):
             raise Conflict(broken, "these days")
         return read
 
     def _store(
-        self, entry: Entry, read: Reading, action: Action, today: date, force: bool
+        self, entry: Entry, read: StoredState, action: Action, today: date, force: bool
     ) -> Orders:
         before, by = self._named(read.state, action.orders), entry.act.by.name
         after = acted(read.state, action, today, by)
@@ -189,13 +210,16 @@ class OrderDesk:
     def _planned(self, today: date) -> tuple[State, date]:
         read = self._reader.read()
         if read.state.published is None:
-            mend = "ask again when the first solve is done"
-            raise NotFound(f"{self._reader.plant} has no plan yet; {mend}")
+            raise no_plan_yet(self._reader.plant)
         return read.state, _current(read, today)
 
 
-def _current(read: Reading, today: date) -> date:
-    """A clock that has gone back does not take the plant with it."""
+def _room(state: State, today: date, search: Search, **asked: Any) -> Room:
+    return room(HeldPlan(state, search).horizon, today, **asked)
+
+
+def _current(read: StoredState, today: date) -> date:
+    """Today, but no earlier than the committed week, in case the clock was set back."""
     return max(today, read.head.current(Week.containing(today)).monday)
 
 
@@ -207,6 +231,7 @@ def _require_own_unit(state: State, unit: str, allowed: Collection[str] | None) 
 
 
 def _binding(state: State) -> tuple[object, ...]:
+    """What a trial solve depended on: the booked days and the overrides."""
     booked = {(o.id, o.span) for o in state.orders if o.is_open and o.state != "proposed"}
     return booked, state.overrides
 

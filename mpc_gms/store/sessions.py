@@ -14,15 +14,14 @@ MOST_FOR_A_TOKEN = 100
 
 
 def open_session(database: Database, token: str) -> str:
-    """The key, which only the browser keeps."""
+    """Start a session, and return its key, which only the browser keeps."""
     key, digest = secrets.token_urlsafe(32), digest_of(token)
     same = select(SessionRow).where(SessionRow.token == digest)
     with database.writing() as session:
         oldest = same.order_by(col(SessionRow.opened_at).desc()).offset(MOST_FOR_A_TOKEN - 1)
-        over = select(SessionRow).where(SessionRow.opened_at < now() - LIFETIME)
-        for row in {
-            row.digest: row for rows in (oldest, over) for row in session.exec(rows)
-        }.values():
+        expired = select(SessionRow).where(SessionRow.opened_at < now() - LIFETIME)
+        stale = {row.digest: row for rows in (oldest, expired) for row in session.exec(rows)}
+        for row in stale.values():
             session.delete(row)
         session.add(
             SessionRow(digest=digest_of(key), token=digest, form_key=secrets.token_urlsafe(32))
@@ -31,6 +30,7 @@ def open_session(database: Database, token: str) -> str:
 
 
 def find_session(database: Database, key: str) -> SessionRow | None:
+    """The session with this key, unless it has expired."""
     if not key:
         return None
     with database.reading() as session:

@@ -1,7 +1,9 @@
-"""A seeded world for a controller to live in. It tells only what is known by each week."""
+"""A seeded, simulated world that gives a controller each week's news."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+
+from pydantic import Field
 
 from mpc_gms.model.base import Frozen, InputError
 from mpc_gms.model.events import Extend, ForcedOutage, Override
@@ -10,7 +12,7 @@ from mpc_gms.model.plan import Outage
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 from mpc_gms.model.weeks import Week
-from mpc_gms.studies import luck
+from mpc_gms.studies import sampling
 
 DEFAULT_DISTURBANCES = "demand,wind,outages"
 MOST_WEEKS = 5200
@@ -21,21 +23,27 @@ _TAIL_WEEKS = 53
 
 
 class Repair(Frozen):
-    """A new estimate of how many weeks in all the outage that began in `start` takes."""
+    """A revised estimate of a forced outage's length."""
 
-    unit: str
-    start: Week
-    weeks: int
+    unit: str = Field(description="The unit that is out.")
+    start: Week = Field(description="The outage's first week.")
+    weeks: int = Field(description="Its total length, as now expected.")
 
 
 class News(Frozen):
     """What becomes known as a week begins."""
 
-    week: Week
-    forecast: tuple[ForecastRow, ...] = ()
-    outages: tuple[ForcedOutage, ...] = ()
-    overrides: tuple[Override, ...] = ()
-    repairs: tuple[Repair, ...] = ()
+    week: Week = Field(description="The week at whose start it becomes known.")
+    forecast: tuple[ForecastRow, ...] = Field(
+        default=(), description="Values to replace those in force."
+    )
+    outages: tuple[ForcedOutage, ...] = Field(
+        default=(), description="New forced outages and derates."
+    )
+    overrides: tuple[Override, ...] = Field(default=(), description="New overrides.")
+    repairs: tuple[Repair, ...] = Field(
+        default=(), description="Revised outage lengths. A script gives none."
+    )
 
 
 def parse_disturbances(names: str) -> tuple[str, ...]:
@@ -51,7 +59,7 @@ def parse_disturbances(names: str) -> tuple[str, ...]:
 
 
 class World:
-    """It has no memory of a controller, so every controller meets the same luck in it."""
+    """The disturbances of a run. They depend on the seed alone, not on what a controller does."""
 
     def __init__(
         self,
@@ -66,7 +74,7 @@ class World:
         weeks = plant.horizon_weeks if weeks is None else weeks
         if not 1 <= weeks <= MOST_WEEKS:
             raise InputError(f"simulate from 1 to {MOST_WEEKS:,} weeks, not {weeks}", field="weeks")
-        # Nobody is there to approve.
+        # A simulation has no operator to approve work.
         stability = plant.stability.model_copy(update={"approval": "auto"})
         self.plant = plant = plant.model_copy(update={"stability": stability})
         self.start, self.seed = start, seed
@@ -75,24 +83,27 @@ class World:
         self._script: dict[Week, list[News]] = defaultdict(list)
         for news in sorted(script, key=lambda news: news.week):
             self._script[max(news.week, start)].append(news)
-        self._weather = luck.WEATHER.path(luck.stream(seed, "weather"), weeks)
-        self._economy = luck.ECONOMY.path(luck.stream(seed, "economy"), weeks)
-        self._wind = luck.WIND.path(luck.stream(seed, "wind"), weeks)
+        self._weather = sampling.WEATHER.path(sampling.stream(seed, "weather"), weeks)
+        self._economy = sampling.ECONOMY.path(sampling.stream(seed, "economy"), weeks)
+        self._wind = sampling.WIND.path(sampling.stream(seed, "wind"), weeks)
         self._trips: dict[Week, list[ForcedOutage]] = defaultdict(list)
         self._repairs: dict[Week, list[Repair]] = defaultdict(list)
         if "outages" in self.disturbances:
             for unit in plant.units:
-                for trip in luck.trips(seed, unit, luck.trip_rate(plant, unit), start, weeks):
-                    self._trips[trip.start].append(self._as_first_told(trip))
+                for trip in sampling.trips(
+                    seed, unit, sampling.trip_rate(plant, unit), start, weeks
+                ):
+                    self._trips[trip.start].append(self._with_first_estimate(trip))
         if "weather" in self.disturbances and not plant.hours:
             raise InputError(
                 "weather years need a plant with `hours`; leave out weather", field="disturb"
             )
 
-    def _as_first_told(self, trip: ForcedOutage) -> ForcedOutage:
+    def _with_first_estimate(self, trip: ForcedOutage) -> ForcedOutage:
+        """The trip as it is first reported. Later estimates of its length go to `_repairs`."""
         if "repairs" not in self.disturbances:
             return trip
-        (_, first), *revisions = luck.repair_estimates(trip.weeks)
+        (_, first), *revisions = sampling.repair_estimates(trip.weeks)
         for after, weeks in revisions:
             self._repairs[trip.start + after].append(
                 Repair(unit=trip.unit, start=trip.start, weeks=weeks)
@@ -100,7 +111,7 @@ class World:
         return trip.until((trip.start + (first - 1)).sunday)
 
     def news(self) -> Iterator[News]:
-        """Each week's news in turn. Its forecast for that week itself is what comes true."""
+        """Each week's news in turn. A week's forecast of itself is the true value."""
         outlook = self.plant.outlook
         for week in self.weeks:
             scripted = self._script.get(week, [])
@@ -132,11 +143,11 @@ class World:
                 reason="simulated overrun",
             )
             for outage in due
-            if (weeks := luck.overrun_weeks(self.seed, outage.key))
+            if (weeks := sampling.overrun_weeks(self.seed, outage.key))
         ]
 
-    def as_lived(self) -> Plant:
-        """The plant to score by. Where trips are drawn, their rates must not count again."""
+    def plant_for_scoring(self) -> Plant:
+        """The plant without forced outage rates if trips were drawn, so that none counts twice."""
         if "outages" not in self.disturbances or not self.plant.traits.counts_trips:
             return self.plant
         sound = (unit.model_copy(update={"forced_outage_rate": 0}) for unit in self.plant.units)
@@ -144,19 +155,21 @@ class World:
 
     def assumptions(self) -> list[str]:
         """What the world supplies that the plant file does not."""
-        assumed = sum(map(luck.has_default_rate, self.plant.units))
+        assumed = sum(map(sampling.has_default_rate, self.plant.units))
         if "outages" not in self.disturbances or not assumed:
             return []
         return [
             f"{assumed} of {len(self.plant.units)} units give no forced_outage_rate; "
-            f"they were simulated at {luck.DEFAULT_FORCED_OUTAGE_RATE:g}."
+            f"they were simulated at {sampling.DEFAULT_FORCED_OUTAGE_RATE:g}."
         ]
 
     def _with_weather(self, told: Forecast, week: Week) -> Forecast:
-        """The week's hours are those of the weather year drawn, with the errors that are told."""
+        """Add the week's hours from the year's drawn weather, scaled by the forecast's errors."""
         assert self.plant.hours is not None
         years = self.plant.hours.of(week)
-        drawn = years[int(luck.stream(self.seed, "weather year", week.year).random() * len(years))]
+        drawn = years[
+            int(sampling.stream(self.seed, "weather year", week.year).random() * len(years))
+        ]
         usual = self.plant.hours.profile
 
         def scaled(hours: tuple[float, ...] | None, column: Column) -> list[float] | None:
@@ -190,16 +203,16 @@ class World:
     def _demand_factor(self, now: Week, lead: int) -> float | None:
         factor, index = None, now - self.start
         if "demand" in self.disturbances:
-            factor = 1 + luck.WEATHER.expected(self._weather[index], lead)
-            factor += luck.ECONOMY.expected(self._economy[index], lead)
+            factor = 1 + sampling.WEATHER.expected(self._weather[index], lead)
+            factor += sampling.ECONOMY.expected(self._economy[index], lead)
         if "ekpenyong2012" in self.disturbances:
             # Demand times 2 times uniform(0, 1). Until its week, the best guess is the mean.
-            drawn = 1 if lead else 2 * luck.stream(self.seed, "ekpenyong2012", now).random()
+            drawn = 1 if lead else 2 * sampling.stream(self.seed, "ekpenyong2012", now).random()
             factor = (factor or 1) * drawn
         return factor
 
     def _wind_factor(self, now: Week, lead: int) -> float | None:
         if "wind" not in self.disturbances:
             return None
-        error = luck.wind_step(self._wind[now - self.start])
-        return 1 + luck.WIND.expected(error, lead)
+        error = sampling.wind_step(self._wind[now - self.start])
+        return 1 + sampling.WIND.expected(error, lead)

@@ -2,24 +2,27 @@
 
 import time
 from datetime import UTC, date, datetime
-from zoneinfo import ZoneInfo
 
 from mpc_gms.model.weeks import Week
 
 
 class LiveClock:
+    """The system's clock."""
+
     def now(self) -> datetime:
         return datetime.now(UTC)
+
+    def steady_seconds(self) -> float:
+        """Seconds by a monotonic clock. On Linux it also counts while the machine is suspended."""
+        boot = getattr(time, "CLOCK_BOOTTIME", None)
+        return time.monotonic() if boot is None else time.clock_gettime(boot)
 
     def week(self, timezone: str) -> Week:
         return Week.at(self.now(), timezone)
 
-    def today(self, timezone: str) -> date:
-        return self.now().astimezone(ZoneInfo(timezone)).date()
-
 
 class SimulatedClock:
-    """It stands at `first` until it is started, so that no week passes while kernels compile."""
+    """A week passes every `week_seconds`, but only after `start`, so that compiling costs none."""
 
     def __init__(self, first: Week, week_seconds: float) -> None:
         self.first = first

@@ -6,8 +6,8 @@ import os
 import socket
 import sys
 from collections.abc import Callable
-from functools import cache
 from ipaddress import ip_address
+from threading import Timer
 from types import FrameType
 
 import uvicorn
@@ -18,12 +18,15 @@ from mpc_gms_service.daemon import STOP_SECONDS, Daemon
 
 log = logging.getLogger(__name__)
 
-# A request hands the interpreter back dozens of times, and by default waits 5 ms to regain it
-# from the Python parts of a solve.
+# A request releases the GIL dozens of times, and by default waits 5 ms each time to regain it
+# from a thread that reads a file or stores a plan.
 SWITCH_SECONDS = 0.0002
+LONGEST_STOP_SECONDS = STOP_SECONDS + 2
 
 
 class Server(uvicorn.Server):
+    """uvicorn, made to stop the daemon on a signal and exit with status 0."""
+
     def __init__(self, daemon: Daemon) -> None:
         config = uvicorn.Config(
             create_app(daemon),
@@ -38,12 +41,17 @@ class Server(uvicorn.Server):
         self.daemon = daemon
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """uvicorn would raise the signal again, and so end with a failure's status."""
+        """Replaces uvicorn's handler, which raises the signal again and so exits with a failure."""
         self.daemon.stopping.set()
         self.should_exit = True
+        # Every acknowledged write is on disk, so it is safe to exit while a thread is stuck.
+        last_resort = Timer(LONGEST_STOP_SECONDS, os._exit, [0])
+        last_resort.daemon = True
+        last_resort.start()
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Bind the service's socket. Raises InputError if the address cannot be used."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family, backlog=512)
@@ -64,17 +72,11 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-@cache
-def _freeze_loaded_kernels() -> None:
-    """Once. A full collection halts every thread while it walks all that is not frozen."""
-    gc.freeze()
-
-
 def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None]) -> None:
+    """Run the daemon and its HTTP server until a signal. `announce` is called just before."""
     server = Server(daemon)
     sys.setswitchinterval(SWITCH_SECONDS)
-    gc.freeze()
-    daemon.on_step.append(lambda _: _freeze_loaded_kernels())
+    gc.freeze()  # a full collection halts every thread while it walks all that is not frozen
     with server.capture_signals():
         announce()  # only now is a signal safe
         daemon.start()
@@ -84,4 +86,4 @@ def serve(daemon: Daemon, listener: socket.socket, announce: Callable[[], None])
             stopped = daemon.stop()
     log.info("stopped")
     if not stopped:
-        os._exit(0)  # a compiler at work cannot be interrupted, and nothing is left to store
+        os._exit(0)  # a thread waits for the store, and nothing is left to store

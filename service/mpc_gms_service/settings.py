@@ -9,8 +9,12 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from mpc_gms.model.base import InputError
 from mpc_gms.model.weeks import Week
 
+PREFIX_FORM = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*/?"
+
 
 class Settings(BaseSettings):
+    """How `mpc-gms serve` runs. A flag wins over its variable."""
+
     model_config = SettingsConfigDict(
         env_prefix="MPC_GMS_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
@@ -18,6 +22,7 @@ class Settings(BaseSettings):
     db: str = "mpc-gms.db"
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
+    root_path: Annotated[str, Field(pattern=f"^{PREFIX_FORM}$")] = ""
     inbox: Path | None = None
     schedule: Path | None = None
     clock: Annotated[Week | None, NoDecode] = None
@@ -32,7 +37,7 @@ class Settings(BaseSettings):
 
     @classmethod
     def from_flags(cls, **flags: object) -> Self:
-        """A flag that is None was not given."""
+        """Raises InputError naming the flag or variable. A flag that is None was not given."""
         given = {name: value for name, value in flags.items() if value is not None}
         try:
             settings = cls(**given)  # type: ignore[arg-type]

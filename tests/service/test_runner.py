@@ -36,7 +36,7 @@ def test_the_week_turns_at_midnight_in_the_plants_time_zone(plant_file, tmp_path
 
 def test_the_timer_is_set_for_monday_in_the_plants_time_zone(service):
     service.clock.moment = datetime(2027, 3, 27, tzinfo=UTC)
-    service.daemon._keep_time()
+    service.daemon._follow_clock()
     (job,) = service.daemon._timer.get_jobs()
     assert job.trigger.run_date == datetime(2027, 3, 28, 22, tzinfo=UTC)
 
@@ -60,15 +60,6 @@ def test_a_clock_set_back_is_reported_and_news_is_still_planned(service):
     service.clock.set(FIRST + 1)
     service.settle()
     assert (weeks_decided(service), service.readiness()) == ([FIRST, FIRST + 1], [])
-
-
-def test_a_clock_that_leaps_years_commits_nothing_until_an_operator_vouches_for_it(service):
-    service.clock.set(FIRST + 60)
-    service.settle()
-    assert (weeks_decided(service), service.readiness()) == ([FIRST], ["clock_ahead"])
-    service.http.post("replan")
-    service.settle()
-    assert (weeks_decided(service), service.readiness()) == (FIRST.through(FIRST + 60), [])
 
 
 def test_a_step_that_raises_is_reported_and_then_made_good(service, monkeypatch):

@@ -10,12 +10,12 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.store.backup import back_up
 from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
-from mpc_gms.store.documents import Latest
+from mpc_gms.store.documents import DocumentCache
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.history import History
 from mpc_gms.store.records import Caller
 from mpc_gms.store.replay import replay
-from mpc_gms.store.tokens import identify
+from mpc_gms.store.tokens import digest_of, holder_of
 from mpc_gms.store.versions import in_force
 from tests.store.plants import FIRST
 
@@ -90,9 +90,11 @@ def test_each_decision_of_version_1_can_be_checked_and_a_false_one_is_found(data
     def dearer(*given):
         return (plan := read(*given)).model_copy(update={"value": plan.value + 1})
 
-    read = Latest.read
+    read = DocumentCache.read
     monkeypatch.setattr(
-        Latest, "read", lambda *given: dearer(*given) if given[0]._kind is Plan else read(*given)
+        DocumentCache,
+        "read",
+        lambda *given: dearer(*given) if given[0]._kind is Plan else read(*given),
     )
     assert [again.differences for again in replay(database, "quarry", NOW)] == [("value",)]
 
@@ -106,7 +108,7 @@ def test_a_store_of_version_1_opens_whole_and_carries_on(database):
     assert len({record.override.kind for record in history.overrides().items}) == 12
     assert (len(history.audit().items), len(history.outages().items)) == (18, 2)
     assert history.forecast(1).rows[0].peak_mw == 301.5
-    assert identify(database, "a-token-of-version-1") == ("wall", "viewer")
+    assert holder_of(database, digest_of("a-token-of-version-1")) == ("wall", "viewer")
     assert [again.differences for again in replay(database, "mill", FIRST)] == [(), ()]
     trip = ForcedOutage(unit="B", start=FIRST, weeks=1, reason="tube leak")
     with pytest.raises(AlreadyDone):

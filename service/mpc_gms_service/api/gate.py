@@ -1,5 +1,6 @@
-"""What every request passes before any route, and before its body is read."""
+"""Middleware that checks tokens and body sizes, before any route runs or body is read."""
 
+import asyncio
 import logging
 import re
 import time
@@ -12,9 +13,12 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from mpc_gms.store.errors import StoreUnavailable
+from mpc_gms.store.tokens import Identity, digest_of
 from mpc_gms_service.api.errors import refusal, refusal_for
+from mpc_gms_service.api.prefix import own_path, under_prefix
 from mpc_gms_service.daemon import Daemon
 from mpc_gms_service.status import RequestOutcome
+from mpc_gms_service.timed_query import QUERY_TIMEOUT_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +26,7 @@ MOST_BODY_BYTES = 1_000_000
 MOST_FILE_BYTES = 64_000_000
 READS = ("GET", "HEAD")
 PLANTS = "/api/v1/plants"
-# Beside reading: what stores nothing is open to all, and a requester also asks and withdraws.
+# What each role may do besides reading. Requests that store nothing are open to all.
 _QUESTIONS = "POST what-if|POST orders/assess"
 _ALLOWED = {
     "viewer": re.compile(_QUESTIONS),
@@ -37,8 +41,12 @@ class Gate:
     def __init__(self, app: ASGIApp, daemon: Daemon) -> None:
         self._app = app
         self._daemon = daemon
+        self._scrapers: dict[str, Identity] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        scope = under_prefix(scope, self._daemon.settings.root_path)
+        is_head = scope["method"] == "HEAD"  # answered as a GET, without the body
+        scope["method"] = "GET" if is_head else scope["method"]
         request, began, status = Request(scope), time.monotonic(), 500
 
         async def answer(message: Message) -> None:
@@ -51,7 +59,7 @@ class Gate:
                     *message["headers"],
                     *(h for h in added if h[0] not in headers),
                 ]
-            await send(message)
+            await send({**message, "body": b""} if is_head and "body" in message else message)
 
         try:
             limit = _body_limit(request)
@@ -61,7 +69,7 @@ class Gate:
             self._report(request, status, time.monotonic() - began)
 
     async def _refuse_caller(self, request: Request) -> Response | None:
-        path, private_metrics = request.scope["path"], self._daemon.settings.private_metrics
+        path, private_metrics = own_path(request.scope), self._daemon.settings.private_metrics
         if not path.startswith(("/api/", "/metrics") if private_metrics else "/api/"):
             return None
         # Calendar programs know only passwords.
@@ -69,12 +77,12 @@ class Gate:
         secret = _secret(request.headers.get("authorization", ""), is_feed)
         try:
             identity = (
-                await run_in_threadpool(self._daemon.authenticate, secret) if secret else None
+                await self._identify(secret, is_scrape=path == "/metrics") if secret else None
             )
         except StoreUnavailable as error:
             log.debug("no token can be checked: %s", error)
             return refusal_for(StoreUnavailable("the store cannot be used just now; try again"))
-        if identity is None:
+        if identity is None or identity.role == "calendar":
             problem = "this token is unknown or revoked" if secret else "this needs a token"
             return refusal(
                 401,
@@ -88,6 +96,24 @@ class Gate:
             message = f"{identity.name} is a {identity.role}'s token; this needs an operator's"
             return refusal(403, message, field="Authorization")
         return None
+
+    async def _identify(self, secret: str, *, is_scrape: bool) -> Identity | None:
+        """Whose token it is. Scrapers' tokens are cached, for use while the store is down."""
+        digest = digest_of(secret)
+        asking = run_in_threadpool(self._daemon.holder_of, digest)
+        if not is_scrape:
+            return await asking
+        task = asyncio.ensure_future(asking)
+        task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        await asyncio.wait(
+            [task], timeout=QUERY_TIMEOUT_SECONDS / 2 if digest in self._scrapers else None
+        )
+        if digest in self._scrapers and (not task.done() or task.exception()):
+            return self._scrapers[digest]
+        self._scrapers.pop(digest, None)
+        if identity := task.result():
+            self._scrapers[digest] = identity
+        return identity
 
     def _report(self, request: Request, status: int, seconds: float) -> None:
         """Only the route's template is logged: a caller may put a token anywhere in a URL."""
@@ -104,11 +130,11 @@ class Gate:
 
 
 def _template(scope: Scope) -> str | None:
-    """A route knows only its own part of the path, without the prefix it was included under."""
+    """The matched route's full path template. FastAPI's own lacks the router's prefix."""
     if "route" not in scope:
         return None
     own: str = scope["route"].path
-    if not scope["path"].startswith(PLANTS) or own.startswith(PLANTS):
+    if not own_path(scope).startswith(PLANTS) or own.startswith(PLANTS):
         return own
     return f"{PLANTS}/{{name}}{own}"
 
@@ -124,7 +150,7 @@ def _secret(authorization: str, basic_allowed: bool) -> str:
 
 
 def _body_limit(request: Request) -> int:
-    path = request.scope["path"]
+    path = own_path(request.scope)
     if path.startswith("/api/"):
         takes_files = path.endswith(("/forecasts", "/outages", "/schedule", "/readings"))
     else:
@@ -143,7 +169,7 @@ def _refuse_length(request: Request, limit: int) -> Response | None:
 
 
 def _limited(receive: Receive, limit: int) -> Receive:
-    """For a body that does not state its length. Starlette's own limit answers in plain text."""
+    """Enforce the limit on a body of unstated length. Starlette's own would not answer in JSON."""
     received = 0
 
     async def receive_within_limit() -> Message:

@@ -14,14 +14,15 @@ router = APIRouter(tags=["health"])
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(request: Request) -> Response:
-    """For Prometheus. It needs a token only if the service has `--private-metrics`."""
+async def get_metrics(request: Request) -> Response:
+    """Metrics for Prometheus. They need a token only if the service has `--private-metrics`."""
+    await request.app.state.gauges.refresh()
     encode, media_type = choose_encoder(request.headers.get("accept", ""))
     return Response(encode(request.app.state.metrics), media_type=media_type)
 
 
 def measure(app: FastAPI, daemon: Daemon) -> None:
-    """Call it once the application has all its routes, and before the daemon starts."""
+    """Set up the metrics. Call it once `app` has all its routes, and before the daemon starts."""
     disable_created_metrics()  # type: ignore[no-untyped-call]
     registry = app.state.metrics = CollectorRegistry()
     routes = [
@@ -32,6 +33,7 @@ def measure(app: FastAPI, daemon: Daemon) -> None:
     ]
     daemon.on_request.append(RequestCounters(routes, registry).count)
     daemon.on_step.append(StepCounters(daemon.plants, registry).count)
-    registry.register(PlantGauges(daemon))
+    app.state.gauges = PlantGauges(daemon)
+    registry.register(app.state.gauges)
     ProcessCollector(registry=registry)
     Info("mpc_gms_build", "The release.", registry=registry).info({"version": app.version})

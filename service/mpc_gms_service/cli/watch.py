@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.7
 
 
-class Watch:
-    """The bar shows only on a terminal; a log gets the lines alone."""
+class ProgressDisplay:
+    """Shows a search's progress: a bar on a terminal, and only plain lines in a log."""
 
     def __init__(self, quiet_seconds: float = _QUIET_SECONDS) -> None:
         self.stop = Event()
@@ -72,9 +72,9 @@ def _start_bar() -> rich.progress.Progress:
 
 
 @contextmanager
-def watching() -> Iterator[Watch]:
-    """The first Ctrl-C sets `Watch.stop`; a second one ends the command."""
-    watch = Watch()
+def watching() -> Iterator[ProgressDisplay]:
+    """Show progress in this block. The first Ctrl-C sets `stop`; a second ends the command."""
+    watch = ProgressDisplay()
 
     def interrupted(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)

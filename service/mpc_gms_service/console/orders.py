@@ -24,7 +24,7 @@ from mpc_gms_service.runner import PlantRunner
 router = page_router("/plants/{name}")
 _FIELDS = tuple(requests.Request.model_fields)
 # Each form is sent with a key of its own, so that a second click does nothing.
-Once = Annotated[str, Form(max_length=100)]
+IdempotencyKey = Annotated[str, Form(max_length=100)]
 
 
 @router.get("/orders")
@@ -35,7 +35,7 @@ def orders(
     state: OrderState | Literal["", "all"] = "",
     number: PageNumber = 1,
 ) -> Response:
-    """By default those that are open, or asked for."""
+    """List the orders: by default, those that are open or requested."""
     open_states: tuple[OrderState, ...] = ("requested", "proposed", "approved", "in_progress")
     listed = runner.controller.history.orders(
         Paging(PAGE_SIZE, (number - 1) * PAGE_SIZE, newest_first=state == "all"),
@@ -47,7 +47,7 @@ def orders(
 
 @router.get("/request")
 def ask(request: Request, visitor: Reader, runner: Runner) -> Response:
-    """The form; and once it is filled in, the answer. Nothing is stored yet."""
+    """The request form, with an assessment once it is filled in. Stores nothing."""
     given = {name: text.strip() for name, text in request.query_params.items() if text.strip()}
     if "first_day" not in given:
         return _request_page(request, runner, visitor=visitor)
@@ -61,7 +61,7 @@ def ask(request: Request, visitor: Reader, runner: Runner) -> Response:
 
 @router.post("/request")
 def send_request(
-    request: Request, visitor: Requester, runner: Runner, given: Given, once: Once
+    request: Request, visitor: Requester, runner: Runner, given: Given, once: IdempotencyKey
 ) -> Response:
     try:
         wanted = requests.Request(**only(given, *_FIELDS))
@@ -100,11 +100,11 @@ def decide(
     visitor: Operator,
     runner: Runner,
     given: Given,
-    once: Once,
+    once: IdempotencyKey,
     ids: Annotated[list[str], Form()] = [],  # noqa: B006
     force: Annotated[bool, Form()] = False,
 ) -> Response:
-    """A refusal for a rule's sake offers to force it."""
+    """Act on the ticked orders. If that would break a rule, offer to force it."""
     if not ids:
         raise InputError("nothing was ticked, so nothing was done")
     by = Caller(visitor.identity.name, once)
@@ -123,7 +123,7 @@ def decide(
 
 
 @router.post("/orders/{order_id}/withdraw")
-def withdraw(visitor: Requester, runner: Runner, order_id: str, once: Once) -> Response:
+def withdraw(visitor: Requester, runner: Runner, order_id: str, once: IdempotencyKey) -> Response:
     with suppress(AlreadyDone):
         runner.withdraw_request(order_id, visitor.identity, Caller(visitor.identity.name, once))
     return RedirectResponse(f"{plant_path(runner.name)}/orders/{order_id}", 303)

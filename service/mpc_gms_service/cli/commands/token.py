@@ -25,8 +25,8 @@ Name = Annotated[
 def create(
     name: Name,
     role: Annotated[
-        Literal["viewer", "requester", "operator"],
-        typer.Option(help="Viewers read; requesters also ask for days; operators do all."),
+        Literal["viewer", "requester", "operator", "calendar"],
+        typer.Option(help="A requester reads and asks for days; a calendar's only opens a link."),
     ] = "viewer",
     units: Annotated[
         list[str] | None,
@@ -44,13 +44,15 @@ def create(
 
     with open_store(db, create=True) as database:
         limit = _units_meant(database, units or [])
-        print(create_token(database, Identity(name, role), AUTHOR, limit))
+        print(secret := create_token(database, Identity(name, role), AUTHOR, limit))
+        if role == "calendar":
+            say(f"Subscribe to /calendar/{secret}/PLANT.ics at the service's address.", aside=True)
         say(f"Made the {role} token {name} in {database.name}. It is shown only once.", aside=True)
 
 
 @token.command()
 def revoke(name: Name, db: Db = None) -> None:
-    """A running service refuses it from its next request."""
+    """Revoke a token. A running service refuses it from its next request."""
     from mpc_gms.store.tokens import revoke_token
 
     with open_store(db) as database:
@@ -60,7 +62,7 @@ def revoke(name: Name, db: Db = None) -> None:
 
 @token.command("list")
 def list_all(db: Db = None) -> None:
-    """Names and roles."""
+    """List the tokens' names and roles."""
     from mpc_gms.store.tokens import list_tokens
 
     with open_store(db) as database:
@@ -77,7 +79,7 @@ def list_all(db: Db = None) -> None:
 
 
 def _units_meant(database: "Database", given: list[str]) -> list[str]:
-    """A name that no plant in the store has is taken, since the plant may come later."""
+    """Split --unit into names. An unknown name only warns, since its plant may come later."""
     from mpc_gms.store.versions import equipment_names
 
     known = equipment_names(database) if given else set()

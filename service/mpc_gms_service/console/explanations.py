@@ -1,4 +1,4 @@
-"""The page behind a bar, and the page of what each week's capacity and crew are worth."""
+"""The pages that explain an outage's start, and what each week's capacity and crew are worth."""
 
 from typing import Annotated
 
@@ -10,7 +10,7 @@ from mpc_gms_service.charts.timeline import as_of
 from mpc_gms_service.console.news import movable
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import Reader
-from mpc_gms_service.reasons import why_this_week, worth_by_week
+from mpc_gms_service.explanations import why_this_week, worth_by_week
 
 router = page_router("/plants/{name}")
 
