@@ -11,6 +11,7 @@ from mpc_gms.control.overrides import admit, admit_outage, admit_readings
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override
+from mpc_gms.model.forced_outage import Messages
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.readings import Reading
@@ -200,19 +201,27 @@ class Controller:
             return entry.record(f"Reported {outages.describe(outage)}", outage_in(row))
 
     def add_outage_list(
-        self, listed: Sequence[ForcedOutage], *, notes: Sequence[str] = (), by: Caller = PYTHON
+        self,
+        listed: Sequence[ForcedOutage],
+        *,
+        messages: Messages | None = None,
+        notes: Sequence[str] = (),
+        by: Caller = PYTHON,
     ) -> ListReceipt:
         """Merge a list of forced outages into those stored, all or none. A repeat is harmless."""
         with self._journal.entry(Act(by, "outage.list", listed)) as entry:
             state = self._reader.read_in(entry.session).state
-            receipt = outages.merge_list(entry, [admit_outage(state, outage) for outage in listed])
+            admitted = [admit_outage(state, outage) for outage in listed]
+            receipt = outages.merge_list(entry, admitted, messages)
             receipt = receipt.model_copy(update={"notes": tuple(notes)})
-            if not (receipt.added or receipt.revised or by.idempotency_key):
+            is_news = bool(receipt.added or receipt.revised or receipt.withdrawn)
+            if not (is_news or by.idempotency_key):
                 return receipt
             summary = (
                 f"Took an outage list: {len(receipt.added)} new, {len(receipt.revised)} revised"
             )
-            return entry.record(summary, receipt, is_news=receipt.unchanged < len(listed))
+            summary += f", {len(receipt.withdrawn)} withdrawn" * bool(receipt.withdrawn)
+            return entry.record(summary, receipt, is_news=is_news)
 
     def change_outage(
         self,

@@ -118,6 +118,7 @@ class ListReceipt(Frozen):
 
     added: tuple[ForcedOutage, ...] = Field(description="The outages that are new.")
     revised: tuple[ForcedOutage, ...] = Field(description="The known outages that it changed.")
+    withdrawn: tuple[ForcedOutage, ...] = Field(default=(), description="Those that it ended.")
     unchanged: int = Field(description="How many were already stored as listed.")
     notes: tuple[str, ...] = Field(default=(), description="How the file was read.")
 

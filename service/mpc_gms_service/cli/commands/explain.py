@@ -30,6 +30,7 @@ def explain(
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
     decimal: planning.Decimal = None,
+    column_map: planning.Map = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Why this week? For each other start of a task, the extra cost or the rule that forbids it.
@@ -46,10 +47,13 @@ def explain(
     from mpc_gms_service.cli.terminal.explanations import print_explanation
     from mpc_gms_service.cli.watch import ProgressDisplay
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
+    maps = inputs.maps_for(column_map, forecast, schedule, outages)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
     week = inputs.first_week(start, plant)
-    plant = inputs.scheduled(plant, schedule, week, date_order, decimal)
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
+    plant = inputs.scheduled(plant, schedule, week, date_order, decimal, maps.schedule)
+    forced = inputs.read_known_outages(
+        outages, plant, skip_unknown, date_order, decimal, maps.outages
+    )
     if task is not None:
         jobs = [row.task for row in plant.schedule.bookings] if plant.schedule else []
         reasons.require_task(task, {*jobs, *(work.id for work in plant.maintenance)})

@@ -44,6 +44,7 @@ def plan(
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
     decimal: planning.Decimal = None,
+    column_map: planning.Map = None,
     weeks_to_study: Annotated[
         int | None,
         typer.Option(
@@ -62,10 +63,13 @@ def plan(
     from mpc_gms_service.cli import inputs, outputs
     from mpc_gms_service.cli.watch import watching
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
+    maps = inputs.maps_for(column_map, forecast, schedule, outages)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
     week = inputs.first_week(start, plant)
-    plant = inputs.scheduled(plant, schedule, week, date_order, decimal)
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
+    plant = inputs.scheduled(plant, schedule, week, date_order, decimal, maps.schedule)
+    forced = inputs.read_known_outages(
+        outages, plant, skip_unknown, date_order, decimal, maps.outages
+    )
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
         from mpc_gms.control.planning import first_plan
@@ -110,6 +114,7 @@ def check(
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
     decimal: planning.Decimal = None,
+    column_map: planning.Map = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -122,13 +127,16 @@ def check(
     from mpc_gms_service.cli import inputs, outputs
     from mpc_gms_service.cli.watch import watching
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
+    maps = inputs.maps_for(column_map, forecast, schedule, outages)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
     week = None if start is None else inputs.first_week(start, plant)
     year = week.year if week else None
-    table = TableOptions(date_order=date_order, decimal=decimal)
+    table = TableOptions(date_order=date_order, decimal=decimal, map=maps.schedule)
     own = read_schedule(read_bytes(schedule), str(schedule), plant, table, year=year, by_start=True)
     inputs.print_notes(schedule, own.notes)
-    forced = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
+    forced = inputs.read_known_outages(
+        outages, plant, skip_unknown, date_order, decimal, maps.outages
+    )
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with watching() as watch:
         from mpc_gms.control.planning import check as check_schedule

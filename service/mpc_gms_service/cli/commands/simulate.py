@@ -41,6 +41,7 @@ def simulate(
     skip_unknown: planning.SkipUnknown = False,
     date_order: planning.OrderOfDates = None,
     decimal: planning.Decimal = None,
+    column_map: planning.Map = None,
     export: planning.Exports = None,
     html: planning.HtmlFile = None,
     as_json: options.AsJson = False,
@@ -52,10 +53,13 @@ def simulate(
     from mpc_gms_service.cli.terminal.report import open_console
     from mpc_gms_service.cli.terminal.simulation import headlines, print_simulation
 
-    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal)
+    maps = inputs.maps_for(column_map, forecast, schedule, outages)
+    plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
     first = inputs.first_week(start, plant)
-    plant = inputs.scheduled(plant, schedule, first, date_order, decimal)
-    known = inputs.read_known_outages(outages, plant, skip_unknown, date_order, decimal)
+    plant = inputs.scheduled(plant, schedule, first, date_order, decimal, maps.schedule)
+    known = inputs.read_known_outages(
+        outages, plant, skip_unknown, date_order, decimal, maps.outages
+    )
     script = [News(week=first, outages=known), *(read_script(events, plant) if events else ())]
     kinds = DEFAULT_DISTURBANCES if disturb is None else disturb
     world = World(plant, first, weeks, disturb=kinds, seed=seed, script=script)
