@@ -48,6 +48,7 @@ ROOT_ROUTERS = [
 
 
 def create_app(daemon: Daemon) -> FastAPI:
+    """The API, the console and the probes of a daemon, as one application."""
     app = FastAPIOffline(
         title="mpc-gms",
         version=release(),
@@ -59,7 +60,7 @@ def create_app(daemon: Daemon) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         strict_content_type=False,  # no cookie is accepted here, so other sites cannot post
     )
-    app.state.daemon, app.state.readiness = daemon, health.readiness_probe(daemon.plants.values())
+    app.state.daemon, app.state.readiness = daemon, health.readiness_query(daemon.plants.values())
     app.add_middleware(Gate, daemon=daemon)
     handle_errors(app)
 
@@ -68,6 +69,7 @@ def create_app(daemon: Daemon) -> FastAPI:
 
     @api.get("", response_model=Paged[PlantStatus], tags=["plans"])
     def list_plants(pages: Pages) -> Any:
+        """The status of each plant that the service runs."""
         return pages.answer_from([runner.status() for runner in daemon.plants.values()])
 
     for router in PLANT_ROUTERS:

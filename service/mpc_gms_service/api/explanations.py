@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from mpc_gms.control.explain.starts import Explanation
 from mpc_gms.control.explain.worth import Worth
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.reasons import why_this_week, worth_by_week
+from mpc_gms_service.explanations import why_this_week, worth_by_week
 
 router = APIRouter(tags=["reasons"])
 
@@ -15,9 +15,11 @@ router = APIRouter(tags=["reasons"])
 @router.get("/explain")
 def explain_outage(
     runner: Runner,
-    task: Annotated[str, Query(max_length=200)],
+    task: Annotated[str, Query(max_length=200, description="The task to explain.")],
     year: Annotated[int | None, Query(description="The outage's `year`; else the next.")] = None,
-    order: Annotated[str | None, Query(max_length=200, description="Its `order`.")] = None,
+    order: Annotated[
+        str | None, Query(max_length=200, description="The id of its work order.")
+    ] = None,
 ) -> Explanation:
     """Why this week? For each other start, the extra cost or the rule that forbids it."""
     return why_this_week(runner, task, year, order)

@@ -26,6 +26,7 @@ def forecast(
     column: flags.Column = None,
     kind: flags.Kind = None,
     where: flags.Where = None,
+    map: flags.Map = None,
     sheet: flags.Sheet = None,
     unit: flags.Unit = None,
     stamps: flags.Stamps = None,
@@ -36,6 +37,9 @@ def forecast(
     growth_percent: flags.GrowthPercent = 0,
     wind_capacity_mw: flags.WindCapacityMw = None,
     turbine_curve: flags.TurbineCurve = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Even if it is far from the size of --plant.")
+    ] = False,
 ) -> None:
     """Turn an operator's demand, wind or price series into a weekly forecast.
 
