@@ -27,6 +27,7 @@ from mpc_gms.files.fleet.unit_table import read_units
 from mpc_gms.files.forecast_file import read_forecast
 from mpc_gms.files.hours_file import hours_named
 from mpc_gms.files.located import Entries, place_of
+from mpc_gms.files.network_file import network_named
 from mpc_gms.files.option_names import as_key, respelt
 from mpc_gms.files.readings_file import readings_table
 from mpc_gms.files.schedule_file import read_schedule
@@ -40,7 +41,7 @@ from mpc_gms.model.plant import Plant
 from mpc_gms.model.suggestions import did_you_mean
 
 FORMAT = 1
-_NAMING_FILES = ("units", "maintenance", "forecast", "hours", "schedule", "readings")
+_NAMING_FILES = ("units", "maintenance", "forecast", "hours", "schedule", "readings", "network")
 _NOT_A_PLANT = "`mpc-gms init` writes a plant file, and `mpc-gms import` converts other formats"
 
 log = logging.getLogger(__name__)
@@ -58,6 +59,8 @@ def load_plant(name_or_path: str | os.PathLike[str]) -> Plant:
             document.pop(key, None)
     _split_crews(document.get("maintenance"))
     _read_tables(path, document)
+    for reference in references(document, "network"):
+        document["network"] = network_named(path, reference)
     if "hours" in document:
         document["hours"] = hours_named(path, document, hours)
     plant = validated(Plant, document)
@@ -148,7 +151,7 @@ def _read_tables(plant_path: Path, document: Entries) -> None:
             with flags_as_keys(key, reference):
                 tables = sheets(existing(plant_path, reference), options.sheet)
                 if key == "units":
-                    read.append(read_units(tables, options))
+                    read.append(read_units(tables, options, with_buses="network" in document))
                 elif key == "readings":
                     read.append(readings_table(tables, options, units))
                 else:

@@ -36,6 +36,13 @@ class TableFile(TableOptions):
     file: FileName
 
 
+class NetworkFile(Frozen):
+    """A MATPOWER case."""
+
+    file: FileName
+    n_minus_1: bool = Field(False, description="Carry the peak after losing any one branch too.")
+
+
 class ForecastFile(ForecastOptions):
     """Any file that `mpc-gms forecast` reads, with that command's flags as keys."""
 
@@ -54,6 +61,8 @@ def references(document: Entries, key: str) -> list[Entries]:
     """Each file that `key` names, as a mapping with `file`. Rows written in place name none."""
     given = document.get(key)
     if given is None or (isinstance(given, list) and key not in ("forecast", "hours")):
+        return []
+    if key == "network" and isinstance(given, Entries) and "buses" in given:
         return []
     found = []
     for item in given if isinstance(given, list) else [given]:

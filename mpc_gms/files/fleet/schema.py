@@ -8,7 +8,13 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from mpc_gms.files.fleet.references import CREW_BY_WEEK, ForecastFile, HoursFile, TableFile
+from mpc_gms.files.fleet.references import (
+    CREW_BY_WEEK,
+    ForecastFile,
+    HoursFile,
+    NetworkFile,
+    TableFile,
+)
 from mpc_gms.model.plant import Plant
 
 Schema = dict[str, Any]
@@ -44,6 +50,8 @@ _DESCRIPTIONS = {
     "Plant.maintenance": "A list of tasks, or the CSV file or sheet that holds it.",
     "Plant.schedule": "The CSV file or sheet with the outages that are done, under way or booked.",
     "Plant.readings": "A list of meter readings, or the CSV file or sheet that holds it.",
+    "Plant.network": "A MATPOWER case, with options or not, or else its buses and branches.",
+    "Plant.line_outages": "Branches of the network that are out for some days.",
     "Plant.precedence": "In each year, task `first` ends before task `then` starts.",
     "Unit.must_run": "It runs whenever it is available.",
     "Unit.quick_start": "It counts as reserve while it stands still.",
@@ -72,9 +80,9 @@ def plant_schema_text() -> str:
 
 
 def _plant_schema() -> Schema:
-    plant, forecast_file, hours_file, table_file = (
+    plant, forecast_file, hours_file, table_file, network_file = (
         _as_written(model.model_json_schema(schema_generator=_WithoutFieldTitles))
-        for model in (Plant, ForecastFile, HoursFile, TableFile)
+        for model in (Plant, ForecastFile, HoursFile, TableFile, NetworkFile)
     )
     models = plant["$defs"]
     del (
@@ -88,7 +96,11 @@ def _plant_schema() -> Schema:
     del models["Task"]["properties"]["weeks"]["default"]
     models["Task"]["anyOf"] = [{"required": ["weeks"]}, {"required": ["days"]}]
     models.update(ForecastFile=forecast_file, HoursFile=hours_file, TableFile=table_file)
+    models["NetworkFile"] = network_file
     keys = plant["properties"]
+    keys["network"] = {
+        "anyOf": [_PATH, {"$ref": "#/$defs/NetworkFile"}, {"$ref": "#/$defs/Network"}]
+    }
     forecast = [_PATH, {"$ref": "#/$defs/ForecastFile"}]
     several = {"type": "array", "items": {"anyOf": [*forecast, {"$ref": "#/$defs/ForecastRow"}]}}
     keys["forecast"] = {"anyOf": [*forecast, several]}

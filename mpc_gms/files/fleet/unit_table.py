@@ -16,6 +16,7 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import MOST_UNITS
 
 _FUEL = {"fuel_per_h": ("fuelperh",), "fuel": ("fuel",)}
+_BUS = {"bus": ("bus", "(gen)?(bus|node)(id|i|no|num|number)?")}
 _SEASON = "seasonal_mw."
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h")
 _CURVES: dict[str, Factors] = {
@@ -24,9 +25,13 @@ _CURVES: dict[str, Factors] = {
 }
 
 
-def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
+def read_units(
+    tables: Sequence[Table], options: TableOptions, with_buses: bool = False
+) -> FleetTable:
     tables = named_first(tables, "unit|gen|fleet")
-    records = find_records(tables, _spellings(tables, options), ("id", "max_mw"), (), options.map)
+    records = find_records(
+        tables, _spellings(tables, options, with_buses), ("id", "max_mw"), (), options.map
+    )
     refuse_past(MOST_UNITS, len(records.rows), "units", records.table.name)
     if not records.rows:
         raise InputError(f"{records.table.name} has a header and no units; add a row for each")
@@ -42,6 +47,8 @@ def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
     for key in records.at:
         if key in ("must_run", "quick_start", "initially_on"):
             values[key] = read_switches(records.column(key))
+        elif key == "bus":
+            values[key] = ["" if is_missing(bus) else bus for bus in records.texts(key)]
         elif key == "fuel":
             values[key] = records.texts(key)
         elif key in _CURVES:
@@ -50,12 +57,15 @@ def read_units(tables: Sequence[Table], options: TableOptions) -> FleetTable:
     return table
 
 
-def _spellings(tables: Sequence[Table], options: TableOptions) -> Spellings:
+def _spellings(tables: Sequence[Table], options: TableOptions, with_buses: bool) -> Spellings:
     spellings = dict(UNITS)
     keys = {key for key, _ in pairs_of(options.map)}
     # Many tables name a fuel only as a remark.
     if keys & _FUEL.keys() or has_fields(tables, _FUEL, tuple(_FUEL)):
         spellings |= _FUEL
+    # Without a network, a column of buses may hold anything.
+    if with_buses or "bus" in keys:
+        spellings |= _BUS
     # No header says in which week its season begins, so only a map can.
     return spellings | {key: () for key in sorted(keys) if key.startswith(_SEASON)}
 

@@ -82,7 +82,9 @@ def convert(
     document.update(hours=_hours(draft) if has_hours else None)
     document.update(units=Items.of(draft.units), storage=draft.storage, budgets=draft.budgets)
     document.update(maintenance=_maintenance(draft))
+    document.update(network=draft.network)
     plant = validated(Plant, document)
+    del document["network"]
     document["units"] = [unit.model_dump(exclude_defaults=True) for unit in plant.units]
     if has_hours:
         document["hours"] = hours_file
@@ -222,6 +224,11 @@ def _text(document: Entries, summary: str, draft: Draft) -> str:
             lines += [f"{key}:", *(f"  - {_flow(row)}" for row in value)]
         elif value:
             lines.append(f"{key}: {_flow(value)}")
+    if draft.network:
+        rows = draft.network.model_dump(exclude_defaults=True)
+        lines += ["network:", f"  base_mva: {_flow(draft.network.base_mva)}"]
+        for key in (key for key in ("buses", "branches") if key in rows):
+            lines += [f"  {key}:", *(f"    - {_flow(row)}" for row in rows[key])]
     return "\n".join(lines) + "\n"
 
 

@@ -9,6 +9,7 @@ from numpy.polynomial import Polynomial
 from mpc_gms.files.headers import words
 from mpc_gms.files.located import Entries
 from mpc_gms.files.tables import quoted
+from mpc_gms.model.network import Network
 from mpc_gms.model.suggestions import in_brief
 
 Curve = tuple[float, float, float]
@@ -45,6 +46,7 @@ class Draft:
     budgets: list[dict[str, Any]] = field(default_factory=list)
     # Columns such as `load_mw`, for each hour of weeks 1 to 52.
     hours: dict[str, list[float]] = field(default_factory=dict)
+    network: Network | None = None
     demand: Demand | None = None
     reserve_share: float | None = None
     assumptions: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The units and the load of a MATPOWER case."""
+"""The units, the load and the network of a MATPOWER case."""
 
 import math
 
@@ -15,8 +15,9 @@ from mpc_gms.files.importers.draft import (
     fit_curve,
     technology,
 )
+from mpc_gms.files.network_file import read_network
 from mpc_gms.files.tables import cell_text
-from mpc_gms.model.base import LARGEST_NUMBER
+from mpc_gms.model.base import LARGEST_NUMBER, InputError
 from mpc_gms.model.suggestions import in_brief
 
 # Columns, counted from 0, with the names that MATPOWER's manual gives them.
@@ -30,6 +31,7 @@ _READ = (
     "version",
     "baseMVA",
     "bus",
+    "branch",
     "gen",
     "gencost",
     "genfuel",
@@ -49,6 +51,7 @@ def read_matpower(text: str, source: str) -> Draft:
         raise gencost.fault(-1, f"is its last, but gen has {len(gen.rows)}; give one for each")
     draft = Draft(source, "a MATPOWER case", "USD" if gencost.rows else None)
     _name_what_is_dropped(draft, case)
+    _keep_network(draft, case)
     live = [n for n in range(len(bus.rows)) if bus.number(n, _BUS_TYPE) != _ISOLATED]
     isolated = {row[_BUS_I] for row in bus.rows} - {bus.rows[n][_BUS_I] for n in live}
     stations = dict(
@@ -75,10 +78,25 @@ def read_matpower(text: str, source: str) -> Draft:
 
 
 def _name_what_is_dropped(draft: Draft, case: Case) -> None:
-    draft.assume("The network is dropped: every unit serves one demand.")
     draft.not_read("the fields", [name for name in case.fields if name not in _READ])
     for name, lines in case.not_run.items():
         draft.assume(f"The code at line {in_brief(lines, 12)} changes {name}, and was not run.")
+
+
+def _keep_network(draft: Draft, case: Case) -> None:
+    """A case whose network cannot be used still gives its units."""
+    gen = case.matrix("gen")
+    try:
+        network = read_network(case)
+        known = {bus.id for bus in network.buses}
+        for n in range(len(gen.rows)):
+            if (at := gen.number(n, _GEN_BUS)) not in known:
+                raise gen.fault(n, f"is at the unknown bus {at:g}; list it")
+    except InputError as error:
+        draft.assume(f"The network is dropped, so every unit serves one demand: {error}.")
+        return
+    draft.network = network
+    draft.assume("The units alone must carry each week's peak within the lines' RATE_A.")
 
 
 def _texts(case: Case, name: str, beside: Matrix) -> list[str]:
@@ -130,6 +148,7 @@ def _add_unit(draft: Draft, name: str, station: str, gen: Matrix, gencost: Matri
         gen.lines[n],
         max_mw,
         station=station,
+        bus=int(gen.number(n, _GEN_BUS)) if draft.network else None,
         min_mw=min_mw,
         **costs(_curve(draft, gencost, n, min_mw, max_mw) if gencost.rows else (0, 0, 0)),
         start_cost=_finite(gencost, n, _STARTUP) if gencost.rows else None,
