@@ -45,7 +45,8 @@ def least_shedding(topology: Topology, load_mw: Floats, capacity_mw: Floats) -> 
     injection_mw = output_mw - load_mw * (served / np.where(load > 0, load, 1))[island]
     if len(overloaded := _overloaded(topology, injection_mw, [])):
         return _redispatched(topology, load_mw, supply_mw, output_mw, overloaded)
-    return Shedding(float((load - served).sum()), 1.0 * (load > supply)[island], (), injection_mw)
+    price = (load > supply)[island].astype(float)
+    return Shedding(float((load - served).sum()), price, (), injection_mw)
 
 
 def _overloaded(topology: Topology, injection_mw: Floats, watched: list[int]) -> list[int]:
@@ -67,6 +68,7 @@ def _redispatched(
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_scale_strategy", 0)  # every factor is a share already
     highs.addVars(len(bus), np.zeros(len(bus)), room_mw[room_mw > 0])
     highs.changeColsCost(len(bus), np.arange(len(bus), dtype=np.int32), 1.0 * (kind == 2))
 
@@ -75,7 +77,7 @@ def _redispatched(
         highs.addRows(len(low), low, high, len(row), firsts, column.astype(np.int32), factor)
 
     begun_mw = output_mw - load_mw
-    lacking_mw, flows_mw = -np.bincount(island, begun_mw), topology.flows_mw(begun_mw)
+    lacking_mw, flows_mw = -np.bincount(island, begun_mw).astype(float), topology.flows_mw(begun_mw)
     by_island = np.argsort(island[bus], kind="stable")
     add_rows(lacking_mw, lacking_mw, island[bus[by_island]], by_island, sign[by_island])
     watched: list[int] = []
@@ -85,7 +87,8 @@ def _redispatched(
         factors += map(topology.shift_factors, overloaded)
         rating_mw, flow_mw = topology.rating_mw[overloaded], flows_mw[overloaded]
         rows = np.array(factors[-len(overloaded) :])[:, bus] * sign
-        add_rows(-rating_mw - flow_mw, rating_mw - flow_mw, *rows.nonzero(), rows[rows != 0])
+        row, column = rows.nonzero()
+        add_rows(-rating_mw - flow_mw, rating_mw - flow_mw, row, column, rows[row, column])
         if not _is_feasible(highs):  # a phase shifter overloads a loop, whatever is shed
             return Shedding(float(load_mw.sum()), 0 * load_mw, tuple(sorted(watched)), None)
         solution = highs.getSolution()

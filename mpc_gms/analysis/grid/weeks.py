@@ -64,7 +64,7 @@ class GridWeeks:
         differs = (usable_mw[:, 1:] != usable_mw[:, :-1]).any(axis=0).tolist()
         worst = None
         for day in (d for d in range(7) if d == 0 or differs[d - 1] or out[d] != out[d - 1]):
-            by_bus_mw = np.bincount(self.bus, usable_mw[:, day], len(self._bus_ids))
+            by_bus_mw = np.bincount(self.bus, usable_mw[:, day], len(self._bus_ids)).astype(float)
             found = self.grid.stranding(out[day], self.peak_mw[t], by_bus_mw)
             if found and (worst is None or found.mw > worst.stranding.mw):
                 worst = WorstDay(day, found)
