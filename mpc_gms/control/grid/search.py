@@ -17,6 +17,7 @@ from mpc_gms.solver.solve import solve
 SCOUTS, SCOUT_EFFORT = 2, 0.04
 # A search that cannot keep its cuts is slow. After so many, few more are made.
 MOST_REPAIRS, MOST_FAILURES, LAST_REPAIRS = 30, 2, 3
+THOROUGH = 4  # times a repair's work, where that is little and the best plan is within reach
 ROUNDING_MW = 2e-4  # of the figures in a plan
 SHARE_OF_TIME = 0.8  # of what the scouts leave of a limit; the rest is for repairs
 
@@ -50,6 +51,8 @@ class CutSearch:
             self._cuts.learn(problem.starts)
         else:
             self._scout(problem, replace(brief, solver="swarm"), search.time_limit)
+        if len(movable) <= FEW_OUTAGES and search.solver == "swarm":
+            brief = replace(brief, effort=THOROUGH * search.effort)
         if limit := search.time_limit:
             left = limit - (perf_counter() - began - self._compile_seconds)
             search = replace(search, time_limit=max(left, limit / 2) * SHARE_OF_TIME)
