@@ -26,7 +26,7 @@ from mpc_gms.store.documents import Document
 from mpc_gms.store.errors import Conflict
 from mpc_gms.store.forecasts import rebuild_forecast, withdrawn_forecasts, without_spent_weeks
 from mpc_gms.store.history import History, find, forecast_record
-from mpc_gms.store.journal import Act, Entry, Journal, printable
+from mpc_gms.store.journal import Entry, Journal, Write, printable
 from mpc_gms.store.order_desk import OrderDesk
 from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON as PYTHON
@@ -74,13 +74,17 @@ class Controller:
         self._reader = StateReader(self._database, self.name)
         self._journal = Journal(self._database, self.name, on_news)
         self.history = History(self._database, self.name)
-        self.orders = OrderDesk(self._reader, self._journal, lambda: self.search)
         try:
             self._database.keep_time(simulated=simulated)
             versions.adopt(self._database, self._reader.states, plant, None, PYTHON)
         except BaseException:
             self.close()
             raise
+
+    @property
+    def orders(self) -> OrderDesk:
+        """Where days are requested, and work is approved, moved, started and finished."""
+        return OrderDesk(self._reader, self._journal, lambda: self.search)
 
     @property
     def committed_week(self) -> Week | None:
@@ -118,7 +122,7 @@ class Controller:
 
     def rewind(self, week: Week | str, reason: str, *, by: Caller = PYTHON) -> Rewound:
         """Void the weeks after `week` that a wrong clock committed. `week` is the true week."""
-        with self._journal.entry(Act(by, "plan.rewind", reason)) as entry:
+        with self._journal.entry(Write(by, "plan.rewind", reason)) as entry:
             done = rewind(entry, self._reader.states, Week.parse(week), reason)
             entry.head = read_head(entry.session, self.name)
             if entry.head.plant.forecast:
@@ -131,7 +135,7 @@ class Controller:
 
         `confirming` notes in the audit trail that the caller confirmed that it is this week.
         """
-        with self._journal.entry(Act(by, "plan.request")) as entry:
+        with self._journal.entry(Write(by, "plan.request")) as entry:
             confirmed = f", and confirmed that it is {confirming}" if confirming else ""
             entry.record(f"Asked for a new plan{confirmed}", None)
 
@@ -158,7 +162,7 @@ class Controller:
         """Store a forecast. Each value that it gives replaces the one in force for its week."""
         if not any(row.model_dump(exclude={"week"}, exclude_none=True) for row in forecast.rows):
             raise InputError("the forecast has no values; give peak_mw for a week", field="rows")
-        with self._journal.entry(Act(by, "forecast.add", forecast)) as entry:
+        with self._journal.entry(Write(by, "forecast.add", forecast)) as entry:
             merged = self._reader.read_in(entry.session).state.forecast.updated(forecast)
             is_news = self._put_in_force(entry, merged)
             row = ForecastRow(
@@ -180,7 +184,7 @@ class Controller:
 
         Decisions that were made under it stand.
         """
-        with self._journal.entry(Act(by, "forecast.withdraw", forecast_id)) as entry:
+        with self._journal.entry(Write(by, "forecast.withdraw", forecast_id)) as entry:
             row = find(entry.session, ForecastRow, self.name, forecast_id)
             record = forecast_record(row, withdrawn=True)
             if forecast_id in withdrawn_forecasts(entry.session, self.name):
@@ -194,7 +198,7 @@ class Controller:
 
     def report_outage(self, outage: ForcedOutage, *, by: Caller = PYTHON) -> ForcedOutage:
         """Store a forced outage or derate, and return it with its id."""
-        with self._journal.entry(Act(by, "outage.report", outage)) as entry:
+        with self._journal.entry(Write(by, "outage.report", outage)) as entry:
             outage = admit_outage(self._reader.read_in(entry.session).state, outage)
             row = outages.new_row(entry, outage)
             entry.session.flush()
@@ -209,7 +213,7 @@ class Controller:
         by: Caller = PYTHON,
     ) -> ListReceipt:
         """Merge a list of forced outages into those stored, all or none. A repeat is harmless."""
-        with self._journal.entry(Act(by, "outage.list", listed)) as entry:
+        with self._journal.entry(Write(by, "outage.list", listed)) as entry:
             state = self._reader.read_in(entry.session).state
             admitted = [admit_outage(state, outage) for outage in listed]
             receipt = outages.merge_list(entry, admitted, messages)
@@ -238,7 +242,9 @@ class Controller:
             raise InputError(
                 f"an outage lasts 1 to {LONGEST_FORCED_WEEKS} weeks, not {weeks}", field="weeks"
             )
-        with self._journal.entry(Act(by, "outage.change", [outage_id, weeks or last_day])) as entry:
+        with self._journal.entry(
+            Write(by, "outage.change", [outage_id, weeks or last_day])
+        ) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)
             if row.withdrawn:
                 raise InputError(f"outage {outage_id} was withdrawn; report it anew", field="id")
@@ -250,7 +256,7 @@ class Controller:
 
     def withdraw_outage(self, outage_id: int, *, by: Caller = PYTHON) -> ForcedOutage:
         """Take back a forced outage reported in error. Decisions that were made under it stand."""
-        with self._journal.entry(Act(by, "outage.withdraw", outage_id)) as entry:
+        with self._journal.entry(Write(by, "outage.withdraw", outage_id)) as entry:
             row = find(entry.session, ForcedOutageRow, self.name, outage_id)
             if row.withdrawn:
                 return outage_in(row)
@@ -271,11 +277,11 @@ class Controller:
         Unless `force` is set, a trial solve comes first, and Conflict is raised if no plan can keep
         the override. The overrides with the ids in `replacing` are revoked in the same transaction.
         """
-        week, act = Week.parse(week), Act(by, "override.add", [override, force])
+        week, write = Week.parse(week), Write(by, "override.add", [override, force])
         override = override.model_copy(update={"id": None, "author": override.author or by.name})
         while True:
-            tried = None if force else self._try(override, week, act, replacing)
-            with self._journal.entry(act) as entry:
+            tried = None if force else self._try(override, week, write, replacing)
+            with self._journal.entry(write) as entry:
                 read = self._reader.read_in(entry.session)
                 if tried and tried.state.overrides != read.state.overrides:
                     continue  # two overrides may each be fine, and still conflict with each other
@@ -293,7 +299,7 @@ class Controller:
 
     def revoke_override(self, override_id: int, *, by: Caller = PYTHON) -> Override:
         """Take an override back. One that is already revoked or has lapsed is left as it is."""
-        with self._journal.entry(Act(by, "override.revoke", override_id)) as entry:
+        with self._journal.entry(Write(by, "override.revoke", override_id)) as entry:
             row = find(entry.session, OverrideRow, self.name, override_id)
             if row.status != "active":
                 return override_in(row)
@@ -311,7 +317,7 @@ class Controller:
         by: Caller = PYTHON,
     ) -> ScheduleReceipt:
         """Turn a schedule's rows into work orders, all or none. A repeat changes nothing."""
-        with self._journal.entry(Act(by, "schedule.take", schedule)) as entry:
+        with self._journal.entry(Write(by, "schedule.take", schedule)) as entry:
             state = self._reader.read_in(entry.session).state
             week = entry.head.current(Week.parse(week))
             before = orders.every_order(entry.session, self.name)
@@ -337,7 +343,7 @@ class Controller:
         by: Caller = PYTHON,
     ) -> ReadingsReceipt:
         """Store meter readings, all or none. Each replaces an earlier one of its unit and day."""
-        with self._journal.entry(Act(by, "readings.add", readings)) as entry:
+        with self._journal.entry(Write(by, "readings.add", readings)) as entry:
             state = self._reader.read_in(entry.session).state
             in_force = admit_readings(state, readings, entry.head.current(Week.parse(week)))
             entry.head.plant.readings = Document.of(Readings(readings=in_force)).save(entry.session)
@@ -363,10 +369,10 @@ class Controller:
         return taken if commit(self._database, self._reader.states, read, inputs, taken) else None
 
     def _try(
-        self, override: Override, week: Week, act: Act, replacing: Sequence[int]
+        self, override: Override, week: Week, write: Write, replacing: Sequence[int]
     ) -> StoredState:
         with self._database.reading() as session:
-            self._journal.refuse_repeat(session, act)
+            self._journal.refuse_repeat(session, write)
             read = self._reader.read_in(session)
         week = read.head.current(week)
         scenario = Scenario(overrides=(admit(read.state, override, week),), revoke=tuple(replacing))

@@ -22,7 +22,7 @@ Answer = TypeVar("Answer", bound=BaseModel | None)
 
 
 @dataclass(frozen=True)
-class Act:
+class Write:
     """A requested write. `given` is its payload, which tells a retry from a reuse of its key."""
 
     by: Caller
@@ -61,19 +61,19 @@ class Entry:
 
     session: Session
     head: Head
-    act: Act
+    write: Write
     is_news: bool = field(default=False, init=False)
 
     def record(self, summary: str, answer: Answer, *, is_news: bool = True) -> Answer:
         """Add the write to the audit trail, and return `answer`. News makes a step due."""
         row = AuditRow(
             plant=self.head.plant.name,
-            author=self.act.by.name,
-            action=self.act.action,
+            author=self.write.by.name,
+            action=self.write.action,
             summary=printable(summary),
             detail=to_json(answer or {}).decode(),
-            idempotency_key=self.act.by.idempotency_key,
-            request_digest=self.act.digest,
+            idempotency_key=self.write.by.idempotency_key,
+            request_digest=self.write.digest,
         )
         self.session.add(row)
         self.session.flush()
@@ -92,26 +92,26 @@ class Journal:
     on_news: Callable[[], None] | None
 
     @contextmanager
-    def entry(self, act: Act) -> Iterator[Entry]:
+    def entry(self, write: Write) -> Iterator[Entry]:
         with self.database.writing() as session:
-            self.refuse_repeat(session, act)
-            entry = Entry(session, read_head(session, self.plant), act)
+            self.refuse_repeat(session, write)
+            entry = Entry(session, read_head(session, self.plant), write)
             yield entry
         if entry.is_news and self.on_news:
             self.on_news()
 
-    def refuse_repeat(self, session: Session, act: Act) -> None:
+    def refuse_repeat(self, session: Session, write: Write) -> None:
         """Raise AlreadyDone for a retry, and InputError if its key was used for another request."""
-        if act.by.idempotency_key is None:
+        if write.by.idempotency_key is None:
             return
         receipts = select(AuditRow).where(
             AuditRow.plant == self.plant,
-            AuditRow.author == act.by.name,
-            AuditRow.idempotency_key == act.by.idempotency_key,
+            AuditRow.author == write.by.name,
+            AuditRow.idempotency_key == write.by.idempotency_key,
         )
         if (receipt := session.exec(receipts).first()) is None:
             return
-        if act.repeats(receipt):
+        if write.repeats(receipt):
             raise AlreadyDone(receipt.detail)
         raise InputError(
             f"this key was used for another request ({receipt.summary}); send a new key",
@@ -119,10 +119,10 @@ class Journal:
         )
 
 
-def record_refusal(database: Database, plant: str, act: Act, reason: str) -> None:
+def record_refusal(database: Database, plant: str, write: Write, reason: str) -> None:
     """Note in the audit trail that a watched file was refused, as it has no caller to tell."""
     with database.writing() as session:
-        Entry(session, read_head(session, plant), act).record(reason, None, is_news=False)
+        Entry(session, read_head(session, plant), write).record(reason, None, is_news=False)
 
 
 def printable(text: str) -> str:

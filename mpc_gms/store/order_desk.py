@@ -25,7 +25,7 @@ from mpc_gms.model.work_order import OrderRecord, WorkOrder
 from mpc_gms.solver.search import Search
 from mpc_gms.store import orders, outbox, trials
 from mpc_gms.store.errors import Conflict, Forbidden, NotFound, no_plan_yet
-from mpc_gms.store.journal import Act, Entry, Journal
+from mpc_gms.store.journal import Entry, Journal, Write
 from mpc_gms.store.reader import StateReader, StoredState
 from mpc_gms.store.records import PYTHON, Caller, Orders
 from mpc_gms.store.tables import WorkOrderRow
@@ -70,13 +70,13 @@ class OrderDesk:
         No plan changes until it is approved. With `units`, a request for any other unit or station
         raises Forbidden.
         """
-        act = Act(by, "order.request", request)
+        write = Write(by, "order.request", request)
         with self._journal.database.reading() as session:
-            self._journal.refuse_repeat(session, act)
+            self._journal.refuse_repeat(session, write)
         state, today = self._planned(today)
         _require_own_unit(state, requested(state, request, today, by.name, set()).unit, units)
         assessment = self.assess(request, today)
-        with self._journal.entry(act) as entry:
+        with self._journal.entry(write) as entry:
             state = self._reader.read_in(entry.session).state
             if sum(order.state == "requested" for order in state.orders) >= MOST_WAITING:
                 raise InputError(f"{MOST_WAITING:,} requests wait already; have some decided first")
@@ -97,7 +97,7 @@ class OrderDesk:
         Raises WrongState if an order's state does not allow it, and Conflict if it would break a
         rule and `force` is not set.
         """
-        return self._act(Act(by, f"order.{action.verb}", [action, force]), action, today, force)
+        return self._act(Write(by, f"order.{action.verb}", [action, force]), action, today, force)
 
     def suggestions(self) -> list[Suggestion]:
         """The moves of approved work that the plan suggests, unless that work has since moved."""
@@ -116,9 +116,9 @@ class OrderDesk:
         by: Caller = PYTHON,
     ) -> Orders:
         """Move an order to the days that a suggestion gives. Raises as `act` does."""
-        act = Act(by, "suggestion.accept", [suggestion_id, reason, force])
+        write = Write(by, "suggestion.accept", [suggestion_id, reason, force])
         with self._journal.database.reading() as session:
-            self._journal.refuse_repeat(session, act)
+            self._journal.refuse_repeat(session, write)
         found = next((one for one in self.suggestions() if one.id == suggestion_id), None)
         if found is None:
             message = "the plan in force makes no such suggestion; take an id from the list"
@@ -130,7 +130,7 @@ class OrderDesk:
             first_day=found.first_day,
             last_day=found.last_day,
         )
-        return self._act(act, action, today, force)
+        return self._act(write, action, today, force)
 
     def room(
         self,
@@ -152,22 +152,22 @@ class OrderDesk:
         asked = partial(_room, reserve_mw=reserve_mw, lolp=lolp, unit=units.get(unit or ""))
         return self._search().run(asked, state, today)
 
-    def _act(self, act: Act, action: Action, today: date, force: bool) -> Orders:
+    def _act(self, write: Write, action: Action, today: date, force: bool) -> Orders:
         while True:
-            tried = None if force else self._try(act, action, today)
-            with self._journal.entry(act) as entry:
+            tried = None if force else self._try(write, action, today)
+            with self._journal.entry(write) as entry:
                 read = self._reader.read_in(entry.session)
                 if tried and _binding(tried.state) != _binding(read.state):
                     continue  # two approvals may each be fine, and still clash with each other
                 return self._store(entry, read, action, _current(read, today), force)
 
-    def _try(self, act: Act, action: Action, today: date) -> StoredState:
+    def _try(self, write: Write, action: Action, today: date) -> StoredState:
         with self._journal.database.reading() as session:
-            self._journal.refuse_repeat(session, act)
+            self._journal.refuse_repeat(session, write)
             read = self._reader.read_in(session)
         today = _current(read, today)
         self._named(read.state, action.orders)
-        after = acted(read.state, action, today, act.by.name)
+        after = acted(read.state, action, today, write.by.name)
         is_harmless = _days_out(after) <= _days_out(read.state)
         week, search = Week.containing(today), self._search()
         if not is_harmless and (broken := trials.new_violations(read, after, week, search)):
@@ -177,7 +177,7 @@ class OrderDesk:
     def _store(
         self, entry: Entry, read: StoredState, action: Action, today: date, force: bool
     ) -> Orders:
-        before, by = self._named(read.state, action.orders), entry.act.by.name
+        before, by = self._named(read.state, action.orders), entry.write.by.name
         after = acted(read.state, action, today, by)
         saved = orders.save(entry.session, entry.head.plant, read.state.orders, after.orders)
         now = {order.id: order for order in saved}

@@ -27,7 +27,7 @@ def describe(outage: ForcedOutage) -> str:
 def new_row(entry: Entry, outage: ForcedOutage) -> ForcedOutageRow:
     row = ForcedOutageRow(
         plant=entry.head.plant.name,
-        author=entry.act.by.name,
+        author=entry.write.by.name,
         unit=outage.unit,
         first_week=str(outage.start),
         last_week=str(outage.end),

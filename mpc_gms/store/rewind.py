@@ -25,7 +25,7 @@ def rewind(entry: Entry, states: StateCache, week: Week, reason: str) -> Rewound
     session.add(RewindRow(plant=plant.name, first_plan=void[0].id, last_plan=void[-1].id))
     _revive(session, {one.id for snapshot in given for one in snapshot.overrides})
     now = orders.every_order(session, plant.name)
-    orders.save(session, plant, now, rewound(now, then, week, reason, entry.act.by.name))
+    orders.save(session, plant, now, rewound(now, then, week, reason, entry.write.by.name))
     kept = latest_plan(session, plant.name)
     committed = Week.parse(kept.week) if kept else None
     return Rewound(was_committed=ahead, committed_week=committed, plans=len(void))

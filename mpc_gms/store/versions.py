@@ -12,7 +12,7 @@ from mpc_gms.store.database import Database
 from mpc_gms.store.documents import Document, read_json
 from mpc_gms.store.forecasts import without_edited_values
 from mpc_gms.store.format_1 import add_missing_orders
-from mpc_gms.store.journal import Act, Entry
+from mpc_gms.store.journal import Entry, Write
 from mpc_gms.store.records import Caller
 from mpc_gms.store.states import Readings, StateCache, read_head, read_snapshot
 from mpc_gms.store.tables import ForcedOutageRow, OverrideRow, PlantRow, PlantVersionRow
@@ -43,7 +43,7 @@ def adopt(
             summary += _carry_edit(session, states, plant)
             row.definition = definition.save(session)
         session.add(PlantVersionRow(plant=plant.name, definition=row.definition, source=source))
-        Entry(session, read_head(session, plant.name), Act(by, "plant.version")).record(
+        Entry(session, read_head(session, plant.name), Write(by, "plant.version")).record(
             summary, None
         )
     return True

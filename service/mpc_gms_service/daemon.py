@@ -25,12 +25,12 @@ from mpc_gms.store.versions import adopt, in_force
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.clock_guard import ClockGuard
 from mpc_gms_service.inbox import Inbox
+from mpc_gms_service.job_queue import JobQueue
 from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.plant_watch import PLANT_FILE, PlantFileWatcher, source_of
 from mpc_gms_service.runner import DaemonResources, PlantRunner
 from mpc_gms_service.settings import Settings
 from mpc_gms_service.status import RequestOutcome, StepOutcome
-from mpc_gms_service.turns import Turns
 from mpc_gms_service.worker_pool import WorkerPool
 
 log = logging.getLogger(__name__)
@@ -136,9 +136,9 @@ class Daemon:
                 elsewhere=self._workers.run if self._workers else None,
             ),
             stopping=self.stopping,
-            solves=Turns("solves"),
-            questions=Turns("questions"),
-            uploads=Turns("files"),
+            solves=JobQueue("solves"),
+            questions=JobQueue("questions"),
+            uploads=JobQueue("files"),
             notifier=self.notifier,
             on_step=self.on_step,
         )

@@ -20,11 +20,11 @@ from mpc_gms.files.yaml_text import read_yaml
 from mpc_gms.model.base import InputError
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import AlreadyDone, StoreUnavailable
-from mpc_gms.store.journal import Act, printable, record_refusal
+from mpc_gms.store.journal import Write, printable, record_refusal
 from mpc_gms.store.records import Caller
+from mpc_gms_service.file_writes import FileAges, is_open_for_writing, stamp
+from mpc_gms_service.job_queue import Busy
 from mpc_gms_service.runner import PlantRunner
-from mpc_gms_service.settling import Stillness, is_open_for_writing, stamp
-from mpc_gms_service.turns import Busy
 
 SETTLE_SECONDS = 2.0
 # For a file that stops in the middle of a line, as one does whose sender has paused.
@@ -55,7 +55,7 @@ class Inbox:
         self._folder = folder
         self._runner = runner
         self._database = database
-        self._stillness = Stillness()
+        self._file_ages = FileAges()
         self._stuck: dict[Path, object] = {}
         self._retry_at = 0.0
         try:
@@ -68,7 +68,7 @@ class Inbox:
         if time.monotonic() < self._retry_at:
             return
         self._stuck = {path: was for path, was in self._stuck.items() if was == stamp(path)}
-        for path, seconds in self._stillness.seconds(_files(self._folder)).items():
+        for path, seconds in self._file_ages.seconds(_files(self._folder)).items():
             if path not in self._stuck and _is_finished(path, seconds):
                 try:
                     with suppress(Busy):
@@ -90,7 +90,9 @@ class Inbox:
             if not path.exists():
                 return
             reason = str(error) if isinstance(error, InputError) else f"{name}: {error!r}"
-            record_refusal(self._database, runner.name, Act(Caller(INBOX), "inbox.refuse"), reason)
+            record_refusal(
+                self._database, runner.name, Write(Caller(INBOX), "inbox.refuse"), reason
+            )
             runner.warnings["inbox"] = f"The last file was refused: {reason}"
             runner.log.error("refused %s", reason, exc_info=not isinstance(error, InputError))
             self._set_aside(path, "rejected", reason)

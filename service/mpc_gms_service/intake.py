@@ -19,7 +19,7 @@ from mpc_gms.store.records import (
     ReadingsReceipt,
     ScheduleReceipt,
 )
-from mpc_gms_service.turns import Turns
+from mpc_gms_service.job_queue import JobQueue
 
 if TYPE_CHECKING:
     from mpc_gms_service.runner import PlantRunner
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 class Intake:
     """A `spelling` words the options in messages as their sender gives them."""
 
-    def __init__(self, runner: "PlantRunner", turns: Turns) -> None:
-        self._runner, self._turns = runner, turns
+    def __init__(self, runner: "PlantRunner", queue: JobQueue) -> None:
+        self._runner, self._queue = runner, queue
 
     def read_forecast(
         self,
@@ -41,7 +41,7 @@ class Intake:
         """With what makes it doubtful."""
         state, unchecked = self._runner.controller.state(), {"force": True}
         options = (options or ForecastOptions()).model_copy(update=unchecked)
-        with self._turns.take(), options_spelt(spelling):
+        with self._queue.take(), options_spelt(spelling):
             reading = read_forecast(data, source, options, plant=state.plant)
         reading = replace(reading, notes=tuple(respelt(note, spelling) for note in reading.notes))
         doubted = doubts(reading.forecast, state, self._runner.week, source)
@@ -51,7 +51,7 @@ class Intake:
 
     def outline(self, data: bytes, source: str, sheet: str | None = None) -> Outline | None:
         """None for a file without a table of times and numbers. Reading it names the fault."""
-        with self._turns.take():
+        with self._queue.take():
             try:
                 return outline_of(data, source, sheet)
             except InputError:
@@ -82,7 +82,7 @@ class Intake:
         by: Caller,
         spelling: Spelling = as_parameter,
     ) -> ListReceipt:
-        with self._turns.take(), options_spelt(spelling):
+        with self._queue.take(), options_spelt(spelling):
             reading = read_outages(data, source, self._runner.controller.state().plant, options)
         return self._runner.controller.add_outage_list(
             reading.outages, messages=reading.messages, notes=reading.notes, by=by
@@ -98,7 +98,7 @@ class Intake:
     ) -> ScheduleReceipt:
         state, week = self._runner.controller.state(), self._runner.week
         published = {order.id: order.span[0] for order in state.orders if order.is_placed}
-        with self._turns.take(), options_spelt(spelling):
+        with self._queue.take(), options_spelt(spelling):
             reading = read_schedule(
                 data, source, state.plant, options, year=week.year, published=published
             )
@@ -114,7 +114,7 @@ class Intake:
         by: Caller,
         spelling: Spelling = as_parameter,
     ) -> ReadingsReceipt:
-        with self._turns.take(), options_spelt(spelling):
+        with self._queue.take(), options_spelt(spelling):
             readings, notes = read_readings(
                 data, source, self._runner.controller.state().plant, options
             )

@@ -8,10 +8,10 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import StoreUnavailable
-from mpc_gms.store.journal import Act, printable, record_refusal
+from mpc_gms.store.journal import Write, printable, record_refusal
 from mpc_gms.store.records import Caller
+from mpc_gms_service.file_writes import FileAges, Stamp, is_open_for_writing, stamp
 from mpc_gms_service.runner import PlantRunner
-from mpc_gms_service.settling import Stamp, Stillness, is_open_for_writing, stamp
 
 SETTLE_SECONDS = 1.0
 PLANT_FILE = Caller("plant file")
@@ -28,12 +28,12 @@ class PlantFileWatcher:
         self._schedule = schedule
         self._runner = runner
         self._database = database
-        self._stillness = Stillness()
+        self._file_ages = FileAges()
         self._read: dict[Path, Stamp] = {}
 
     def poll(self) -> None:
         paths = list(self._read)
-        still = min(self._stillness.seconds(paths).values(), default=0) >= SETTLE_SECONDS
+        still = min(self._file_ages.seconds(paths).values(), default=0) >= SETTLE_SECONDS
         changed = any(stamp(path) != was for path, was in self._read.items())
         if changed and still and not any(map(is_open_for_writing, paths)):
             self.read()
@@ -55,7 +55,7 @@ class PlantFileWatcher:
         except InputError as error:
             reason = f"The last good version stays in force: {error}"
             runner.warnings["plant_file"] = reason
-            record_refusal(self._database, runner.name, Act(PLANT_FILE, "plant.refuse"), reason)
+            record_refusal(self._database, runner.name, Write(PLANT_FILE, "plant.refuse"), reason)
             runner.log.error("%s", reason)
         else:
             runner.timezone = plant.timezone

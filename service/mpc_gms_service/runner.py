@@ -33,9 +33,9 @@ from mpc_gms_service.backoff import Backoff
 from mpc_gms_service.clock import Clock, LiveClock, SimulatedClock
 from mpc_gms_service.clock_guard import ClockGuard
 from mpc_gms_service.intake import Intake
+from mpc_gms_service.job_queue import JobQueue
 from mpc_gms_service.notifier import Notifier
 from mpc_gms_service.status import Code, PlantStatus, StepOutcome, Trouble
-from mpc_gms_service.turns import Turns
 
 # The store is read this often, for another daemon's news and in case the timer misses a Monday.
 POLL_SECONDS = 1.0
@@ -51,9 +51,9 @@ class DaemonResources:
     guard: ClockGuard | None  # for a live clock
     search: Search
     stopping: Event
-    solves: Turns
-    questions: Turns  # apart from the solves, so that none holds up an operator
-    uploads: Turns
+    solves: JobQueue
+    questions: JobQueue  # apart from the solves, so that none holds up an operator
+    uploads: JobQueue
     notifier: Notifier
     on_step: list[Callable[[StepOutcome], None]]
 

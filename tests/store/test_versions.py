@@ -7,6 +7,7 @@ import pytest
 from mpc_gms.model.events import Extend, ForcedOutage
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.weeks import Week
+from mpc_gms.store import layouts, outbox
 from mpc_gms.store.backup import back_up
 from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
@@ -15,7 +16,7 @@ from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.history import History
 from mpc_gms.store.records import Caller
 from mpc_gms.store.replay import replay
-from mpc_gms.store.tokens import digest_of, holder_of
+from mpc_gms.store.tokens import Identity, digest_of, holder_of, units_of
 from mpc_gms.store.versions import in_force
 from tests.store.plants import FIRST
 
@@ -133,3 +134,19 @@ def test_a_store_of_version_2_opens_whole_and_carries_on(database):
     plan = controller.step(Week.of(2027, 29)).plan
     days = [[(o.order, o.first_day, o.last_day) for o in one.outages] for one in (plan, published)]
     assert days[0][: len(days[1])] == days[1]
+
+
+@pytest.mark.parametrize("database", ["version-3.sql"], indirect=True)
+def test_a_store_of_version_3_opens_whole_and_carries_on(database):
+    controller = Controller(in_force(database, name="mill"), database)
+    history = controller.history
+    states = {order.task: order.state for order in history.orders().items}
+    assert (states["C valve"], states["D wash"]) == ("approved", "requested")
+    assert [one.week for one in history.decisions().items] == [FIRST, FIRST + 1]
+    assert [one.withdrawn for one in history.forecasts().items] == [True]
+    assert outbox.waiting(database, "mill") == 6
+    assert units_of(database, Identity("north", "requester")) == ["C", "D"]
+    assert layouts.remembered(database, "mill", ["When", "Load"]) == {"map": {"demand": "Load"}}
+    published, plan = history.plan(), controller.step(FIRST + 2).plan
+    days = [[(o.order, o.first_day, o.last_day) for o in one.outages] for one in (plan, published)]
+    assert days[0] == days[1]

@@ -21,7 +21,7 @@ from mpc_gms.model.readings import Reading
 from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import Week
-from mpc_gms.store.records import OverrideStatus, Scenario
+from mpc_gms.store.records import OverrideRecord, Scenario
 
 MOST_SUPPOSED = 1000
 _BUILT_NOW = ConfigDict(defer_build=False)  # FastAPI warns of a parameter that is built late
@@ -48,10 +48,15 @@ else:
         id=(SkipJsonSchema[None], None),
         author=(SkipJsonSchema[Remark], ""),
         reason=(Remark, Field(description="Why it is made. Its author is the token's name.")),
-        force=(bool, Field(False, description="Take it even if no plan can keep it.")),
+        force=(bool, Field(default=False, description="Take it even if no plan can keep it.")),
     )
     StoredOverride = _each_kind(
-        "Stored{}".format, at=(datetime, ...), forced=(bool, ...), status=(OverrideStatus, ...)
+        "Stored{}".format,
+        **{
+            name: (field.annotation, field)
+            for name, field in OverrideRecord.model_fields.items()
+            if name != "override"
+        },
     )
 
 
@@ -80,19 +85,27 @@ class TableQuery(TableOptions):
 class ScheduleRow(Frozen):
     """`start` and `end` are dates or weeks. With a `unit`, an unknown task is a one-off job."""
 
-    task: str
-    start: str
-    end: str | None = None
-    unit: str | None = None
-    derate_mw: float | None = None
+    task: str = Field(description="A task's id, or a name for a one-off job.")
+    start: str = Field(description="The first day or week.")
+    end: str | None = Field(
+        default=None, description="The last day or week; by default after the task's length."
+    )
+    unit: str | None = Field(default=None, description="The unit's id.")
+    derate_mw: float | None = Field(
+        default=None, description="The capacity lost, if it is not all."
+    )
 
 
 class ScheduleRows(Frozen):
-    rows: list[ScheduleRow]
+    """A schedule as JSON."""
+
+    rows: list[ScheduleRow] = Field(description="One for each outage.")
 
 
 class ReadingRows(Frozen):
-    rows: list[Reading]
+    """Meter readings as JSON."""
+
+    rows: list[Reading] = Field(description="One for each unit and day.")
 
 
 class OutageChange(Sent):
@@ -100,10 +113,10 @@ class OutageChange(Sent):
 
     model_config = _BUILT_NOW
     weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] | None = Field(
-        None, description="In all."
+        default=None, description="In all."
     )
-    end: Week | None = Field(None, description="The last week out, or the last day.")
-    last_day: Day | None = None
+    end: Week | None = Field(default=None, description="The last week out, or the last day.")
+    last_day: Day | None = Field(default=None, description="The last day out.")
 
     @model_validator(mode="before")
     @classmethod
@@ -123,9 +136,13 @@ class Supposition(Scenario, Sent):
     """News to try. A single outage or override, as it would be posted, is taken too."""
 
     model_config = _BUILT_NOW
-    outages: tuple[NewOutage, ...] = Field((), max_length=MOST_SUPPOSED)
-    overrides: tuple[Override, ...] = Field((), max_length=MOST_SUPPOSED)
-    forecast: Forecast = Forecast()
+    outages: tuple[NewOutage, ...] = Field(
+        default=(), max_length=MOST_SUPPOSED, description="Forced outages to suppose."
+    )
+    overrides: tuple[Override, ...] = Field(
+        default=(), max_length=MOST_SUPPOSED, description="Overrides to suppose."
+    )
+    forecast: Forecast = Field(default=Forecast(), description="A forecast to suppose.")
 
     @model_validator(mode="before")
     @classmethod
@@ -136,7 +153,9 @@ class Supposition(Scenario, Sent):
 
 
 class PublishedPlan(Plan):
-    id: int
+    """A plan as the store holds it."""
+
+    id: int = Field(description="It rises with each plan.")
     at: datetime = Field(description="When it was published.")
 
 

@@ -1,4 +1,4 @@
-"""Turns every error into the same JSON body, with the right status."""
+"""JobQueue every error into the same JSON body, with the right status."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +23,7 @@ from mpc_gms.store.errors import (
     StoreUnavailable,
 )
 from mpc_gms_service.api.bodies import KINDS
-from mpc_gms_service.turns import Busy
+from mpc_gms_service.job_queue import Busy
 
 _STATUSES: dict[type[InputError], int] = {
     NotFound: 404,

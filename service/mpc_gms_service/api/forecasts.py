@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Path, Query
 
 from mpc_gms.model.forecast import Forecast
 from mpc_gms.store.records import ForecastRecord
@@ -13,6 +13,7 @@ from mpc_gms_service.api.gate import MOST_BODY_BYTES
 from mpc_gms_service.api.uploads import Uploaded, takes_file_or
 
 router = APIRouter(tags=["forecasts"])
+ForecastId = Annotated[int, Path(description="The forecast's id.")]
 _OUR_ROWS = re.compile(rb'\s*\{\s*"rows"\s*:\s*\[\s*\{[^{}]*"week"')
 
 
@@ -28,16 +29,17 @@ def post_forecast(
 
 @router.get("/forecasts", response_model=Paged[ForecastRecord])
 def list_forecasts(runner: Runner, pages: Pages) -> Any:
+    """The forecasts that have been received."""
     return pages.answer(runner.controller.history.forecasts(pages.paging))
 
 
 @router.get("/forecasts/{id}")
-def get_forecast(runner: Runner, id: int) -> Forecast:
+def get_forecast(runner: Runner, id: ForecastId) -> Forecast:
     """The weeks that one forecast gave."""
     return runner.controller.history.forecast(id)
 
 
 @router.delete("/forecasts/{id}")
-def withdraw_forecast(runner: Runner, by: By, id: int) -> ForecastRecord:
+def withdraw_forecast(runner: Runner, by: By, id: ForecastId) -> ForecastRecord:
     """Its weeks go back to what the others say. Decisions that were made under it stand."""
     return runner.controller.withdraw_forecast(id, by=by)

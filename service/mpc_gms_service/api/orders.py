@@ -3,7 +3,7 @@
 import json
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Path, Query
 
 from mpc_gms.model.work_order import OrderRecord, OrderState
 from mpc_gms.store.records import ReadingsReceipt, ScheduleReceipt
@@ -13,16 +13,16 @@ from mpc_gms_service.api.uploads import Uploaded, takes_file_or
 
 router = APIRouter(tags=["orders"])
 _LONGEST_ROW = 10_000
-Name = Annotated[str | None, Query(max_length=200)]
+OrderId = Annotated[str, Path(description="The work order's id.")]
 
 
 @router.get("/orders", response_model=Paged[OrderRecord])
 def list_orders(
     runner: Runner,
     pages: Pages,
-    state: OrderState | None = None,
-    task: Name = None,
-    unit: Name = None,
+    state: Annotated[OrderState | None, Query(description="Only those in this state.")] = None,
+    task: Annotated[str | None, Query(max_length=200, description="Only this task's.")] = None,
+    unit: Annotated[str | None, Query(max_length=200, description="Only this unit's.")] = None,
 ) -> Any:
     """Past and open work, by first day."""
     history = runner.controller.history
@@ -32,7 +32,7 @@ def list_orders(
 
 
 @router.get("/orders/{id}")
-def get_order(runner: Runner, id: str) -> OrderRecord:
+def get_order(runner: Runner, id: OrderId) -> OrderRecord:
     """With who changed it, when and why."""
     return runner.controller.history.order(id, today=runner.today)
 

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Path, Query
 
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import ForcedOutage
@@ -14,6 +14,7 @@ from mpc_gms_service.api.gate import MOST_BODY_BYTES, too_large
 from mpc_gms_service.api.uploads import Upload, Uploaded, takes_file_or
 
 router = APIRouter(tags=["outages"])
+OutageId = Annotated[int, Path(description="The forced outage's id.")]
 _BLANK = b"\xef\xbb\xbf \t\r\n"
 # No field of a single outage holds a list, as in a publisher's `{"data": [{...}]}`.
 _HOLDS_RECORDS = re.compile(rb'[^\\]"\s*:\s*\[\s*\{')
@@ -39,16 +40,18 @@ def list_outages(
         WeekInQuery | None, Query(description="Only those not over by this week.")
     ] = None,
 ) -> Any:
+    """The forced outages and derates that have been reported."""
     return pages.answer(runner.controller.history.outages(pages.paging, since))
 
 
 @router.get("/outages/{id}")
-def get_outage(runner: Runner, id: int) -> OutageRecord:
+def get_outage(runner: Runner, id: OutageId) -> OutageRecord:
+    """One forced outage, with who reported it."""
     return runner.controller.history.outage(id)
 
 
 @router.patch("/outages/{id}")
-def change_outage(runner: Runner, by: By, id: int, change: OutageChange) -> ForcedOutage:
+def change_outage(runner: Runner, by: By, id: OutageId, change: OutageChange) -> ForcedOutage:
     """Extend or close it."""
     first_day = runner.controller.history.outage(id).first_day
     last_day = change.end.sunday if change.end else change.last_day
@@ -60,7 +63,7 @@ def change_outage(runner: Runner, by: By, id: int, change: OutageChange) -> Forc
 
 
 @router.delete("/outages/{id}")
-def withdraw_outage(runner: Runner, by: By, id: int) -> ForcedOutage:
+def withdraw_outage(runner: Runner, by: By, id: OutageId) -> ForcedOutage:
     """For one reported in error. Decisions that were made under it stand."""
     return runner.controller.withdraw_outage(id, by=by)
 

@@ -16,10 +16,10 @@ from mpc_gms.model.work_order import OrderRecord
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Orders
 from mpc_gms_service.api.access import By, Force, Paged, Pages, Runner, Who
+from mpc_gms_service.api.orders import OrderId
 from mpc_gms_service.runner import PlantRunner
 
 router = APIRouter(tags=["orders"])
-OrderId = Annotated[str, Path(description="The work order's id.")]
 SuggestionId = Annotated[str, Path(description="The suggestion's id.")]
 
 

@@ -7,7 +7,7 @@ from fastapi.testclient import TestClient
 
 from mpc_gms.store.tokens import Identity, create_token, revoke_token
 from mpc_gms_service.api.gate import MOST_BODY_BYTES, MOST_FILE_BYTES
-from mpc_gms_service.turns import MOST_QUEUED
+from mpc_gms_service.job_queue import MOST_QUEUED
 from tests.service.running import MILL, TOKEN, Service
 
 ERROR_KEYS = {"error", "message", "field", "violations"}

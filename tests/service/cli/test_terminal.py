@@ -8,8 +8,8 @@ from mpc_gms.model.plan import Outage, Plan, PlannedWeek, Terms
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Progress
+from mpc_gms_service.cli.progress import ProgressDisplay
 from mpc_gms_service.cli.terminal.report import open_console, print_plan
-from mpc_gms_service.cli.watch import ProgressDisplay
 
 START = Week.parse("2027-W01")
 

@@ -41,16 +41,16 @@ def dispatch(
     from mpc_gms.files.dispatch_file import load_dispatch_case
     from mpc_gms.solver.search import Search
     from mpc_gms_service.cli import outputs
-    from mpc_gms_service.cli.watch import watching
+    from mpc_gms_service.cli.progress import showing_progress
 
     case = load_dispatch_case(name, load, decimal)
-    with watching() as watch:
+    with showing_progress() as progress:
         search = Search(
             seed=seed,
             solver=solver,
             time_limit=time_limit,
-            stop=watch.stop,
-            on_progress=watch.on_search,
+            stop=progress.stop,
+            on_progress=progress.on_search,
         )
         result = hourly.dispatch(case, search)
     if as_json:

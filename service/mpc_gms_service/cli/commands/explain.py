@@ -44,8 +44,8 @@ def explain(
     from mpc_gms.model.state import State
     from mpc_gms.solver.search import Search
     from mpc_gms_service.cli import inputs, outputs
+    from mpc_gms_service.cli.progress import ProgressDisplay
     from mpc_gms_service.cli.terminal.explanations import print_explanation
-    from mpc_gms_service.cli.watch import ProgressDisplay
 
     maps = inputs.maps_for(column_map, forecast, schedule, outages)
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)

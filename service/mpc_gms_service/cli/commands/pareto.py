@@ -44,8 +44,8 @@ def pareto(
     from mpc_gms.solver.search import Search
     from mpc_gms.studies import pareto as study
     from mpc_gms_service.cli import inputs, outputs
+    from mpc_gms_service.cli.progress import showing_progress
     from mpc_gms_service.cli.terminal.pareto import pareto_page, print_pareto
-    from mpc_gms_service.cli.watch import watching
 
     shares = [_share(text) for given in unavailability or () for text in given.split(",")]
     case: Plant | DispatchCase
@@ -57,8 +57,10 @@ def pareto(
         week = inputs.first_week(start, case)
     if html:
         outputs.require_writable(html, name, ())
-    with watching() as watch:
-        search = Search(seed=seed, effort=effort, stop=watch.stop, on_progress=watch.on_search)
+    with showing_progress() as progress:
+        search = Search(
+            seed=seed, effort=effort, stop=progress.stop, on_progress=progress.on_search
+        )
         result = study.pareto(case, week, shares, points, search)
     if as_json:
         outputs.print_json(result)

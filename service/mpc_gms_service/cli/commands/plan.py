@@ -61,7 +61,7 @@ def plan(
     """Plan the coming year's maintenance. Ctrl-C gives the best plan so far."""
     _collect_garbage_rarely()
     from mpc_gms_service.cli import inputs, outputs
-    from mpc_gms_service.cli.watch import watching
+    from mpc_gms_service.cli.progress import showing_progress
 
     maps = inputs.maps_for(column_map, forecast, schedule, outages)
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
@@ -71,7 +71,7 @@ def plan(
         outages, plant, skip_unknown, date_order, decimal, maps.outages
     )
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
-    with watching() as watch:
+    with showing_progress() as progress:
         from mpc_gms.control.planning import first_plan
         from mpc_gms.model.state import State
         from mpc_gms.solver.search import Search
@@ -82,11 +82,11 @@ def plan(
             solver=solver,
             time_limit=time_limit,
             threads=threads,
-            stop=watch.stop,
-            on_progress=watch.on_search,
+            stop=progress.stop,
+            on_progress=progress.on_search,
         )
         result = first_plan(State(plant=plant, forced_outages=forced), week, search)
-    result = outputs.noting_stop(result, watch.stop)
+    result = outputs.noting_stop(result, progress.stop)
     if weeks_to_study:
         _show_with_weeks(plant, result, forced, weeks_to_study, as_json)
     else:
@@ -125,7 +125,7 @@ def check(
     from mpc_gms.files.schedule_file import read_schedule
     from mpc_gms.files.tables import read_bytes
     from mpc_gms_service.cli import inputs, outputs
-    from mpc_gms_service.cli.watch import watching
+    from mpc_gms_service.cli.progress import showing_progress
 
     maps = inputs.maps_for(column_map, forecast, schedule, outages)
     plant = inputs.read_plant(plant_name, forecast, objective, date_order, decimal, maps.forecast)
@@ -138,19 +138,19 @@ def check(
         outages, plant, skip_unknown, date_order, decimal, maps.outages
     )
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
-    with watching() as watch:
+    with showing_progress() as progress:
         from mpc_gms.control.planning import check as check_schedule
         from mpc_gms.model.state import State
         from mpc_gms.solver.search import Search
 
-        search = Search(stop=watch.stop, on_progress=watch.on_search)
+        search = Search(stop=progress.stop, on_progress=progress.on_search)
         state = State(plant=plant, forced_outages=forced)
         try:
             result = check_schedule(state, own.schedule, week, search)
         except InputError as error:
             source = plant_name if error.field == "forecast" else schedule
             raise InputError(f"{source}: {error}") from None
-    result = outputs.noting_stop(result, watch.stop)
+    result = outputs.noting_stop(result, progress.stop)
     outputs.show_plan(plant, result, forced, as_json)
     files.write(plant, result, forced, title="Checked schedule")
     outputs.exit_with_verdict(result)

@@ -79,12 +79,12 @@ def _run(
     from mpc_gms.solver.search import Search
     from mpc_gms.store.errors import Stopped
     from mpc_gms.studies.simulation import run_simulation, with_open_loop
-    from mpc_gms_service.cli.watch import watching
+    from mpc_gms_service.cli.progress import showing_progress
 
-    with watching() as watch:
+    with showing_progress() as progress:
 
         def showing(loop: str) -> OnWeek:
-            return lambda week: watch.show(
+            return lambda week: progress.show(
                 f"{loop}, {week}", (week - world.start) / len(world.weeks)
             )
 
@@ -92,8 +92,8 @@ def _run(
             seed=world.seed,
             effort=effort,
             threads=threads,
-            stop=watch.stop,
-            on_progress=watch.on_compiling,
+            stop=progress.stop,
+            on_progress=progress.on_compiling,
         )
         try:
             result = run_simulation(world, search, db=db, on_week=showing("closed loop"))

@@ -103,7 +103,7 @@ def _complete(
 ) -> dict[Run, Totals]:
     from mpc_gms.studies.checkpoint import Checkpoint
     from mpc_gms.studies.workers import run_locally, run_on_cluster
-    from mpc_gms_service.cli.watch import ProgressDisplay
+    from mpc_gms_service.cli.progress import ProgressDisplay
 
     checkpoint = Checkpoint(design, path)
     kept = checkpoint.open()
@@ -114,12 +114,12 @@ def _complete(
     remote = scheduler if left else None
     work = run_on_cluster(design, left, remote) if remote else run_locally(design, left, workers)
     try:
-        with closing(work), closing(ProgressDisplay(quiet_seconds=0)) as watch:
-            watch.show("starting", len(done) / len(wanted))
+        with closing(work), closing(ProgressDisplay(quiet_seconds=0)) as progress:
+            progress.show("starting", len(done) / len(wanted))
             for run, totals in work:
                 checkpoint.add(run, totals)
                 done[run] = totals
-                watch.show(f"{len(done)} of {len(wanted)} runs", len(done) / len(wanted))
+                progress.show(f"{len(done)} of {len(wanted)} runs", len(done) / len(wanted))
     except KeyboardInterrupt:
         stopped = f"Stopped after {len(done)} of {len(wanted)} runs; the same command goes on."
         print(stopped, file=sys.stderr)

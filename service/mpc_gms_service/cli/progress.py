@@ -72,19 +72,19 @@ def _start_bar() -> rich.progress.Progress:
 
 
 @contextmanager
-def watching() -> Iterator[ProgressDisplay]:
+def showing_progress() -> Iterator[ProgressDisplay]:
     """Show progress in this block. The first Ctrl-C sets `stop`; a second ends the command."""
-    watch = ProgressDisplay()
+    display = ProgressDisplay()
 
     def interrupted(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        watch.stop.set()
+        display.stop.set()
         # Not `print`: the signal may have come in the middle of one.
         os.write(2, b"\nStopping with what there is; Ctrl-C again quits at once.\n")
 
     before = signal.signal(signal.SIGINT, interrupted)
     try:
-        yield watch
+        yield display
     finally:
         signal.signal(signal.SIGINT, before)
-        watch.close()
+        display.close()

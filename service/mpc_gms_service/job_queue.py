@@ -13,7 +13,7 @@ class Busy(InputError):
     """The queue is full."""
 
 
-class Turns:
+class JobQueue:
     """Runs jobs one at a time. With MOST_QUEUED running or waiting, the next raises Busy."""
 
     def __init__(self, work: str) -> None:

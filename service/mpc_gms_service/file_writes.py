@@ -18,7 +18,7 @@ def stamp(path: Path) -> Stamp:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-class Stillness:
+class FileAges:
     """How long files have stayed as they are, by our own clock: their dates may be anything."""
 
     def __init__(self) -> None:
