@@ -49,7 +49,8 @@ def test_the_value_is_the_sum_of_its_parts():
             "start_up": 7,
             "maintenance": 11,
             "co2": 168 * 2 * 2,
-            "unserved_energy": 168 * 1000 * (10 + 5),
+            "unserved_energy": 168 * 1000 * 10,
+            "surplus": 168 * 1000 * 5,
             "reserve_shortfall": 168 * 10 * 20,
         }
     )

@@ -151,7 +151,7 @@ def test_short_intervals_raise_several_orders_a_year_each_counted_from_the_last(
     with Works(plant, 1) as loop:
         loop.until(52)
         assert (loop.moves, loop.plan.violations) == ([], ())
-        done = [order for order in loop.orders() if order.state == "finished"]
+        done = [order for order in loop.orders_of() if order.state == "finished"]
     ends = [D("2026-12-20"), *(order.last_day for order in done)]
     between = [(order.first_day - end).days for order, end in zip(done, ends, strict=False)]
     assert len(done) >= 3

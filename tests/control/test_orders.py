@@ -88,7 +88,7 @@ def test_a_window_edited_after_the_work_neither_skips_nor_repeats_it(old, done, 
         loop.replan()
         loop.edit(works([task("A", window=new)], objective="reserve"))
         assert [outage.window[0] for outage in loop.plan.outages][:1] == [opens]
-        assert "cancelled" not in [order.state for order in loop.orders()]
+        assert "cancelled" not in [order.state for order in loop.orders_of()]
 
 
 def test_an_edit_reaches_work_whose_window_lies_beyond_a_short_horizon():
@@ -124,9 +124,9 @@ def test_finished_work_keeps_its_old_name_and_still_counts_after_a_rename():
     with Works(works([task("A", window=(10, 45))]), 8) as loop:
         loop.tell(Pin(task="A", start=week(10)))
         loop.until(15)
-        done = loop.orders()[0]
+        done = loop.orders_of()[0]
         loop.edit(works([task("A", id="overhaul")]))
-        assert loop.orders()[0] == done
+        assert loop.orders_of()[0] == done
         assert [(outage.task, outage.year) for outage in loop.plan.outages] == [("overhaul", 2028)]
 
 
@@ -166,7 +166,7 @@ def test_a_task_that_is_removed_and_returns_gets_its_own_orders_back():
 def test_last_finished_that_is_filled_in_later_cancels_the_order_for_that_window():
     with Works(works([task("A", window=(10, 45))]), 9) as loop:
         loop.edit(works([task("A", window=(10, 45), last_finished="2027-W08")]))
-        assert [(order.year, order.state) for order in loop.orders()] == [
+        assert [(order.year, order.state) for order in loop.orders_of()] == [
             (2027, "cancelled"),
             (2028, "proposed"),
         ]
@@ -228,7 +228,7 @@ def test_a_job_that_is_revoked_goes_unless_it_has_begun():
         loop.until(9)
         for job in jobs:
             loop.revoke(job)
-        assert [order.state for order in loop.orders()] == ["in_progress", "cancelled"]
+        assert [order.state for order in loop.orders_of()] == ["in_progress", "cancelled"]
         assert loop.outage("leak").end == week(11)
 
 

@@ -28,7 +28,7 @@ def loop():
 def this_year(loop):
     return [
         (o.task, o.state, str(o.first_day), str(o.last_day))
-        for o in loop.orders()
+        for o in loop.orders_of()
         if o.year == 2027
     ]
 
@@ -98,18 +98,20 @@ def test_the_same_rows_again_change_nothing_even_after_operators_have(loop):
     loop.tell(Extend(task="B", weeks=1))
     loop.tell(Pin(task="C", start=week(40)))
     loop.until(30)
-    before = loop.orders()
+    before = loop.orders_of()
     receipt = loop.take_schedule(booked(PLANT, ROWS).schedule, loop.now)
     assert (receipt.added, receipt.changed, receipt.unchanged) == ((), (), 3)
-    assert (loop.step_if_due(loop.now), loop.orders()) == (None, before)
+    assert (loop.step_if_due(loop.now), loop.orders_of()) == (None, before)
 
 
 @pytest.mark.parametrize("in_plant_file", [False, True])
 def test_a_changed_row_changes_its_own_order_alone(loop, in_plant_file):
-    before = {order.id: order for order in loop.orders()}
+    before = {order.id: order for order in loop.orders_of()}
     rows = f"{DONE}\nB,2027-06-30,2027-07-20\nC,2027-10-02,2027-10-10"
     loop.edit(booked(PLANT, rows)) if in_plant_file else loop.send(rows)
-    changed = [order for order in loop.orders() if order != before[order.id] and order.task != "D"]
+    changed = [
+        order for order in loop.orders_of() if order != before[order.id] and order.task != "D"
+    ]
     assert [(o.task, o.state, str(o.last_day)) for o in changed] == [
         ("B", "in_progress", "2027-07-20"),
         ("C", "approved", "2027-10-10"),
@@ -156,7 +158,7 @@ def test_one_off_jobs_may_share_a_name_across_units(loop):
         ("E", 30, True),
     ]
     loop.tell(Cancel(task="wash", order=jobs[1].order))
-    assert [order.state for order in loop.orders("wash")] == ["approved", "cancelled"]
+    assert [order.state for order in loop.orders_of("wash")] == ["approved", "cancelled"]
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

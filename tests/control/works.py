@@ -77,11 +77,11 @@ class Works(Controller):
     def outage(self, name):
         return next(outage for outage in self.plan.outages if outage.task == name)
 
-    def orders(self, name=None):
+    def orders_of(self, name=None):
         return self.history.orders(task=name).items
 
     def days(self, name):
-        return [(o.state, str(o.first_day), str(o.last_day)) for o in self.orders(name)]
+        return [(o.state, str(o.first_day), str(o.last_day)) for o in self.orders_of(name)]
 
     @property
     def decision(self):
