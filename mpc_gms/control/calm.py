@@ -176,7 +176,8 @@ class CalmSearch:
 
     def _spared(self, answer: Answer, may_save: bool) -> Answer:
         """Without the moves that meet no need, except those that rightly save money."""
-        ranking, work = self._ranking, self._problem.work
+        ranking = self._ranking
+        work = (self._cuts.limited(self._problem) if self._cuts else self._problem).work
         starts, is_changed = answer.solution.starts.copy(), True
         while is_changed:
             is_changed = False

@@ -161,3 +161,19 @@ def test_a_request_moves_proposed_work_and_every_plan_replays_from_the_store(tmp
         controller.orders.act(Action(verb="approve", orders=(order.id,)), START.monday)
         assert controller.step(START).plan.violations == ()
         assert [again.differences for again in replay(database, "valley", START)] == [(), ()]
+
+
+def test_work_that_shares_a_week_but_no_day_stays_when_other_work_must_move():
+    tasks = [
+        {"unit": "A", "days": 2, "window": [7, 12]},
+        {"unit": "B", "days": 2, "starts_on": "thursday", "window": [7, 12]},
+        {"id": "wash", "unit": "A", "weeks": 1, "window": [8, 12]},
+        {"id": "paint", "unit": "B", "weeks": 1, "window": [8, 12]},
+    ]
+    loop = Loop(seasonal(maintenance=tasks, stability={"move_cost": 1e9}))
+    for task, week in (("A", "2027-W07"), ("B", "2027-W07"), ("wash", "2027-W08")):
+        loop.override(Pin(task=task, start=week))
+    loop.replan()
+    assert loop.learn(overrides=()).replan().plan.changes == ()
+    plan = loop.override(Pin(task="paint", start="2027-W08")).replan().plan
+    assert ({move.task for move in plan.changes}, plan.violations) == ({"paint", "wash"}, ())

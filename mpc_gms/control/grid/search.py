@@ -67,6 +67,10 @@ class CutSearch:
             self._cuts.accepted_mw = self._published_mw
         return self._repaired(problem, search, brief)
 
+    def limited(self, problem: Problem) -> Problem:
+        """As the solvers see it, with the cuts so far among its limits."""
+        return self._cuts.added_to(problem)
+
     def _scout(self, problem: Problem, search: Search, time_limit: float | None) -> None:
         brief = replace(search, effort=SCOUT_EFFORT * min(search.effort, 1))
         began = perf_counter()
@@ -106,7 +110,7 @@ class CutSearch:
         return replace(_best(problem, found), compile_seconds=self._compile_seconds)
 
     def _solved(self, problem: Problem, search: Search) -> Solution:
-        solution = solve(self._cuts.added_to(problem), search)
+        solution = solve(self.limited(problem), search)
         self._compile_seconds += solution.compile_seconds
         if prices := solution.prices:
             own, self._cuts.prices = np.split(prices.limit, [len(problem.work.limit)])
