@@ -28,6 +28,9 @@ from mpc_gms.solver.schedules import (
 _DIGITS = 5
 # Among plans that avoid the same harm, prefer to move what is not yet due.
 NOTICE_MOVE_MULTIPLE = 3
+# Where harm is priced, the expected cost takes a repair's estimate for certain. In studies, moves at
+# short notice that it valued at less than this lost on average.
+PRICED_NOTICE_MOVE_MULTIPLE = 10
 
 
 class Rank(NamedTuple):
@@ -98,7 +101,8 @@ class Ranking:
     def notice_cost(self) -> float:
         """What leaving or entering the notice weeks adds to a move's cost."""
         usual = derived_move_cost(self._horizon.plant)
-        return NOTICE_MOVE_MULTIPLE * max(self._horizon.terms.move_cost, usual)
+        multiple = PRICED_NOTICE_MOVE_MULTIPLE if self.prices_harm else NOTICE_MOVE_MULTIPLE
+        return multiple * max(self._horizon.terms.move_cost, usual)
 
     def margin_mw(self, starts: Ints) -> Floats:
         """[t] the capacity over the load."""

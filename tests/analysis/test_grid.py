@@ -41,8 +41,9 @@ def stranded(plan):
 @pytest.mark.parametrize("is_altered", [False, True])
 def test_flows_agree_with_pandapower(case, is_altered):
     with warnings.catch_warnings(action="ignore"):
-        pandapower = pytest.importorskip("pandapower")
-        net = getattr(pytest.importorskip("pandapower.networks"), case)()
+        import pandapower.networks
+
+        net = getattr(pandapower.networks, case)()
         if is_altered:
             net.line.loc[[3, 9], "in_service"] = False
             net.trafo.loc[1, "shift_degree"] = 4
