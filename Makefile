@@ -2,19 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
 
-.PHONY: run test lint pins
+.PHONY: run test test-long lint docs pins
 
 run: .venv/runnable
 	$(BIN)/mpc-gms demo
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not long"
+
+test-long: .venv/installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m long
 
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python -m tools.reference
+	$(BIN)/zensical build --strict
 
 pins:
 	uv pip compile pyproject.toml --all-extras --group dev --no-header --no-annotate -o requirements.txt

@@ -16,7 +16,8 @@ from benchmarks.fleets import fleet
 from benchmarks.runs import START, percent_above, print_head, print_row, problem_of, warm_up
 from mpc_gms.analysis.grid.flows import Circuit, Topology
 from mpc_gms.analysis.grid.security import grid_of
-from mpc_gms.control.planning import check, first_plan
+from mpc_gms.control.checking import score_schedule
+from mpc_gms.control.planning import first_plan
 from mpc_gms.model.network import Network
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
@@ -68,7 +69,9 @@ def timed(clock: Clock, make: Callable[..., Plan], *arguments: object) -> tuple[
 def checked(plant: Plant, plan: Plan, search: Search) -> Plan:
     keys = {"task", "unit", "first_day", "last_day", "derate_mw"}
     rows = [Booking(**outage.model_dump(include=keys)) for outage in plan.outages]
-    return check(State(plant=plant), Schedule(bookings=rows, plan_start=START), START, search)
+    return score_schedule(
+        State(plant=plant), Schedule(bookings=rows, plan_start=START), START, search
+    )
 
 
 def failing(plan: Plan) -> int:

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from mpc_gms.analysis.risk import weekly_risk
-from mpc_gms.control.planning import check, plan
+from mpc_gms.control.checking import score_schedule
+from mpc_gms.control.planning import plan
 from mpc_gms.files.plant_file import load_plant
 from mpc_gms.files.schedule_file import read_schedule
 from mpc_gms.model.plan import Plan
@@ -27,7 +28,7 @@ def schedules() -> dict[str, Plan]:
     for path in sorted(PUBLISHED.glob("rts32-samuel.*.csv")):
         schedule = read_schedule(path.read_bytes(), path.name, plant).schedule
         name = f"Printed, {path.suffixes[0][1:].upper()}"
-        found[name] = check(State(plant=plant), schedule, START, Search())
+        found[name] = score_schedule(State(plant=plant), schedule, START, Search())
     return found
 
 

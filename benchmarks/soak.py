@@ -103,7 +103,7 @@ class Witness:
         ][number % 3]
 
 
-class Surroundings:
+class MoveEvaluator:
     """A service, its store and its disk."""
 
     def __init__(self, store: str, stack: ExitStack) -> None:
@@ -172,7 +172,7 @@ def _small_disk(folder: Path, megabytes: int) -> Iterator[bool]:
 def run(store: str, weeks: int, longest_lock_seconds: float = 10, seed: int = 0) -> Counter[str]:
     chance, witness, done, met = random.Random(seed), Witness(), Event(), Counter[str]()
     with ExitStack() as stack:
-        around, faults = Surroundings(store, stack), list[str]()
+        around, faults = MoveEvaluator(store, stack), list[str]()
         kinds = ["Kills", "Leaps", "Locks", "Calm weeks", "Calm weeks"]
         kinds += ["Full disks"] * around.can_fill + ["Database crashes"] * bool(around.cluster)
         eventually(lambda: around.has_committed(FIRST))

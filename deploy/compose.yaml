@@ -1,4 +1,4 @@
-# See docs/deployment.md. It does not start until .env names the plants and both passwords.
+# See docs/how-to/deployment.md. It does not start until .env names the plants and both passwords.
 name: mpc-gms
 
 services:

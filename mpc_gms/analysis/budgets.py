@@ -14,6 +14,8 @@ from mpc_gms.analysis.risk import Floats
 
 
 class Cap(NamedTuple):
+    """The most energy that some units may give in some weeks."""
+
     units: list[int]
     weeks: range
     mwh: float

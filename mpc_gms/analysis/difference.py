@@ -13,13 +13,13 @@ from mpc_gms.model.plan import Move, Outage, Plan
 class Difference(Frozen):
     """Each change is the second plan's figure less the first's, over the weeks that both list."""
 
-    weeks_compared: int
-    value_change: float
-    unserved_change_mw_weeks: float
-    shortfall_change_mw_weeks: float
-    eue_change_mwh: float | None = Field(None, description="For a plant with `hours`.")
-    moves: tuple[Move, ...]
-    added: tuple[Outage, ...]
+    weeks_compared: int = Field(description="How many weeks both plans list.")
+    value_change: float = Field(description="Negative for a saving.")
+    unserved_change_mw_weeks: float = Field(description="The change in demand that is not met.")
+    shortfall_change_mw_weeks: float = Field(description="The change in missing reserve.")
+    eue_change_mwh: float | None = Field(default=None, description="For a plant with `hours`.")
+    moves: tuple[Move, ...] = Field(description="Outages that start in another week.")
+    added: tuple[Outage, ...] = Field(description="Outages that only the second plan has.")
     removed: tuple[Outage, ...] = Field(description="Not those that have simply finished.")
     resized: tuple[Outage, ...] = Field(description="Now longer or shorter.")
 

@@ -22,6 +22,8 @@ NEGLIGIBLE = 1e-30
 
 
 class WeeklyRisk(NamedTuple):
+    """Each week's chance of lost load, and its expected size."""
+
     lolp: Floats
     expected_shortfall_mw: Floats
     rounded_to_mw: float | None

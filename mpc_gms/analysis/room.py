@@ -18,20 +18,24 @@ USUAL_LOLP = 0.05
 
 
 class DayOfRoom(Frozen):
-    day: date
-    week: Week
+    """The capacity that can still go out on one day, and what limits it."""
+
+    day: date = Field(description="In the plant's time zone.")
+    week: Week = Field(description="The week that holds the day.")
     room_mw: float = Field(description="What can still go out; never below 0.")
     available_mw: float = Field(description="After forced, approved and proposed outages.")
-    net_peak_mw: float
+    net_peak_mw: float = Field(description="The peak less firm wind.")
     margin_mw: float = Field(description="What must stay over the peak, for the reserve or risk.")
     limited_by: str = Field(description="`reserve`, `risk`, a limit's name, or the unit's own id.")
 
 
 class Room(Frozen):
+    """The room for further outages, for each day of the plan."""
+
     reserve_mw: float | None = Field(description="As asked for; null for the plan's own.")
     lolp: float | None = Field(description="The highest chance of not meeting a day's peak.")
-    unit: str | None
-    items: tuple[DayOfRoom, ...]
+    unit: str | None = Field(description="The unit whose own limits count, if one was named.")
+    items: tuple[DayOfRoom, ...] = Field(description="One for each day, in order.")
 
 
 def room(

@@ -20,6 +20,8 @@ Section = tuple[str, list[str]]
 
 
 class Notice(NamedTuple):
+    """One message to people."""
+
     kind: Literal["request", "decision", "plan", "digest"]
     subject: str
     body: str

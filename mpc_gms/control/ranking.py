@@ -28,8 +28,8 @@ from mpc_gms.solver.schedules import (
 _DIGITS = 5
 # Among plans that avoid the same harm, prefer to move what is not yet due.
 NOTICE_MOVE_MULTIPLE = 3
-# Where harm is priced, the expected cost takes a repair's estimate for certain. In studies, moves at
-# short notice that it valued at less than this lost on average.
+# Where harm is priced, a repair's estimate counts as certain. In studies, moves at short notice
+# that promised less than this lost on average.
 PRICED_NOTICE_MOVE_MULTIPLE = 10
 
 

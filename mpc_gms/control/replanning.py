@@ -7,11 +7,11 @@ from time import perf_counter
 import numpy as np
 
 from mpc_gms.analysis.checker import BrokenPlan, score
-from mpc_gms.control.calm import CalmSearch
 from mpc_gms.control.changes import moves
 from mpc_gms.control.compile.horizon import with_fixed
 from mpc_gms.control.compile.problem import compile_problem, outages_of, outputs_of
 from mpc_gms.control.fallback import carried_forward, fallback_reason
+from mpc_gms.control.least_change import LeastChangeSearch
 from mpc_gms.control.news import news_of
 from mpc_gms.control.ranking import Ranking
 from mpc_gms.model.base import InputError
@@ -30,6 +30,8 @@ Prices = dict[str, dict[Week, float]]
 
 @dataclass(frozen=True)
 class Replanned:
+    """A checked plan, with what the next step needs of its solve."""
+
     plan: Plan
     lookahead: tuple[Outage, ...]
     prices: Prices
@@ -41,7 +43,7 @@ def replan(state: State, horizon: Horizon, search: Search, hold: bool = False) -
     # People are booked on a schedule that is taken over, as they are on a published plan.
     takes_over = state.plant.schedule is not None or any(order.listed for order in state.orders)
     ranking = Ranking(horizon, problem, calm=bool(published or takes_over))
-    calm = CalmSearch(horizon, problem, ranking, search)
+    calm = LeastChangeSearch(horizon, problem, ranking, search)
     if published is None:
         return _checked(horizon, problem, calm.first(), search, began)
     news = news_of(state, horizon)

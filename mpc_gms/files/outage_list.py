@@ -40,7 +40,9 @@ MOST_OUTAGES = 100_000
 class OutageOptions(TableOptions):
     """What a user may have to say about an outage list."""
 
-    skip_unknown: bool = Field(False, description="Name and skip units that the plant lacks.")
+    skip_unknown: bool = Field(
+        default=False, description="Name and skip units that the plant lacks."
+    )
 
 
 @dataclass(frozen=True)

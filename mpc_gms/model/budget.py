@@ -24,10 +24,10 @@ class Allowance(NamedTuple):
 class Budget(Frozen):
     """The most energy that these units may give in these weeks, in expectation."""
 
-    name: Name
-    units: tuple[Name, ...]
+    name: Name = Field(description="Names it in reports.")
+    units: tuple[Name, ...] = Field(description="The ids of the units that share it.")
     weeks: Annotated[Span, Field(description="[first, last]. Numbers recur; dates happen once.")]
-    at_most_mwh: Amount
+    at_most_mwh: Amount = Field(description="The energy that they may give in these weeks.")
 
     @field_validator("units", mode="before")
     @classmethod

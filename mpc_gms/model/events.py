@@ -19,9 +19,9 @@ from mpc_gms.model.days import (
 )
 from mpc_gms.model.forced_outage import LONGEST_FORCED_WEEKS as LONGEST_FORCED_WEEKS
 from mpc_gms.model.forced_outage import ForcedOutage as ForcedOutage
+from mpc_gms.model.json_input import JsonInput
+from mpc_gms.model.json_input import Remark as Remark
 from mpc_gms.model.schedule import check_days
-from mpc_gms.model.sent import Remark as Remark
-from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.task import CREW, DERIVED, Duration, Task, Work, with_weeks
 from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, LONGEST_OUTAGE_WEEKS, Week
@@ -29,10 +29,10 @@ from mpc_gms.model.weeks import EARLIEST_YEAR, LATEST_YEAR, LONGEST_OUTAGE_WEEKS
 _ALWAYS = Week.of(EARLIEST_YEAR, 1), Week.of(LATEST_YEAR, 52)
 
 
-class _Override(Sent):
-    id: int | None = None
-    author: Remark = ""
-    reason: Remark = ""
+class _Override(JsonInput):
+    id: int | None = Field(default=None, description="Given by the store.")
+    author: Remark = Field(default="", description="Who decided it.")
+    reason: Remark = Field(default="", description="Why; it is quoted in the causes of moves.")
 
     @property
     def subject(self) -> str:
@@ -57,7 +57,7 @@ class _Override(Sent):
 
 
 class _OfTask(_Override):
-    task: Name
+    task: Name = Field(description="The task's id.")
 
     @property
     def subject(self) -> str:
@@ -68,17 +68,20 @@ class _OfTask(_Override):
 
 
 class OccurrenceOverride(_OfTask):
+    """An override of one work order of a task."""
+
     year: Annotated[int, Field(ge=EARLIEST_YEAR, le=LATEST_YEAR)] | None = Field(
-        None, description="The year in which the occurrence's window opens; found if left out."
+        default=None,
+        description="The year in which the occurrence's window opens; found if left out.",
     )
-    order: Name | None = Field(None, description="The work order's id; found if left out.")
+    order: Name | None = Field(default=None, description="The work order's id; found if left out.")
 
 
 class _Weeks(Frozen):
     """From `start` to `end`, both included."""
 
-    start: Week
-    end: Week
+    start: Week = Field(description="The first week.")
+    end: Week = Field(description="The last week.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -103,8 +106,8 @@ class _OfWeeks(_Override, _Weeks):
 class Pin(OccurrenceOverride):
     """Start the occurrence in this week."""
 
-    kind: Literal["pin"] = "pin"
-    start: Week
+    kind: Literal["pin"] = Field(default="pin", description="The kind of override.")
+    start: Week = Field(description="The week in which the work starts.")
 
     @property
     def demand(self) -> str:
@@ -117,7 +120,7 @@ class Pin(OccurrenceOverride):
 class Ban(_OfTask, _Weeks):
     """Keep every outage of the task out of these weeks."""
 
-    kind: Literal["ban"] = "ban"
+    kind: Literal["ban"] = Field(default="ban", description="The kind of override.")
 
     @property
     def demand(self) -> str:
@@ -130,7 +133,7 @@ class Ban(_OfTask, _Weeks):
 class Window(OccurrenceOverride, _Weeks):
     """Give the occurrence this window in place of its own."""
 
-    kind: Literal["window"] = "window"
+    kind: Literal["window"] = Field(default="window", description="The kind of override.")
 
     @property
     def demand(self) -> str:
@@ -143,8 +146,8 @@ class Window(OccurrenceOverride, _Weeks):
 class Extend(OccurrenceOverride):
     """The work takes this many weeks more."""
 
-    kind: Literal["extend"] = "extend"
-    weeks: Duration
+    kind: Literal["extend"] = Field(default="extend", description="The kind of override.")
+    weeks: Duration = Field(description="The weeks to add.")
 
     @property
     def demand(self) -> str:
@@ -154,8 +157,8 @@ class Extend(OccurrenceOverride):
 class Finish(OccurrenceOverride):
     """The work in progress ends early; `end` is its last week."""
 
-    kind: Literal["finish"] = "finish"
-    end: Week
+    kind: Literal["finish"] = Field(default="finish", description="The kind of override.")
+    end: Week = Field(description="The last week of the work.")
 
     @property
     def demand(self) -> str:
@@ -168,8 +171,8 @@ class Finish(OccurrenceOverride):
 class Defer(OccurrenceOverride):
     """Start no sooner than this week. The window stretches if the work no longer fits in it."""
 
-    kind: Literal["defer"] = "defer"
-    start: Week
+    kind: Literal["defer"] = Field(default="defer", description="The kind of override.")
+    start: Week = Field(description="The earliest start.")
 
     @property
     def demand(self) -> str:
@@ -182,7 +185,7 @@ class Defer(OccurrenceOverride):
 class Cancel(OccurrenceOverride):
     """Skip the occurrence."""
 
-    kind: Literal["cancel"] = "cancel"
+    kind: Literal["cancel"] = Field(default="cancel", description="The kind of override.")
 
     @property
     def demand(self) -> str:
@@ -195,13 +198,15 @@ class Cancel(OccurrenceOverride):
 class Job(_OfTask, _Weeks, Work):
     """A one-off job named `task`: between `start` and `end`, or on `first_day` to `last_day`."""
 
-    kind: Literal["job"] = "job"
-    unit: Name
-    start: Week = DERIVED
-    end: Week = DERIVED
-    first_day: Day | None = None
-    last_day: Day | None = None
-    order: Name | None = Field(None, description="The id of its work order, once it is stored.")
+    kind: Literal["job"] = Field(default="job", description="The kind of override.")
+    unit: Name = Field(description="The id of the unit that goes out.")
+    start: Week = Field(default=DERIVED, description="The first week that it may use.")
+    end: Week = Field(default=DERIVED, description="The last week that it may use.")
+    first_day: Day | None = Field(default=None, description="With `last_day`, it books these days.")
+    last_day: Day | None = Field(default=None, description="The last of the days booked.")
+    order: Name | None = Field(
+        default=None, description="The id of its work order, once it is stored."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -244,7 +249,7 @@ class Job(_OfTask, _Weeks, Work):
 
 
 class _OfUnit(_OfWeeks):
-    unit: Name
+    unit: Name = Field(description="The unit's id.")
 
     @property
     def subject(self) -> str:
@@ -254,7 +259,7 @@ class _OfUnit(_OfWeeks):
 class ForceOn(_OfUnit):
     """The unit runs in these weeks, so it has no full outage in them."""
 
-    kind: Literal["force_on"] = "force_on"
+    kind: Literal["force_on"] = Field(default="force_on", description="The kind of override.")
 
     @property
     def demand(self) -> str:
@@ -267,7 +272,7 @@ class ForceOn(_OfUnit):
 class ForceOff(_OfUnit):
     """The unit neither runs nor counts as reserve in these weeks."""
 
-    kind: Literal["force_off"] = "force_off"
+    kind: Literal["force_off"] = Field(default="force_off", description="The kind of override.")
 
     @property
     def demand(self) -> str:
@@ -280,9 +285,9 @@ class ForceOff(_OfUnit):
 class CrewChange(_OfWeeks):
     """This much crew, or of another resource, is available in these weeks."""
 
-    kind: Literal["crew"] = "crew"
-    crew: Amount
-    resource: Name = CREW
+    kind: Literal["crew"] = Field(default="crew", description="The kind of override.")
+    crew: Amount = Field(description="The amount that is available.")
+    resource: Name = Field(default=CREW, description="`crew`, or one of the plant's resources.")
 
     @property
     def subject(self) -> str:
@@ -299,8 +304,8 @@ class CrewChange(_OfWeeks):
 class ReserveChange(_OfWeeks):
     """This much reserve is required in these weeks."""
 
-    kind: Literal["reserve"] = "reserve"
-    reserve_mw: Amount
+    kind: Literal["reserve"] = Field(default="reserve", description="The kind of override.")
+    reserve_mw: Amount = Field(description="Replaces the plant's requirement.")
 
     @property
     def subject(self) -> str:

@@ -13,8 +13,8 @@ from mpc_gms.model.days import (
     given_day,
     is_whole_weeks,
 )
+from mpc_gms.model.json_input import JsonInput, Remark
 from mpc_gms.model.schedule import check_days
-from mpc_gms.model.sent import Remark, Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.task import DERIVED
 from mpc_gms.model.weeks import Week
@@ -22,20 +22,24 @@ from mpc_gms.model.weeks import Week
 LONGEST_FORCED_WEEKS = 520
 
 
-class ForcedOutage(Sent):
+class ForcedOutage(JsonInput):
     """A unit that is out, or short by `derate_mw`, for a reason that no plan chose.
 
     Give `start` and `weeks`, or `first_day` and `last_day`; the other pair follows.
     """
 
-    id: int | None = None
-    unit: Name
-    start: Week = DERIVED
-    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] = DERIVED
-    derate_mw: Positive | None = None
-    reason: Remark = ""
-    first_day: Day = DERIVED
-    last_day: Day = DERIVED
+    id: int | None = Field(default=None, description="Given by the store.")
+    unit: Name = Field(description="The unit's id.")
+    start: Week = Field(default=DERIVED, description="The first week.")
+    weeks: Annotated[int, Field(ge=1, le=LONGEST_FORCED_WEEKS)] = Field(
+        default=DERIVED, description="The weeks that it touches."
+    )
+    derate_mw: Positive | None = Field(
+        default=None, description="The capacity lost, if it is not all."
+    )
+    reason: Remark = Field(default="", description="What happened.")
+    first_day: Day = Field(default=DERIVED, description="By default the Monday of `start`.")
+    last_day: Day = Field(default=DERIVED, description="By default the last week's Sunday.")
 
     @model_validator(mode="before")
     @classmethod
@@ -90,9 +94,13 @@ class ForcedOutage(Sent):
 class Messages(Frozen):
     """What an outage list says of earlier lists, beyond the outages that it gives."""
 
-    behind: tuple[tuple[str, ...], ...] = Field((), description="Each outage's messages, by id.")
-    revisions: dict[str, int] = Field({}, description="The newest of each, in force or not.")
-    called_off: tuple[tuple[str, date, date], ...] = Field((), description="Unit and days.")
+    behind: tuple[tuple[str, ...], ...] = Field(
+        default=(), description="Each outage's messages, by id."
+    )
+    revisions: dict[str, int] = Field(
+        default={}, description="The newest of each, in force or not."
+    )
+    called_off: tuple[tuple[str, date, date], ...] = Field(default=(), description="Unit and days.")
 
 
 def _week_in(value: object) -> Week | None:

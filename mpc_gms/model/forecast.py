@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Number
-from mpc_gms.model.sent import Sent
+from mpc_gms.model.json_input import JsonInput
 from mpc_gms.model.weeks import HOURS_PER_WEEK, NumberOrWeek, Week
 
 Column = Literal["peak_mw", "mean_mw", "wind_mw", "price_per_mwh"]
@@ -25,16 +25,20 @@ def _is_none(value: object) -> bool:
     return value is None
 
 
-class ForecastRow(Sent):
+class ForecastRow(JsonInput):
     """One week's values. A column left empty keeps whatever older forecasts say."""
 
-    week: NumberOrWeek
-    peak_mw: Amount | None = None
-    mean_mw: Amount | None = None
-    wind_mw: Amount | None = None
-    price_per_mwh: Number | None = None
-    hourly_load_mw: ByHour | None = Field(None, description=_REPLACES, exclude_if=_is_none)
-    hourly_wind_mw: ByHour | None = Field(None, description=_REPLACES, exclude_if=_is_none)
+    week: NumberOrWeek = Field(description="An ISO week, or a number for that week of every year.")
+    peak_mw: Amount | None = Field(default=None, description="The highest demand.")
+    mean_mw: Amount | None = Field(
+        default=None, description="The mean demand; by default the peak."
+    )
+    wind_mw: Amount | None = Field(default=None, description="The mean wind.")
+    price_per_mwh: Number | None = Field(
+        default=None, description="The market's price, for `profit`."
+    )
+    hourly_load_mw: ByHour | None = Field(default=None, description=_REPLACES, exclude_if=_is_none)
+    hourly_wind_mw: ByHour | None = Field(default=None, description=_REPLACES, exclude_if=_is_none)
 
     @model_validator(mode="before")
     @classmethod
@@ -56,7 +60,9 @@ class ForecastRow(Sent):
 
 
 class Forecast(Frozen):
-    rows: tuple[ForecastRow, ...] = ()
+    """Demand, wind and price by week."""
+
+    rows: tuple[ForecastRow, ...] = Field(default=(), description="At most one for each week.")
 
     def updated(self, newer: Forecast) -> Forecast:
         """This forecast with each value that `newer` gives replaced."""

@@ -25,7 +25,11 @@ Hourly = Annotated[
 
 
 class RunningUnit(Unit):
-    initial_mw: Amount | None = Field(None, description="The output in the hour before the first.")
+    """A unit that runs in every hour of a dispatch."""
+
+    initial_mw: Amount | None = Field(
+        default=None, description="The output in the hour before the first."
+    )
 
     @property
     def first_reach_mw(self) -> tuple[float, float]:
@@ -57,7 +61,9 @@ class RunningUnit(Unit):
 
 
 class Co2Price(Frozen):
-    co2: Amount = Field(0, description="For each tonne.")
+    """The one price that a dispatch takes."""
+
+    co2: Amount = Field(default=0, description="For each tonne.")
 
 
 class DispatchCase(Frozen):
@@ -69,8 +75,10 @@ class DispatchCase(Frozen):
     load_mw: Hourly
     wind_mw: Hourly | None = None
     wind: Wind = Wind()
-    reserve: Reserve = Field(Reserve(), description="Its share is of each hour's load.")
-    standby_mw: Amount = Field(0, description="Quick-start capacity that counts as reserve.")
+    reserve: Reserve = Field(default=Reserve(), description="Its share is of each hour's load.")
+    standby_mw: Amount = Field(
+        default=0, description="Quick-start capacity that counts as reserve."
+    )
     prices: Co2Price = Co2Price()
     units: Annotated[tuple[RunningUnit, ...], Field(min_length=1)]
     losses: Losses | None = None
@@ -103,39 +111,45 @@ class DispatchCase(Frozen):
 
 
 class HourlyViolation(Frozen):
-    rule: Literal["load", "reserve", "limit", "ramp", "zone"]
-    hour: int
-    message: str
+    """A rule that a dispatch breaks in one hour."""
+
+    rule: Literal["load", "reserve", "limit", "ramp", "zone"] = Field(description="Which rule.")
+    hour: int = Field(description="From 1.")
+    message: str = Field(description="The breach, in a sentence.")
     amount: float = Field(description="In MW.")
-    unit: str | None = None
+    unit: str | None = Field(default=None, description="The unit, if the rule is one unit's.")
 
 
 class DispatchedHour(Frozen):
+    """The output, losses and reserve of one hour."""
+
     hour: int = Field(description="From 1.")
-    load_mw: float
-    output_mw: dict[str, float]
+    load_mw: float = Field(description="As given.")
+    output_mw: dict[str, float] = Field(description="By unit.")
     wind_mw: float = Field(description="The wind that is used.")
-    loss_mw: float
-    unserved_mw: float
+    loss_mw: float = Field(description="In the network.")
+    unserved_mw: float = Field(description="Load that the units cannot meet.")
     surplus_mw: float = Field(description="Output that the load cannot take.")
-    reserve_mw: float
-    reserve_shortfall_mw: float
-    value: float
-    co2_t: float
+    reserve_mw: float = Field(description="Capacity that is spare.")
+    reserve_shortfall_mw: float = Field(description="What the reserve lacks.")
+    value: float = Field(description="The hour's cost.")
+    co2_t: float = Field(description="The hour's emissions.")
 
 
 class Dispatch(Frozen):
     """`value` is the cost over the hours given. Load that is not served is reported, not priced."""
 
-    case: str
-    currency: str | None = None
-    value: float
-    lower_bound: float | None = Field(None, description="On the cost of serving the same load.")
-    optimal: bool = Field(False, description="Whether the bound is within a millionth.")
-    solver: str = ""
-    seed: int = 0
-    solve_seconds: float = 0
+    case: str = Field(description="The name of the case or plant.")
+    currency: str | None = Field(default=None, description="The label of money.")
+    value: float = Field(description="The cost of all hours.")
+    lower_bound: float | None = Field(
+        default=None, description="On the cost of serving the same load."
+    )
+    optimal: bool = Field(default=False, description="Whether the bound is within a millionth.")
+    solver: str = Field(default="", description="The method that found it.")
+    seed: int = Field(default=0, description="The search's seed.")
+    solve_seconds: float = Field(default=0, description="Without compiling.")
     costs: dict[str, float] = Field(description="The value by part.")
-    co2_t: float
-    hours: tuple[DispatchedHour, ...]
-    violations: tuple[HourlyViolation, ...]
+    co2_t: float = Field(description="The emissions of all hours.")
+    hours: tuple[DispatchedHour, ...] = Field(description="In order.")
+    violations: tuple[HourlyViolation, ...] = Field(description="The rules that it breaks.")

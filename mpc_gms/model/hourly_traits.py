@@ -16,8 +16,8 @@ Zones = Annotated[tuple[tuple[Amount, Amount], ...], Field(max_length=20)]
 class ValvePoint(Frozen):
     """Adds |cost * sin(rad_per_mw * (output - min_mw))| to each hour's cost."""
 
-    cost: Amount
-    rad_per_mw: Annotated[float, Field(ge=0, le=100)]
+    cost: Amount = Field(description="The height of the ripple, for each hour.")
+    rad_per_mw: Annotated[float, Field(ge=0, le=100)] = Field(description="Its frequency.")
 
 
 class Losses(Frozen):
@@ -26,10 +26,12 @@ class Losses(Frozen):
     With p the outputs divided by `base_mva`, the loss in MW is `base_mva` * (p b p + b0 p + b00).
     """
 
-    base_mva: Positive = Field(1, description="100 for most per-unit tables; 1 for those in MW.")
-    b: tuple[tuple[Number, ...], ...]
-    b0: tuple[Number, ...] = ()
-    b00: Number = 0
+    base_mva: Positive = Field(
+        default=1, description="100 for most per-unit tables; 1 for those in MW."
+    )
+    b: tuple[tuple[Number, ...], ...] = Field(description="The matrix of quadratic coefficients.")
+    b0: tuple[Number, ...] = Field(default=(), description="The linear coefficients.")
+    b00: Number = Field(default=0, description="The constant.")
 
     def check(self, max_mw: Sequence[float]) -> None:
         """Raise a Mistake unless the coefficients fit units of these sizes."""

@@ -18,16 +18,18 @@ MOST_WEATHER_YEARS = 50
 class WeekOfHours(Frozen):
     """One week of one weather year, from Monday's first hour on."""
 
-    week: Annotated[int, Field(ge=1, le=53)]
-    load_mw: ByHour
-    wind_mw: ByHour | None = None
-    solar_mw: ByHour | None = None
+    week: Annotated[int, Field(ge=1, le=53)] = Field(description="The week's number.")
+    load_mw: ByHour = Field(description="The demand in each of 168 hours.")
+    wind_mw: ByHour | None = Field(default=None, description="The wind in each of them.")
+    solar_mw: ByHour | None = Field(default=None, description="The solar output in each of them.")
 
 
 class Hours(Frozen):
-    """A week's number stands once for each weather year that has it."""
+    """Hourly load, wind and solar. A week's number stands once for each weather year."""
 
-    weeks: Annotated[tuple[WeekOfHours, ...], Field(max_length=53 * MOST_WEATHER_YEARS)]
+    weeks: Annotated[tuple[WeekOfHours, ...], Field(max_length=53 * MOST_WEATHER_YEARS)] = Field(
+        description="Weeks 1 to 52 of each weather year."
+    )
 
     @model_validator(mode="after")
     def _cover_a_year(self) -> Self:

@@ -17,22 +17,28 @@ BusNumber = Annotated[int, Field(ge=0, le=10**15)]
 
 
 class Bus(Frozen):
-    id: BusNumber
-    load_mw: Number = Field(0, description="It sets the bus's share of each week's peak.")
-    shunt_mw: Number = Field(0, description="Drawn in every week, beside the peak.")
-    in_service: bool = True
+    """A node of the network."""
+
+    id: BusNumber = Field(description="Its number.")
+    load_mw: Number = Field(default=0, description="It sets the bus's share of each week's peak.")
+    shunt_mw: Number = Field(default=0, description="Drawn in every week, beside the peak.")
+    in_service: bool = Field(
+        default=True, description="If not, its load and branches are left out."
+    )
 
 
 class Branch(Frozen):
     """A line or a transformer."""
 
-    from_bus: BusNumber
-    to_bus: BusNumber
+    from_bus: BusNumber = Field(description="The number of the bus at one end.")
+    to_bus: BusNumber = Field(description="The number of the bus at the other.")
     reactance: Number = Field(description="Per unit, on base_mva.")
-    rating_mw: Amount = Field(0, description="0 means none.")
-    tap: Positive = 1
-    shift_degrees: Annotated[float, Field(ge=-360, le=360)] = 0
-    in_service: bool = True
+    rating_mw: Amount = Field(default=0, description="0 means none.")
+    tap: Positive = Field(default=1, description="A transformer's ratio.")
+    shift_degrees: Annotated[float, Field(ge=-360, le=360)] = Field(
+        default=0, description="A phase shifter's angle."
+    )
+    in_service: bool = Field(default=True, description="If not, it carries nothing.")
 
     @property
     def ends(self) -> frozenset[int]:
@@ -42,14 +48,18 @@ class Branch(Frozen):
 class LineOutage(Frozen):
     """A branch that is out for some days. Name it by its buses, or by its row as `branch`."""
 
-    from_bus: BusNumber | None = None
-    to_bus: BusNumber | None = None
-    circuit: Annotated[int, Field(ge=1)] | None = Field(
-        None, description="Which of several branches between the two buses, from 1."
+    from_bus: BusNumber | None = Field(
+        default=None, description="The number of the bus at one end."
     )
-    branch: Annotated[int, Field(ge=1)] | None = Field(None, description="Its row, from 1.")
-    first_day: Day
-    last_day: Day
+    to_bus: BusNumber | None = Field(
+        default=None, description="The number of the bus at the other."
+    )
+    circuit: Annotated[int, Field(ge=1)] | None = Field(
+        default=None, description="Which of several branches between the two buses, from 1."
+    )
+    branch: Annotated[int, Field(ge=1)] | None = Field(default=None, description="Its row, from 1.")
+    first_day: Day = Field(description="The first day out.")
+    last_day: Day = Field(description="The last day out.")
 
     @model_validator(mode="after")
     def _names_one_branch(self) -> Self:
@@ -63,10 +73,18 @@ class LineOutage(Frozen):
 
 
 class Network(Frozen):
-    base_mva: Positive = 100
-    buses: Annotated[tuple[Bus, ...], Field(min_length=1, max_length=MOST_BUSES)]
-    branches: Annotated[tuple[Branch, ...], Field(max_length=MOST_BRANCHES)] = ()
-    n_minus_1: bool = Field(False, description="Carry the peak after losing any one branch too.")
+    """The buses and branches that must carry each week's peak."""
+
+    base_mva: Positive = Field(default=100, description="The base of the reactances.")
+    buses: Annotated[tuple[Bus, ...], Field(min_length=1, max_length=MOST_BUSES)] = Field(
+        description="Each with its share of the load."
+    )
+    branches: Annotated[tuple[Branch, ...], Field(max_length=MOST_BRANCHES)] = Field(
+        default=(), description="The lines and transformers."
+    )
+    n_minus_1: bool = Field(
+        default=False, description="Carry the peak after losing any one branch too."
+    )
 
     @model_validator(mode="after")
     def _can_carry_a_flow(self) -> Self:

@@ -6,6 +6,8 @@ Objective = Literal["cost", "reserve", "risk", "profit", "expected_cost"]
 
 
 class Traits(NamedTuple):
+    """What an objective chooses and measures. The loop and the charts ask this, not its name."""
+
     value_name: str
     move_share: float  # what a move must save, of what is at stake in an average outage
     measure: str | None = None  # of the value, unless that is money

@@ -38,11 +38,19 @@ MOST_TASKS = 30_000
 class Limit(Frozen):
     """A cap on maintenance among some units (all, if none are named), always or in given weeks."""
 
-    name: Name
-    units: tuple[Name, ...] | None = None
-    at_most: Annotated[int, Field(ge=0, le=MOST_UNITS)] | None = None
-    at_most_mw: Amount | None = None
-    weeks: tuple[Span, ...] | None = Field(None, description="[first, last], or a list of such.")
+    name: Name = Field(description="Names it in violations.")
+    units: tuple[Name, ...] | None = Field(
+        default=None, description="Their ids; by default all units."
+    )
+    at_most: Annotated[int, Field(ge=0, le=MOST_UNITS)] | None = Field(
+        default=None, description="The units that may be in maintenance at once."
+    )
+    at_most_mw: Amount | None = Field(
+        default=None, description="The MW that may be in maintenance at once."
+    )
+    weeks: tuple[Span, ...] | None = Field(
+        default=None, description="[first, last], or a list of such."
+    )
 
     @field_validator("weeks", mode="before")
     @classmethod
@@ -61,65 +69,125 @@ class Limit(Frozen):
 
 
 class Precedence(Frozen):
-    first: Name
-    then: Name
+    """In each year, one task ends before another starts."""
+
+    first: Name = Field(description="The id of the task that ends first.")
+    then: Name = Field(description="The id of the task that follows.")
 
 
 class Reserve(Frozen):
-    mw: Amount = 0
-    share_of_peak: Share = 0
+    """The capacity required above the net peak: `mw` + `share_of_peak` times the peak."""
+
+    mw: Amount = Field(default=0, description="A fixed part.")
+    share_of_peak: Share = Field(default=0, description="A part that follows the week's peak.")
 
 
 class Wind(Frozen):
-    unavailability: Share = 0
-    capacity_credit: Share = 0
-    reference_mw: Amount = Field(0, description="The wind that the grid counts on.")
-    surplus_charge: Amount = Field(0, description="For each MWh of wind above the reference.")
-    deficit_charge: Amount = Field(0, description="For each MWh of wind below the reference.")
+    """How far plans count on the forecast wind, and what deviations are charged."""
+
+    unavailability: Share = Field(default=0, description="The share that is not counted as energy.")
+    capacity_credit: Share = Field(
+        default=0, description="The share that is counted against the peak."
+    )
+    reference_mw: Amount = Field(default=0, description="The wind that the grid counts on.")
+    surplus_charge: Amount = Field(
+        default=0, description="For each MWh of wind above the reference."
+    )
+    deficit_charge: Amount = Field(
+        default=0, description="For each MWh of wind below the reference."
+    )
 
 
 class Prices(Frozen):
-    unserved_energy: Positive | None = Field(None, description="For each MWh.")
-    reserve_shortfall: Amount | None = Field(None, description="For each MW and hour.")
-    co2: Amount = Field(0, description="For each tonne.")
+    """What harm and CO2 cost. The first two are derived from the fleet unless they are given."""
+
+    unserved_energy: Positive | None = Field(default=None, description="For each MWh.")
+    reserve_shortfall: Amount | None = Field(default=None, description="For each MW and hour.")
+    co2: Amount = Field(default=0, description="For each tonne.")
 
 
 class Stability(Frozen):
-    notice_weeks: Annotated[int, Field(ge=0, le=52)] = 4
-    move_cost: Amount | None = Field(None, description="What a move must save, in value.")
+    """How readily published outages move, and who approves them."""
+
+    notice_weeks: Annotated[int, Field(ge=0, le=52)] = Field(
+        default=4, description="Work due this soon moves only to avoid harm."
+    )
+    move_cost: Amount | None = Field(default=None, description="What a move must save, in value.")
     approval: Literal["auto", "required"] = Field(
-        "auto", description="With `required`, only work that a person has approved begins."
+        default="auto", description="With `required`, only work that a person has approved begins."
     )
 
 
 class Plant(Frozen):
-    format: Literal[1] = 1
-    name: Name
-    timezone: str = "UTC"
-    currency: Name | None = None
-    forecast: Forecast = Forecast()
-    hours: Hours | None = None
-    objective: Objective = "cost"
-    horizon_weeks: Annotated[int, Field(ge=1, le=260)] = 52
-    crew: Profile | None = None
-    resources: dict[Name, Profile] = {}
-    reserve: Reserve = Reserve()
-    wind: Wind = Wind()
-    prices: Prices = Prices()
-    fuel_prices: dict[Name, Profile] = {}
-    stability: Stability = Stability()
-    derate_by_forced_outage_rate: bool = False
-    units: Annotated[tuple[Unit, ...], Field(min_length=1, max_length=MOST_UNITS)]
-    storage: Annotated[tuple[Storage, ...], Field(max_length=MOST_STORES)] = ()
-    maintenance: Annotated[tuple[Task, ...], Field(max_length=MOST_TASKS)] = ()
-    limits: tuple[Limit, ...] = ()
-    precedence: tuple[Precedence, ...] = ()
-    budgets: Annotated[tuple[Budget, ...], Field(max_length=MOST_BUDGETS)] = ()
-    network: Network | None = None
-    line_outages: Annotated[tuple[LineOutage, ...], Field(max_length=MOST_LINE_OUTAGES)] = ()
-    losses: Losses | None = None
-    schedule: Schedule | None = None
-    readings: Annotated[tuple[Reading, ...], Field(max_length=MOST_READINGS)] = ()
+    """A fleet, its maintenance tasks, its rules and its demand."""
+
+    format: Literal[1] = Field(default=1, description="The version of the plant file.")
+    name: Name = Field(description="Names the plant in the store and the API.")
+    timezone: str = Field(
+        default="UTC", description="Weeks begin on Monday at 00:00 in this IANA zone."
+    )
+    currency: Name | None = Field(default=None, description="A label for money.")
+    forecast: Forecast = Field(default=Forecast(), description="Demand, wind and price by week.")
+    hours: Hours | None = Field(
+        default=None, description="Hourly load, wind and solar, by weather year."
+    )
+    objective: Objective = Field(
+        default="cost", description="What plans minimise; with `hours`, by default `expected_cost`."
+    )
+    horizon_weeks: Annotated[int, Field(ge=1, le=260)] = Field(
+        default=52, description="The weeks that each plan covers."
+    )
+    crew: Profile | None = Field(
+        default=None, description="People available, as a profile; by default unlimited."
+    )
+    resources: dict[Name, Profile] = Field(
+        default={}, description="Further weekly limits by name, each a profile."
+    )
+    reserve: Reserve = Field(default=Reserve(), description="The capacity required above the peak.")
+    wind: Wind = Field(default=Wind(), description="How far plans count on the wind.")
+    prices: Prices = Field(
+        default=Prices(), description="Of unserved energy, missing reserve and CO2."
+    )
+    fuel_prices: dict[Name, Profile] = Field(
+        default={}, description="For each fuel by name, a profile."
+    )
+    stability: Stability = Field(
+        default=Stability(), description="How readily outages move, and who approves them."
+    )
+    derate_by_forced_outage_rate: bool = Field(
+        default=False, description="Count on each unit less its outage rate."
+    )
+    units: Annotated[tuple[Unit, ...], Field(min_length=1, max_length=MOST_UNITS)] = Field(
+        description="The generating units."
+    )
+    storage: Annotated[tuple[Storage, ...], Field(max_length=MOST_STORES)] = Field(
+        default=(), description="Batteries and pumped stores. They need `hours`."
+    )
+    maintenance: Annotated[tuple[Task, ...], Field(max_length=MOST_TASKS)] = Field(
+        default=(), description="The tasks."
+    )
+    limits: tuple[Limit, ...] = Field(
+        default=(), description="Caps on what is in maintenance at once."
+    )
+    precedence: tuple[Precedence, ...] = Field(
+        default=(), description="Tasks that must follow others."
+    )
+    budgets: Annotated[tuple[Budget, ...], Field(max_length=MOST_BUDGETS)] = Field(
+        default=(), description="Water or fuel that units share. They need `hours`."
+    )
+    network: Network | None = Field(default=None, description="The lines that must carry the peak.")
+    line_outages: Annotated[tuple[LineOutage, ...], Field(max_length=MOST_LINE_OUTAGES)] = Field(
+        default=(), description="Branches of the network that are out for some days."
+    )
+    losses: Losses | None = Field(
+        default=None, description="Network losses, for hourly dispatch only."
+    )
+    schedule: Schedule | None = Field(
+        default=None, description="The outages that are done, under way or booked."
+    )
+    readings: Annotated[tuple[Reading, ...], Field(max_length=MOST_READINGS)] = Field(
+        default=(), description="Meter readings, for work that is due by use."
+    )
 
     @property
     def commits_output(self) -> bool:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from mpc_gms.model.base import Amount, Frozen, Name, Positive
 from mpc_gms.model.days import Day, count_days
-from mpc_gms.model.sent import Sent
+from mpc_gms.model.json_input import JsonInput
 from mpc_gms.model.suggestions import Mistake
 
 Meter = Literal["running_hours", "starts"]
@@ -16,13 +16,13 @@ METERS: tuple[Meter, ...] = ("running_hours", "starts")
 MOST_READINGS = 200_000
 
 
-class Reading(Sent):
+class Reading(JsonInput):
     """What a unit's meters showed on a day: their totals, not the day's use."""
 
-    unit: Name
-    day: Day
-    running_hours: Amount | None = None
-    starts: Amount | None = None
+    unit: Name = Field(description="The unit's id.")
+    day: Day = Field(description="When the meters were read.")
+    running_hours: Amount | None = Field(default=None, description="The total of hours run.")
+    starts: Amount | None = Field(default=None, description="The total of starts.")
 
     @model_validator(mode="after")
     def _reads_something(self) -> Self:
@@ -34,10 +34,12 @@ class Reading(Sent):
 class DueAfter(Frozen):
     """The use after which work falls due, whichever comes first."""
 
-    running_hours: Positive | None = None
-    starts: Positive | None = None
+    running_hours: Positive | None = Field(
+        default=None, description="Hours run since the last outage."
+    )
+    starts: Positive | None = Field(default=None, description="Starts since the last outage.")
     earliest_share: float = Field(
-        0.75, ge=0, le=1, description="The share that is used before the work may start."
+        default=0.75, ge=0, le=1, description="The share that is used before the work may start."
     )
 
     @model_validator(mode="after")

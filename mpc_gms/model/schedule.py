@@ -18,14 +18,18 @@ MOST_BOOKINGS, MOST_OF_A_TASK = 100_000, 1000
 class Booking(Frozen):
     """One row of a schedule. If the plant has no such task, it is a one-off job on `unit`."""
 
-    task: Name
-    unit: Name
-    first_day: Day
-    last_day: Day
-    derate_mw: Positive | None = None
-    crew: Amount = Field(0, description="Of a one-off job.")
-    order: str | None = Field(None, max_length=200, description="The id, if the row gives it.")
-    cancelled: bool = False
+    task: Name = Field(description="A task's id, or a name for a one-off job.")
+    unit: Name = Field(description="The unit's id.")
+    first_day: Day = Field(description="The first day out.")
+    last_day: Day = Field(description="The last day out.")
+    derate_mw: Positive | None = Field(
+        default=None, description="The capacity lost, if it is not all."
+    )
+    crew: Amount = Field(default=0, description="Of a one-off job.")
+    order: str | None = Field(
+        default=None, max_length=200, description="The id, if the row gives it."
+    )
+    cancelled: bool = Field(default=False, description="Whether the row cancels its order.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -42,8 +46,14 @@ class Booking(Frozen):
 
 
 class Schedule(Frozen):
-    bookings: tuple[Booking, ...] = Field((), max_length=MOST_BOOKINGS)
-    plan_start: Week | None = Field(None, description="Of the plan that it was exported from.")
+    """The outages that are done, under way or booked."""
+
+    bookings: tuple[Booking, ...] = Field(
+        default=(), max_length=MOST_BOOKINGS, description="One for each outage."
+    )
+    plan_start: Week | None = Field(
+        default=None, description="Of the plan that it was exported from."
+    )
 
     @model_validator(mode="after")
     def _within_the_limit(self) -> Self:

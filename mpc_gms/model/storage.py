@@ -11,11 +11,11 @@ MOST_STORES = 100
 
 
 class Storage(Frozen):
-    """It shaves each day's net load before units are loaded."""
+    """A battery or a pumped store. It shaves each day's net load before units are loaded."""
 
-    id: Name
-    station: Name | None = None
-    bus: BusNumber | None = None
+    id: Name = Field(description="Unique among units and stores.")
+    station: Name | None = Field(default=None, description="Where it stands. Charts group by it.")
+    bus: BusNumber | None = Field(default=None, description="Where it feeds the plant's network.")
     max_mw: Annotated[Amount, Field(description="Charging or discharging.")]
     mwh: Annotated[Amount, Field(description="The most that it gives in a day.")]
     efficiency: Annotated[float, Field(gt=0, le=1, description="Of a round trip.")] = 1

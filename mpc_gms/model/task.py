@@ -25,12 +25,18 @@ _DAYS, _STARTS_ON = TypeAdapter(DayCount), TypeAdapter(StartsOn)
 class Work(Frozen):
     """How long some work takes and what it needs, whether it is a task or a one-off job."""
 
-    weeks: Duration = Field(DERIVED, description="With `days`, the weeks that they touch.")
-    days: DayCount | None = Field(None, description="Its length, in place of `weeks`.")
-    starts_on: StartsOn = Field("monday", description="The weekday of the first of its `days`.")
-    crew: Need = 0
-    cost_per_week: Amount = 0
-    derate_mw: Positive | None = None
+    weeks: Duration = Field(default=DERIVED, description="With `days`, the weeks that they touch.")
+    days: DayCount | None = Field(default=None, description="Its length, in place of `weeks`.")
+    starts_on: StartsOn = Field(
+        default="monday", description="The weekday of the first of its `days`."
+    )
+    crew: Need = Field(
+        default=0, description="People needed: one figure, or one for each week of the work."
+    )
+    cost_per_week: Amount = Field(default=0, description="What the work itself costs.")
+    derate_mw: Positive | None = Field(
+        default=None, description="The capacity lost, if it is not all."
+    )
 
     @property
     def weekday(self) -> int:
@@ -77,15 +83,31 @@ def with_weeks(given: dict[str, Any], opens: object, closes: object) -> tuple[di
 class Task(Work):
     """Work on one unit: a rule that raises a work order each time that it falls due."""
 
-    unit: Name
-    id: Name = Field("", description="The unit's id, unless given.")
-    window: Span = (1, 52)
-    resources: dict[Name, Need] = {}
-    gap_weeks: tuple[WeekCount, WeekCount] | None = None
-    every_years: Annotated[int, Field(ge=1, le=100)] = 1
-    due_after: DueAfter | None = None
-    last_finished: Week | None = None
-    last_finished_day: Day | None = Field(None, description="`last_finished`, if it is a date.")
+    unit: Name = Field(description="The id of the unit that goes out.")
+    id: Name = Field(default="", description="The unit's id, unless given.")
+    window: Span = Field(
+        default=(1, 52),
+        description="[first, last] holds the whole outage. Numbers recur and may wrap; dates "
+        "happen once.",
+    )
+    resources: dict[Name, Need] = Field(
+        default={}, description="Its use of each of the plant's resources, given as `crew` is."
+    )
+    gap_weeks: tuple[WeekCount, WeekCount] | None = Field(
+        default=None, description="[least, most] weeks in service between two outages."
+    )
+    every_years: Annotated[int, Field(ge=1, le=100)] = Field(
+        default=1, description="The years from one outage to the next."
+    )
+    due_after: DueAfter | None = Field(
+        default=None, description="The use after which it falls due, in place of each year."
+    )
+    last_finished: Week | None = Field(
+        default=None, description="The last week or day of its latest outage."
+    )
+    last_finished_day: Day | None = Field(
+        default=None, description="`last_finished`, if it is a date."
+    )
 
     @model_validator(mode="before")
     @classmethod

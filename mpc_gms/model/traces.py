@@ -52,6 +52,8 @@ class ColumnUse(Frozen):
 
 @dataclass(frozen=True)
 class Traces:
+    """The signals of one record, on common times."""
+
     source: str
     time_s: Floats
     channels: tuple[Channel, ...]
@@ -65,8 +67,10 @@ class Traces:
 class StabilityLimits(Frozen):
     """What is admissible. Each brings its index to 1."""
 
-    angle_deg: float = Field(120, description="From the centre of inertia.")
-    frequency_percent: float = Field(2, description="Off nominal.")
-    voltage_dip_pu: float = Field(0.7, description="The least, once the fault is cleared.")
-    voltage_shift_percent: float = Field(5, description="From before the disturbance to the end.")
-    damping_percent: float = Field(3, description="The least damping ratio.")
+    angle_deg: float = Field(default=120, description="From the centre of inertia.")
+    frequency_percent: float = Field(default=2, description="Off nominal.")
+    voltage_dip_pu: float = Field(default=0.7, description="The least, once the fault is cleared.")
+    voltage_shift_percent: float = Field(
+        default=5, description="From before the disturbance to the end."
+    )
+    damping_percent: float = Field(default=3, description="The least damping ratio.")

@@ -33,6 +33,7 @@ class Week:
 
     @classmethod
     def of(cls, year: int, number: int) -> Week:
+        """Week `number` of an ISO year."""
         if not EARLIEST_YEAR <= year <= LATEST_YEAR:
             raise InputError(f"the year {year} is not between {EARLIEST_YEAR} and {LATEST_YEAR}")
         if not 1 <= number <= weeks_in_year(year):
@@ -52,6 +53,7 @@ class Week:
 
     @classmethod
     def containing(cls, day: date) -> Week:
+        """The week that holds a day."""
         return _week((day.toordinal() - 1) // 7)
 
     @classmethod
@@ -60,29 +62,35 @@ class Week:
         return cls.containing(moment.astimezone(ZoneInfo(timezone)))
 
     def begins(self, timezone: str) -> datetime:
+        """Its Monday at 00:00 in a time zone."""
         return datetime.combine(self.monday, time(), ZoneInfo(timezone))
 
     @property
     def monday(self) -> date:
+        """Its first day."""
         return date.fromordinal(self.ordinal * 7 + 1)
 
     @property
     def sunday(self) -> date:
+        """Its last day."""
         return self.day(6)
 
     def day(self, weekday: int) -> date:
-        """Monday is 0."""
+        """One of its days. Monday is 0."""
         return date.fromordinal(self.ordinal * 7 + 1 + weekday)
 
     @property
     def year(self) -> int:
+        """The ISO year, which is that of its Thursday."""
         return _year_and_number(self.ordinal)[0]
 
     @property
     def number(self) -> int:
+        """From 1 to 52, or to 53 in a long year."""
         return _year_and_number(self.ordinal)[1]
 
     def through(self, last: Week) -> list[Week]:
+        """This week and each later one, up to and with `last`."""
         return list(map(_week, range(self.ordinal, last.ordinal + 1)))
 
     # Written out, since a step compares thousands of weeks and a dataclass would build tuples.

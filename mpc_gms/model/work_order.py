@@ -35,47 +35,63 @@ def order_id(plant: str, task: str, year: int, taken: Container[str] = ()) -> st
 class OrderChange(Frozen):
     """An order's state and days after one change, and who made it, when and why."""
 
-    state: OrderState
-    first_day: date | None
-    last_day: date | None
-    week: Week
-    at: datetime | None = Field(None, description="When it was stored.")
-    by: str
-    reason: str
+    state: OrderState = Field(description="After the change.")
+    first_day: date | None = Field(description="After the change; null if not placed.")
+    last_day: date | None = Field(description="After the change; null if not placed.")
+    week: Week = Field(description="The week in which it was made.")
+    at: datetime | None = Field(default=None, description="When it was stored.")
+    by: str = Field(description="A token's name, or `controller`.")
+    reason: str = Field(description="Why it was made.")
 
 
 class OrderRecord(Frozen):
     """A work order as people see it."""
 
     id: str = Field(description="It never changes.")
-    task: str
-    unit: str
-    state: OrderState
-    first_day: date | None = Field(None, description="Null until a plan has placed it.")
-    last_day: date | None = None
-    derate_mw: float | None = None
+    task: str = Field(description="The task's id, or a job's name.")
+    unit: str = Field(description="The unit's id.")
+    state: OrderState = Field(description="Where it stands between proposed and finished.")
+    first_day: date | None = Field(default=None, description="Null until a plan has placed it.")
+    last_day: date | None = Field(default=None, description="Null until a plan has placed it.")
+    derate_mw: float | None = Field(
+        default=None, description="The capacity lost, if it is not all."
+    )
     year: int = Field(description="In which its window opens.")
-    window: tuple[Week, Week] | None = Field(None, description="Null for a job with fixed days.")
-    moves: str | None = Field(None, description="In a request for other days: that order's id.")
-    history: tuple[OrderChange, ...] = Field((), description="Oldest first.")
+    window: tuple[Week, Week] | None = Field(
+        default=None, description="Null for a job with fixed days."
+    )
+    moves: str | None = Field(
+        default=None, description="In a request for other days: that order's id."
+    )
+    history: tuple[OrderChange, ...] = Field(default=(), description="Oldest first.")
 
 
 class WorkOrder(OrderRecord):
-    """With what `reconcile` needs to keep it in step with its task and its overrides."""
+    """One time that work falls due, with what keeps it in step with its task and overrides."""
 
-    origin: Literal["task", "job", "schedule", "request"] = "task"
+    origin: Literal["task", "job", "schedule", "request"] = Field(
+        default="task", description="What raised it."
+    )
     rule: Task = Field(description="Its task as last seen, under the task's present name.")
     cycle: int = Field(description="The year of the window that it serves; by use, its number.")
     days: int = Field(description="Its length, with `extra_weeks` and without `finish`.")
-    extra_weeks: int = 0
-    finish: Week | None = None
-    pin: Week | None = None
-    listed: dict[Source, Booking] = Field({}, description="Its row in the latest schedules.")
-    skipped: bool = Field(False, description="A person cancelled it, so its cycle is not owed.")
-    revocable_until: Week | None = Field(None, description="While cancelled.")
-    reported: Literal["start", "finish"] | None = Field(None, description="Last, by a person.")
-    inherited: bool = Field(False, description="Published before orders were stored.")
-    archived: bool = Field(False, description="No step needs it any more.")
+    extra_weeks: int = Field(default=0, description="Added by `extend` overrides.")
+    finish: Week | None = Field(
+        default=None, description="The last week, from a `finish` override."
+    )
+    pin: Week | None = Field(default=None, description="The first week, from a `pin` override.")
+    listed: dict[Source, Booking] = Field(
+        default={}, description="Its row in the latest schedules."
+    )
+    skipped: bool = Field(
+        default=False, description="A person cancelled it, so its cycle is not owed."
+    )
+    revocable_until: Week | None = Field(default=None, description="While cancelled.")
+    reported: Literal["start", "finish"] | None = Field(
+        default=None, description="Last, by a person."
+    )
+    inherited: bool = Field(default=False, description="Published before orders were stored.")
+    archived: bool = Field(default=False, description="No step needs it any more.")
 
     @property
     def is_placed(self) -> bool:

@@ -7,10 +7,10 @@ from math import inf
 
 from mpc_gms.solver.objectives import landscape_of
 from mpc_gms.solver.objectives.cost.slow_units import has_slow_units, with_ramps_in_mind
-from mpc_gms.solver.pace import paced
 from mpc_gms.solver.pricing.market import in_own_money
 from mpc_gms.solver.pricing.relaxation import Relaxed, listed_bound, relax
 from mpc_gms.solver.problem import Problem, ShadowPrices, Solution
+from mpc_gms.solver.runtime import runtime_for
 from mpc_gms.solver.schedules import TOLERANCE
 from mpc_gms.solver.search import Progress, Search
 from mpc_gms.solver.solutions import solution_at
@@ -31,15 +31,18 @@ def solve(
     own, money = in_own_money(problem)
     fixed, share = float(own.fixed_value.sum()), share_of_work(problem, search)
     kind, slow = landscape_of(problem), has_slow_units(problem)
-    with paced(_reporting_in(search, money, fixed)) as pace, compiling_beside(kind, own, pace):
-        pace.share_of_time = 0.3 if slow else 1 - kind.time_for_bounds
-        relaxed = relax(own, pace, pricing_steps(kind, search, share), share)
+    with (
+        runtime_for(_reporting_in(search, money, fixed)) as runtime,
+        compiling_beside(kind, own, runtime),
+    ):
+        runtime.share_of_time = 0.3 if slow else 1 - kind.time_for_bounds
+        relaxed = relax(own, runtime, pricing_steps(kind, search, share), share)
         has_past = problem.published.any() or problem.running is not None
 
         def searched(relaxed: Relaxed, share: float) -> tuple[Landscape, Candidate, Solution]:
             land = kind(own, relaxed)
             bound = (relaxed.bound if kind.is_priced else kind.least_value) - fixed
-            swarm = Swarm(land, adjust(budget_for(land, search, share)), pace)
+            swarm = Swarm(land, adjust(budget_for(land, search, share)), runtime)
             best = swarm.run(
                 land.known() if has_past else None, partial(_is_proven, land, bound, fixed)
             )
@@ -53,18 +56,18 @@ def solve(
         if share < 0.5 and is_far_from(relaxed):
             # The news may have left the old prices far behind.
             afresh = relax(
-                replace(own, prices=None), pace, pricing_steps(kind, search, SECOND_SHARE)
+                replace(own, prices=None), runtime, pricing_steps(kind, search, SECOND_SHARE)
             )
             relaxed = max(relaxed, afresh, key=lambda one: one.bound)
             if kind.commits and solution.shortfall_mw > TOLERANCE and is_far_from(relaxed):
                 # Led by those, a short walk may never have made up the reserve.
                 again = searched(afresh, SECOND_SHARE)
                 land, best, solution = again if again[1].beats(best) else (land, best, solution)
-        pace.share_of_time = 1
+        runtime.share_of_time = 1
         if slow:
-            solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), pace)
+            solution = with_ramps_in_mind(problem, solution, money * (best.value + fixed), runtime)
         if solution.violation <= land.least_violation and not kind.is_priced:
-            if own_bounds := land.bounds(best.starts, share, pace):
+            if own_bounds := land.bounds(best.starts, share, runtime):
                 listed = None if solution.violation else own_bounds[1]
                 bound = min(own_bounds[0], solution.value)
                 solution = replace(solution, bound=bound, listed_bound=listed)
@@ -73,10 +76,10 @@ def solve(
             solution = replace(solution, bound=min(bound, solution.value))
             if not solution.violation:
                 if not problem.lists_everything:
-                    bound = money * listed_bound(own, pace, relaxed.prices)
+                    bound = money * listed_bound(own, runtime, relaxed.prices)
                 solution = replace(solution, listed_bound=bound)
         prices = ShadowPrices(*(money * row for row in relaxed.prices))
-        return replace(solution, prices=prices, compile_seconds=pace.compile_seconds)
+        return replace(solution, prices=prices, compile_seconds=runtime.compile_seconds)
 
 
 def _is_proven(land: Landscape, bound: float, fixed: float, best: Candidate) -> bool:

@@ -108,6 +108,8 @@ class Hourly:
 
 @dataclass(frozen=True)
 class Problem:
+    """All that a solver is given."""
+
     objective: Literal["cost", "reserve", "risk", "expected_cost"]
     work: Work
     fleet: Fleet

@@ -9,6 +9,8 @@ Result = TypeVar("Result")
 
 
 class Progress(NamedTuple):
+    """How far a search has got."""
+
     stage: str  # "compiling", "pricing" or "searching"
     done: float  # from 0 to 1
     best: float | None = None  # of the whole problem, once a plan keeps every rule
@@ -24,7 +26,12 @@ class SearchLost(Exception):
 
 @dataclass(frozen=True)
 class Search:
-    """Without a time limit, the plan depends on `seed`, `effort` and `solver` alone."""
+    """How hard to search.
+
+    Without a `time_limit`, the plan depends on `seed`, `effort` and `solver` alone, and not on
+    `threads`. After `timeout` seconds the search gives up. Setting the event `stop` ends it with
+    the best plan so far. `elsewhere` and `lost` are the service's own.
+    """
 
     seed: int = 0
     effort: float = 1.0  # the work budget, as a multiple of the default

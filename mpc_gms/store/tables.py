@@ -1,4 +1,4 @@
-"""The store's tables. A change here needs a migration (docs/store.md).
+"""The store's tables. A change here needs a migration (docs/reference/store.md).
 
 Weeks are held as text such as `2027-W05`, which sorts in order of time and reads well in SQL.
 """

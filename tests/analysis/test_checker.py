@@ -2,8 +2,8 @@ import pytest
 
 from mpc_gms import plan
 from mpc_gms.analysis.checker import BrokenPlan, score
+from mpc_gms.control.checking import score_schedule
 from mpc_gms.control.compile.horizon import build_horizon
-from mpc_gms.control.planning import check
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.state import State
@@ -88,7 +88,7 @@ def test_each_broken_rule_is_told_in_the_planners_words():
         tasks, resources={"crane": 1}, limits=limits, precedence=[{"first": "C", "then": "A"}]
     )
     starts = {"A": "2027-W03", "B": "2027-W04", "B valves": "2027-W04", "C": "2027-W09"}
-    found = check(State(plant=plant), schedule_of(plant, starts.items()), None, Search())
+    found = score_schedule(State(plant=plant), schedule_of(plant, starts.items()), None, Search())
     assert [violation.message for violation in found.violations] == [
         "A starts in 2027-W03, 2 weeks before its window, 2027-W05 to 2027-W20",
         "D is not scheduled; it is due by 2027-W52",
@@ -106,7 +106,7 @@ def test_each_broken_rule_is_told_in_the_planners_words():
 def test_a_task_listed_twice_for_one_window_is_refused():
     starts = [("A", W("2027-W03")), ("A", W("2027-W30"))]
     with pytest.raises(InputError, match="A is listed in 2027-W30, but no further outage"):
-        check(State(plant=station()), schedule_of(station(), starts), None, Search())
+        score_schedule(State(plant=station()), schedule_of(station(), starts), None, Search())
 
 
 def test_a_plant_that_no_plan_satisfies_gets_the_least_violating_one():

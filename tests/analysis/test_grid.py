@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from mpc_gms.analysis.grid.flows import Circuit, Topology
 from mpc_gms.analysis.grid.security import Grid
 from mpc_gms.analysis.grid.shedding import least_shedding
-from mpc_gms.control.planning import check
+from mpc_gms.control.checking import score_schedule
 from mpc_gms.model.base import InputError
 from mpc_gms.model.network import Network
 from mpc_gms.model.plant import Plant
@@ -30,7 +30,7 @@ def checked(plant, **days):
         for unit, (one, two) in days.items()
     ]
     plant = Plant.model_validate(dict(plant) | {"maintenance": [], "horizon_weeks": 3})
-    return check(State(plant=plant), Schedule(bookings=rows), START, Search(effort=0.1))
+    return score_schedule(State(plant=plant), Schedule(bookings=rows), START, Search(effort=0.1))
 
 
 def stranded(plan):

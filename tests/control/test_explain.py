@@ -4,11 +4,12 @@ from itertools import product
 
 import pytest
 
+from mpc_gms.control.checking import score_schedule
 from mpc_gms.control.explain import baseline as baseline_module
 from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.marginal_values import worth
 from mpc_gms.control.explain.starts import explain, runs_of
-from mpc_gms.control.explain.worth import worth
-from mpc_gms.control.planning import check, planned_once
+from mpc_gms.control.planning import planned_once
 from mpc_gms.control.step import step
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Pin
@@ -52,7 +53,7 @@ def starts_of(plan):
 
 
 def scored(state, starts):
-    return check(state, schedule_of(state.plant, starts.items()), START, SEARCH)
+    return score_schedule(state, schedule_of(state.plant, starts.items()), START, SEARCH)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

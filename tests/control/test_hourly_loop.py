@@ -5,8 +5,8 @@ import pytest
 
 from mpc_gms.control.compile.conditions import Outlook
 from mpc_gms.control.explain.baseline import Baseline
+from mpc_gms.control.explain.marginal_values import worth
 from mpc_gms.control.explain.starts import explain
-from mpc_gms.control.explain.worth import worth
 from mpc_gms.control.planning import planned_once
 from mpc_gms.control.step import step
 from mpc_gms.model.events import ForcedOutage

@@ -21,7 +21,7 @@ NAME = """St John's "Old" (North)"""
 ROOT = Path(__file__).parents[2]
 PROMETHEUS = ROOT / "deploy/prometheus"
 DASHBOARD = json.loads((ROOT / "deploy/grafana/dashboards/mpc-gms.json").read_text())
-MANUAL = (ROOT / "docs/monitoring.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/how-to/monitoring.md").read_text(encoding="utf-8")
 ALERTS = [
     rule
     for group in yaml.safe_load((PROMETHEUS / "alerts.yml").read_text())["groups"]

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from mpc_gms import load_plant, plan
-from mpc_gms.control.planning import check
+from mpc_gms.control.checking import score_schedule
 from mpc_gms.model.state import State
 from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
@@ -47,5 +47,5 @@ def test_a_printed_schedule_scores_what_is_known_of_it(name):
     with (Path(__file__).parents[1] / "published" / f"{name}.csv").open() as file:
         starts = [(row["task"], Week.parse(row["start"])) for row in csv.DictReader(file)]
     plant = load_plant(name.split(".")[0])
-    scored = check(State(plant=plant), schedule_of(plant, starts), None, Search())
+    scored = score_schedule(State(plant=plant), schedule_of(plant, starts), None, Search())
     assert scored.value == pytest.approx(PRINTED[name], abs=1)

@@ -8,7 +8,7 @@ from mpc_gms.control.explain.baseline import Baseline
 from mpc_gms.control.explain.starts import explain
 from mpc_gms.control.planning import first_plan, planned_once
 from mpc_gms.model.state import State
-from mpc_gms.solver.objectives.expected_cost.costing import Costing
+from mpc_gms.solver.objectives.expected_cost.plan_cost import PlanCost
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solutions import solution_at
 from tests.hourly_plants import every_plan, hourly_plant
@@ -55,15 +55,15 @@ def test_with_no_choice_left_the_search_and_the_bound_agree_with_the_checker(kin
 
 def test_two_passes_give_what_each_outage_adds():
     problem = compile_problem(build_horizon(State(plant=hourly_plant(5)), START))
-    costing, starts = Costing(problem.hourly), np.array([0, 1, 0])
-    before, adds = costing.value_at(starts), np.zeros((3, len(costing.every_period)))
-    costing.costs([], adds)
+    plan_cost, starts = PlanCost(problem.hourly), np.array([0, 1, 0])
+    before, adds = plan_cost.value_at(starts), np.zeros((3, len(plan_cost.every_period)))
+    plan_cost.costs([], adds)
     days = problem.hourly.weekday[:, None] + np.c_[np.zeros(3, int), problem.hourly.days]
     for o in range(3):
         moved = np.where(np.arange(3) == o, 2, starts)
-        old, new = (slice(*costing.periods.of_day[7 * at[o] + days[o]]) for at in (starts, moved))
+        old, new = (slice(*plan_cost.periods.of_day[7 * at[o] + days[o]]) for at in (starts, moved))
         change = adds[o, new].sum() - adds[o, old].sum()
-        assert change == pytest.approx(costing.value_at(moved) - before, abs=1e-4 * before)
+        assert change == pytest.approx(plan_cost.value_at(moved) - before, abs=1e-4 * before)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,8 @@ _ROUNDING_S = 1e-3  # a simulator's 1.1000001 s may still be in a fault that is 
 
 
 class Extreme(Frozen):
+    """The worst value in a record, and the signal that shows it."""
+
     value: float
     column: str
 

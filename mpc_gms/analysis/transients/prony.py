@@ -25,6 +25,8 @@ Complexes = NDArray[np.complex128]
 
 
 class Mode(Frozen):
+    """One damped oscillation."""
+
     frequency_hz: float
     damping_ratio: float = Field(description="Negative if the swing grows.")
     real_per_s: float = Field(description="The eigenvalue's real part.")

@@ -18,6 +18,8 @@ _LEAST_EXPLAINED = 0.8
 
 
 class Ringdown(NamedTuple):
+    """The part of a record after the fault was cleared."""
+
     modes: tuple[Mode, ...]
     note: str
 

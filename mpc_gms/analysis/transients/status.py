@@ -33,6 +33,8 @@ class Case(NamedTuple):
 
 
 class CaseStatus(Frozen):
+    """The indices and the status of one record."""
+
     name: str
     status: str = Field(description="NSI in words, from LOW to HIGH. Higher is less stable.")
     rank: int = Field(description="1 is the most stable of those compared.")
@@ -46,6 +48,8 @@ class CaseStatus(Frozen):
 
 
 class NetworkStatus(Frozen):
+    """The status of each record, on one scale."""
+
     scale: Literal["limits", "relative"]
     limits: StabilityLimits
     cases: tuple[CaseStatus, ...]

@@ -14,6 +14,8 @@ from mpc_gms.model.weeks import Week
 
 
 class UnitOut(Frozen):
+    """A unit, and the capacity that it lacks in some week."""
+
     unit: str
     lost_mw: float
     derated: bool = Field(description="It can still run, and so keeps its inertia.")
@@ -21,6 +23,8 @@ class UnitOut(Frozen):
 
 
 class WeekToStudy(Frozen):
+    """A week whose outages make it worth a transient study."""
+
     week: Week
     lost_mw: float
     net_peak_mw: float
@@ -29,6 +33,8 @@ class WeekToStudy(Frozen):
 
 
 class PlanToStudy(Plan):
+    """A plan with the weeks that most deserve a study."""
+
     weeks_to_study: tuple[WeekToStudy, ...]
 
 

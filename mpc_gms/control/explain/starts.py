@@ -26,20 +26,24 @@ NOISE = 1e-12
 class Alternative(Frozen):
     """One start of the outage, with every other outage where it is."""
 
-    start: Week
-    chosen: bool
+    start: Week = Field(description="The first week.")
+    chosen: bool = Field(description="Whether the plan has this start.")
     extra_value: float | None = Field(description="Over the plan's; null if it breaks a rule.")
     extra_shortfall_mw_weeks: float | None = Field(description="With all available units counted.")
     violations: tuple[Violation, ...] = Field(description="Those that are new or worse.")
 
 
 class Explanation(Frozen):
-    outage: Outage
-    objective: Objective
-    currency: str | None
-    summary: str
-    method: Method
-    alternatives: tuple[Alternative, ...]
+    """Why an outage starts when it does."""
+
+    outage: Outage = Field(description="As the plan has it.")
+    objective: Objective = Field(description="What the values measure.")
+    currency: str | None = Field(description="The label of money.")
+    summary: str = Field(description="The reason, in a sentence or two.")
+    method: Method = Field(description="How the other starts were valued.")
+    alternatives: tuple[Alternative, ...] = Field(
+        description="Each start in the window; none for fixed work."
+    )
 
 
 class Run(NamedTuple):

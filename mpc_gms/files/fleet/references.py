@@ -24,9 +24,13 @@ FileName = Annotated[
 class TableOptions(Frozen):
     """What a user may have to say about a table."""
 
-    sheet: str | None = Field(None, description="Found by its headers, unless given.")
-    decimal: DecimalMark | None = Field(None, description="The decimal mark, if it is in doubt.")
-    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    sheet: str | None = Field(default=None, description="Found by its headers, unless given.")
+    decimal: DecimalMark | None = Field(
+        default=None, description="The decimal mark, if it is in doubt."
+    )
+    date_order: DateOrder | None = Field(
+        default=None, description="The order of day, month and year."
+    )
     map: ColumnMap = ()
 
 
@@ -40,7 +44,9 @@ class NetworkFile(Frozen):
     """A MATPOWER case."""
 
     file: FileName
-    n_minus_1: bool = Field(False, description="Carry the peak after losing any one branch too.")
+    n_minus_1: bool = Field(
+        default=False, description="Carry the peak after losing any one branch too."
+    )
 
 
 class ForecastFile(ForecastOptions):
@@ -53,7 +59,7 @@ class HoursFile(ForecastFile):
     """Our table of hours, or any hourly file that `mpc-gms forecast` reads."""
 
     kind: Literal["demand", "wind", "solar"] | None = Field(
-        None, description="Demand, unless given."
+        default=None, description="Demand, unless given."
     )  # type: ignore[assignment]
 
 

@@ -35,29 +35,38 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_texts), Field(max_length=500
 class ForecastOptions(Frozen):
     """The flags of `mpc-gms forecast`. Whatever is left out is settled from the file."""
 
-    column: Texts = Field((), description="The column of values. Several are summed.")
-    kind: Kind | None = Field(None, description="What the values are. Demand, unless given.")
-    unit: Annotated[UnitName | None, BeforeValidator(_in_any_case)] = Field(
-        None, description="Their unit, if the header does not say."
+    column: Texts = Field(default=(), description="The column of values. Several are summed.")
+    kind: Kind | None = Field(
+        default=None, description="What the values are. Demand, unless given."
     )
-    stamps: Stamping | None = Field(None, description="Which end of its interval a time marks.")
-    time_column: Texts = Field((), description="The columns that give the time.")
-    where: Texts = Field((), description="COLUMN=VALUE: read only such rows.")
+    unit: Annotated[UnitName | None, BeforeValidator(_in_any_case)] = Field(
+        default=None, description="Their unit, if the header does not say."
+    )
+    stamps: Stamping | None = Field(
+        default=None, description="Which end of its interval a time marks."
+    )
+    time_column: Texts = Field(default=(), description="The columns that give the time.")
+    where: Texts = Field(default=(), description="COLUMN=VALUE: read only such rows.")
     map: ColumnMap = ()
-    sheet: str | None = Field(None, description="The sheet, or the path of a list in JSON.")
-    decimal: DecimalMark | None = Field(None, description="The decimal mark.")
-    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
-    profile: bool = Field(False, description="Make a seasonal profile that repeats each year.")
+    sheet: str | None = Field(default=None, description="The sheet, or the path of a list in JSON.")
+    decimal: DecimalMark | None = Field(default=None, description="The decimal mark.")
+    date_order: DateOrder | None = Field(
+        default=None, description="The order of day, month and year."
+    )
+    profile: bool = Field(
+        default=False, description="Make a seasonal profile that repeats each year."
+    )
     growth_percent: Annotated[float, Field(gt=-100, le=1000)] = Field(
-        0, description="Raise demand by this much."
+        default=0, description="Raise demand by this much."
     )
     wind_capacity_mw: Positive | None = Field(
-        None, description="The wind farm's size, to turn wind speed into power."
+        default=None, description="The wind farm's size, to turn wind speed into power."
     )
     turbine_curve: str | None = Field(
-        None, description="CUT_IN,RATED,CUT_OUT in m/s, or points SPEED:SHARE,SPEED:SHARE,..."
+        default=None,
+        description="CUT_IN,RATED,CUT_OUT in m/s, or points SPEED:SHARE,SPEED:SHARE,...",
     )
-    force: bool = Field(False, description="Take it however far it is from what is known.")
+    force: bool = Field(default=False, description="Take it however far it is from what is known.")
 
 
 def with_map(options: ForecastOptions) -> ForecastOptions:

@@ -19,6 +19,8 @@ NEGLIGIBLE = 1e-7
 
 
 class LeastCost(Model):
+    """The integer program of the cost objective."""
+
     def __init__(self, problem: Problem, most_violation: float) -> None:
         super().__init__(problem, most_violation)
         fleet, work, program = problem.fleet, problem.work, self.program

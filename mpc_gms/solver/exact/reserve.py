@@ -31,6 +31,8 @@ class _Capacity(Model):
 
 
 class LeastShortfall(_Capacity):
+    """The integer program of the least missing reserve."""
+
     def __init__(self, problem: Problem, most_violation: float, most_shortfall_mw: float) -> None:
         super().__init__(problem, most_violation, most_shortfall_mw)
         self.unit = self._mw
@@ -41,6 +43,8 @@ class LeastShortfall(_Capacity):
 
 
 class LevelReserve(_Capacity):
+    """The integer program of the least sum of squared reserves."""
+
     def __init__(self, problem: Problem, most_violation: float, most_shortfall_mw: float) -> None:
         super().__init__(problem, most_violation, most_shortfall_mw)
         program, count = self.program, problem.week_count

@@ -96,6 +96,8 @@ class Model(ABC):
 
 
 class LeastViolation(Model):
+    """The integer program of the least weighted breach of the rules."""
+
     def __init__(self, problem: Problem, most_violation: float) -> None:
         super().__init__(problem, most_violation)
         self.program.add_costs(self._violation, 1)

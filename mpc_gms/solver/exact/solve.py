@@ -13,8 +13,8 @@ from mpc_gms.solver.exact.reserve import LeastShortfall, LevelReserve
 from mpc_gms.solver.exact.rules import LeastViolation, Model
 from mpc_gms.solver.exact.sweep.search import settle_parts
 from mpc_gms.solver.lp.process import Highs, HighsFailed
-from mpc_gms.solver.pace import Pace, paced
 from mpc_gms.solver.problem import Problem, Solution
+from mpc_gms.solver.runtime import Runtime, runtime_for
 from mpc_gms.solver.schedules import TOLERANCE
 from mpc_gms.solver.search import Progress, Search
 
@@ -44,10 +44,10 @@ def solve(problem: Problem, search: Search) -> Solution:
             *(f"{count:,}" for count in (size, MOST_UNIT_WEEKS, MOST_UNIT_WEEKS_ON_A_CLOCK)),
         )
         return default.solve(problem, search)
-    with paced(replace(search, threads=1)) as pace:
+    with runtime_for(replace(search, threads=1)) as runtime:
         first = default.solve(problem, _for_the_swarm(search, size))
-        pace.compile_seconds += first.compile_seconds
-        proof = _Proof(problem, first, pace)
+        runtime.compile_seconds += first.compile_seconds
+        proof = _Proof(problem, first, runtime)
         try:
             proof.run()
         except HighsFailed as error:
@@ -59,22 +59,22 @@ def solve(problem: Problem, search: Search) -> Solution:
             bound=proof.bound,
             listed_bound=proof.bound if problem.lists_everything else first.listed_bound,
             prices=first.prices,
-            compile_seconds=pace.compile_seconds,
+            compile_seconds=runtime.compile_seconds,
         )
 
 
 class _Proof:
     """The best plan, and a bound on the value of every plan that does not rank after it."""
 
-    def __init__(self, problem: Problem, first: Solution, pace: Pace) -> None:
-        self._problem, self._pace = problem, pace
+    def __init__(self, problem: Problem, first: Solution, runtime: Runtime) -> None:
+        self._problem, self._runtime = problem, runtime
         self.best, self.bound = first, first.bound
-        self._work = WORK * pace.search.effort if pace.search.time_limit is None else np.inf
+        self._work = WORK * runtime.search.effort if runtime.search.time_limit is None else np.inf
 
     def run(self) -> None:
-        if self._is_done() or self._pace.must_stop:
+        if self._is_done() or self._runtime.must_stop:
             return
-        with Highs(OPTIONS, lambda: self._pace.must_stop, self._work) as self._highs:
+        with Highs(OPTIONS, lambda: self._runtime.must_stop, self._work) as self._highs:
             problem = self._problem
             violation = self.best.violation
             if violation > TOLERANCE and not self._is_least(LeastViolation(problem, violation)):
@@ -88,7 +88,7 @@ class _Proof:
         problem = self._problem
         # The sweep takes it that more work never mends a limit.
         if not self.best.violation and (problem.work.use >= 0).all():
-            problem, self.best, is_settled = settle_parts(problem, self.best, self._pace)
+            problem, self.best, is_settled = settle_parts(problem, self.best, self._runtime)
             self._report(self.best)
             if is_settled:
                 self.bound = self.best.value
@@ -116,8 +116,8 @@ class _Proof:
 
     def _report(self, best: Solution) -> None:
         spent = 1 - self._highs.work_left / self._work if self._work < np.inf else 0
-        done = max(self._pace.time_used, spent, SWARM_PROGRESS)
-        self._pace.report("proving", done, None if best.violation else best.value)
+        done = max(self._runtime.time_used, spent, SWARM_PROGRESS)
+        self._runtime.report("proving", done, None if best.violation else best.value)
 
 
 def _for_the_swarm(search: Search, unit_weeks: int) -> Search:

@@ -24,6 +24,8 @@ IN_ZONE_MW = 1e-7
 
 
 class Program(LiveProgram):
+    """Limits, ramps and balance of every hour, as rows for HiGHS."""
+
     def __init__(self, system: System) -> None:
         self.system = system
         super().__init__(_OPTIONS)

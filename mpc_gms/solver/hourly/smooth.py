@@ -18,6 +18,8 @@ _MOST_JOININGS = 4
 
 
 class Relaxed(NamedTuple):
+    """A dispatch without valve points, and its bound."""
+
     output_mw: Floats
     bound: float
 

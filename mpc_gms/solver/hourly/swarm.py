@@ -8,8 +8,8 @@ import numpy as np
 from mpc_gms.solver.hourly.moves import new_paths, wander
 from mpc_gms.solver.hourly.system import System, hourly_cost, keeps_ramps
 from mpc_gms.solver.kernels.randomness import new_stream
-from mpc_gms.solver.pace import paced
 from mpc_gms.solver.problem import Floats
+from mpc_gms.solver.runtime import runtime_for
 from mpc_gms.solver.search import Search
 
 PARTICLES = 4
@@ -34,19 +34,19 @@ def fly(system: System, start: Floats, search: Search) -> tuple[Floats, float]:
         wander(system, positions[particle], paths[particle], streams[particle], moves, heat)
 
     best, hottest = start, _hottest(system)
-    with paced(search) as pace:
-        pace.prepare(wander, system, positions[0], paths[0], streams[0], moves, hottest)
+    with runtime_for(search) as runtime:
+        runtime.prepare(wander, system, positions[0], paths[0], streams[0], moves, hottest)
         for legs in count():
-            done = legs / _LEGS if search.time_limit is None else pace.time_used
-            if done >= 1 or pace.must_stop:
+            done = legs / _LEGS if search.time_limit is None else runtime.time_used
+            if done >= 1 or runtime.must_stop:
                 break
-            pace.report("searching", done)
+            runtime.report("searching", done)
             heat = hottest / _COOLING**done if done < 0.9 else 0.0
-            pace.map(partial(leg, heat), range(PARTICLES))
+            runtime.map(partial(leg, heat), range(PARTICLES))
             best = _cheapest_path(system, np.concatenate([best[None], positions]))
             # The swarm's pull: the particle that lags most goes on from the best.
             positions[hourly_cost(system, positions).sum(axis=1).argmax()] = best
-    return best, pace.compile_seconds
+    return best, runtime.compile_seconds
 
 
 def _hottest(system: System) -> float:

@@ -12,7 +12,7 @@ from math import inf, log
 from typing import Any
 
 from mpc_gms.solver.kernels.jit import inner
-from mpc_gms.solver.kernels.penalties import Stretch, adapt_when_due
+from mpc_gms.solver.kernels.penalties import CoolingStage, adapt_when_due
 from mpc_gms.solver.kernels.proposals import Guide, propose
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import confirm_move, move_outages, start_cost_change
@@ -28,7 +28,7 @@ def anneal(
     work: Work,
     guide: Guide,
     walk: Walk,
-    stretch: Stretch,
+    stage: CoolingStage,
     state: Any,
     choose: Callable[..., tuple[int, float]],
     weigh: Callable[..., tuple[float, float, Any]],
@@ -38,11 +38,11 @@ def anneal(
 ) -> None:
     """With `rules_first`, the walk's starts have already moved when a move is weighed."""
     tally = walk.tally[0]
-    temperature, rises = stretch.hot, stretch.rises
-    cooling = (stretch.cold / stretch.hot) ** (1 / max(stretch.moves, 1))
-    for index in range(stretch.moves):
+    temperature, rises = stage.hot, stage.rises
+    cooling = (stage.cold / stage.hot) ** (1 / max(stage.moves, 1))
+    for index in range(stage.moves):
         temperature *= cooling
-        adapt_when_due(work, walk, stretch, temperature, shortfall_price)
+        adapt_when_due(work, walk, stage, temperature, shortfall_price)
         probing = index < len(rises)
         size, allowance = choose(
             work, guide, walk, state, PROBING if probing else index, temperature

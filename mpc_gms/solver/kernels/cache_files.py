@@ -12,6 +12,8 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 class CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Stands in for numba's own reader and writer of cache files."""
+
     def save(self, key: object, data: object) -> None:
         with suppress(OSError):  # on a full disk the kernel still works
             super().save(key, data)

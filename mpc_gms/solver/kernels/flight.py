@@ -4,7 +4,7 @@ from math import inf
 
 from mpc_gms.solver.kernels.annealing import NO_MOVE, anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.proposals import Guide, would_overlap
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import start_cost_change
@@ -33,10 +33,10 @@ def fly(
 
 
 @kernel
-def mend(work: Work, guide: Guide, walk: Walk, stretch: Stretch) -> None:
+def mend(work: Work, guide: Guide, walk: Walk, stage: CoolingStage) -> None:
     """Anneal on the penalties alone, until no rule is broken."""
     keep_if_best(work, walk)
-    anneal(work, guide, walk, stretch, 0, _until_mended, _without_value, _nothing, True, inf)
+    anneal(work, guide, walk, stage, 0, _until_mended, _without_value, _nothing, True, inf)
 
 
 @inner

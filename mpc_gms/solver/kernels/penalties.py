@@ -15,8 +15,8 @@ from mpc_gms.solver.problem import Floats, Work
 LEAST_PENALTY, MOST_PENALTY = 1e-3, 1e12
 
 
-class Stretch(NamedTuple):
-    """A part of a walk."""
+class CoolingStage(NamedTuple):
+    """A part of a walk, over which the temperature falls from `hot` to `cold`."""
 
     moves: int
     hot: float  # the temperature at its start
@@ -29,13 +29,13 @@ class Stretch(NamedTuple):
 
 @inner
 def adapt_when_due(
-    work: Work, walk: Walk, stretch: Stretch, temperature: float, shortfall_price: float
+    work: Work, walk: Walk, stage: CoolingStage, temperature: float, shortfall_price: float
 ) -> None:
     tally = walk.tally[0]
     tally.moves_since_adapting += 1
-    if tally.moves_since_adapting >= stretch.adapt_every:
+    if tally.moves_since_adapting >= stage.adapt_every:
         tally.moves_since_adapting = 0
-        adapt(work, walk, exp(stretch.rise), exp(-stretch.fall), temperature, shortfall_price)
+        adapt(work, walk, exp(stage.rise), exp(-stage.fall), temperature, shortfall_price)
 
 
 @routine

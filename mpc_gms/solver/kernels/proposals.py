@@ -10,6 +10,8 @@ from mpc_gms.solver.problem import Floats, Ints, Work
 
 
 class Guide(NamedTuple):
+    """Which outages may move, their promising starts, and the mix of kinds of move."""
+
     movable: Ints  # the occurrences with a choice, by size, so that neighbours are alike
     likely: Ints  # [o, k] starts that the shadow prices favour
     mix: Floats  # the cumulative shares of shifts, jumps, swaps and rotations

@@ -22,6 +22,8 @@ TALLY = np.dtype([(n, float) for n in _TALLY_FIELDS] + [(n, np.int64) for n in _
 
 
 class Walk(NamedTuple):
+    """The arrays that the annealing kernel changes in place."""
+
     tally: NDArray[Any]  # one TALLY record
     stream: Stream
     starts: Ints  # [o]

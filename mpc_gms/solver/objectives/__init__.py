@@ -7,10 +7,10 @@ from mpc_gms.solver.swarm.landscape import Landscape
 
 # The class in each folder's `landscape`, which is imported when it is first asked for.
 OBJECTIVES = {
-    "cost": "Costing",
-    "reserve": "Levelling",
-    "risk": "Risking",
-    "expected_cost": "Expecting",
+    "cost": "CostLandscape",
+    "reserve": "ReserveLandscape",
+    "risk": "RiskLandscape",
+    "expected_cost": "ExpectedCostLandscape",
 }
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from mpc_gms.solver.dispatch.weekly import clearing_prices
 from mpc_gms.solver.kernels.response import new_response, respond
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.pricing.ascent import Ascent
 from mpc_gms.solver.pricing.market import market_of
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
+from mpc_gms.solver.runtime import Runtime
 
 ANSWERS_KEPT, LATE = 32, 0.3  # from this last share of the steps
 SHARE_OF_TIME = 1 / 6
@@ -24,6 +24,8 @@ HIGHEST_LIMIT_PRICE = 1e6  # in steps; it grows without end where no plan keeps 
 
 @dataclass(frozen=True)
 class Relaxed:
+    """The relaxation's prices and bound, and the units' answers to its last prices."""
+
     prices: ShadowPrices
     bound: float
     starts: Ints  # [answer, o] what the units answered to late prices
@@ -33,8 +35,8 @@ class Relaxed:
 class Dual:
     """The bound as a function of the prices, which are the rows of one array."""
 
-    def __init__(self, problem: Problem, pace: Pace) -> None:
-        self._pace, demand = pace, problem.demand
+    def __init__(self, problem: Problem, runtime: Runtime) -> None:
+        self._runtime, demand = runtime, problem.demand
         # The square of a reserve m is the maximum over prices p of -p * m - p * p / 4.
         self._curvature = 0.25 * (problem.objective != "cost")
         if self._curvature:
@@ -64,7 +66,7 @@ class Dual:
             self.highest[1] = demand.shortfall_price
         self._fixed = float(problem.fixed_value.sum())
         prices = as_prices(self.lowest)
-        pace.prepare(respond, work, self._market, self._by_size, prices, *self._blocks[0])
+        runtime.prepare(respond, work, self._market, self._by_size, prices, *self._blocks[0])
 
     def at(self, rows: Floats) -> tuple[float, Floats]:
         """The bound at these prices, and its slope in each of them."""
@@ -72,7 +74,7 @@ class Dual:
         if len(self._blocks) == 1:
             answers = respond(*shared, *self._blocks[0])
         else:
-            answers = sum(self._pace.map(lambda block: respond(*shared, *block), self._blocks))
+            answers = sum(self._runtime.map(lambda block: respond(*shared, *block), self._blocks))
         slope = self._owed.copy()
         slope[0] -= self._market.wind_mw * (rows[0] > 0)
         slope[1] -= self._curvature * rows[1]
@@ -89,9 +91,9 @@ def as_prices(rows: Floats) -> ShadowPrices:
     return ShadowPrices(rows[0], rows[1], rows[2:])
 
 
-def relax(problem: Problem, pace: Pace, steps: int, share: float = 1) -> Relaxed:
+def relax(problem: Problem, runtime: Runtime, steps: int, share: float = 1) -> Relaxed:
     """Climb the bound. `share` is how far the problem's own prices, if any, may be off."""
-    dual = Dual(problem, pace)
+    dual = Dual(problem, runtime)
     rows, least_step = _first_prices(dual)
     highest = dual.highest.copy()
     highest[2:] = np.minimum(highest[2:], HIGHEST_LIMIT_PRICE * least_step[2:])
@@ -104,7 +106,7 @@ def relax(problem: Problem, pace: Pace, steps: int, share: float = 1) -> Relaxed
         bound, slope = dual.at(ascent.rows)
         if bound > best:
             best, best_rows = bound, ascent.rows
-        done = 1 if pace.must_stop else max(step / steps, pace.time_used / SHARE_OF_TIME)
+        done = 1 if runtime.must_stop else max(step / steps, runtime.time_used / SHARE_OF_TIME)
         if done >= 1 - LATE * (1 - (len(starts) + 1) / ANSWERS_KEPT):
             starts.append(dual.starts.copy())
             running.append(dual.running.copy())
@@ -112,11 +114,11 @@ def relax(problem: Problem, pace: Pace, steps: int, share: float = 1) -> Relaxed
             break
         ascent.climb(slope, done)
         if step % 64 == 0:
-            pace.report("pricing", done)
+            runtime.report("pricing", done)
     return Relaxed(as_prices(best_rows), best, np.array(starts), np.array(running))
 
 
-def listed_bound(problem: Problem, pace: Pace, prices: ShadowPrices) -> float:
+def listed_bound(problem: Problem, runtime: Runtime, prices: ShadowPrices) -> float:
     """A bound on the listed weeks alone, wherever the outages go and whatever moving them costs."""
     listed = np.arange(problem.week_count) < problem.listed
     allowed = np.isfinite(problem.listed_start_cost)
@@ -129,7 +131,7 @@ def listed_bound(problem: Problem, pace: Pace, prices: ShadowPrices) -> float:
     fleet = problem.fleet._replace(capacity_mw=problem.fleet.capacity_mw * listed)
     cut = replace(problem, work=work, fleet=fleet, fixed_value=problem.fixed_value * listed)
     rows = np.vstack([prices.energy * listed, prices.capacity * listed, prices.limit])
-    return Dual(cut, pace).at(rows)[0]
+    return Dual(cut, runtime).at(rows)[0]
 
 
 def _as_capacity_alone(problem: Problem) -> Problem:

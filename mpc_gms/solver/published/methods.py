@@ -6,11 +6,11 @@ from itertools import count
 
 from mpc_gms.model.base import InputError
 from mpc_gms.solver.kernels.randomness import new_stream
-from mpc_gms.solver.pace import paced
 from mpc_gms.solver.problem import Problem, Solution
 from mpc_gms.solver.published import genetic, hybrids, swarms, symbiosis
 from mpc_gms.solver.published.population import Population, new_population
 from mpc_gms.solver.published.scoring import Scorer, fitness, new_scorer
+from mpc_gms.solver.runtime import runtime_for
 from mpc_gms.solver.schedules import fixed_at, without_overlaps
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
@@ -39,19 +39,21 @@ class Method:
         settle = replace(search, solver="swarm", time_limit=None)
         if not len(problem.starts):
             return solve(problem, settle)
-        with paced(replace(search, threads=1)) as pace:
+        with runtime_for(replace(search, threads=1)) as runtime:
             scorer, known = new_scorer(problem), problem.starts.astype(float) + 1
-            pace.prepare(fitness, scorer, known)
-            pace.prepare(self.advance, scorer, new_population(1, 1, new_stream(0)), 0, 0, 0)
+            runtime.prepare(fitness, scorer, known)
+            runtime.prepare(self.advance, scorer, new_population(1, 1, new_stream(0)), 0, 0, 0)
             # No paper gives its weights. A schedule's whole value outweighs what a breach can save.
             scorer = scorer._replace(penalty=abs(fitness(scorer, known)) + 1)
             for done in self._run(scorer, search):
-                if pace.must_stop:
+                if runtime.must_stop:
                     break
-                pace.report("searching", done if search.time_limit is None else pace.time_used)
+                runtime.report(
+                    "searching", done if search.time_limit is None else runtime.time_used
+                )
         starts = without_overlaps(problem.work, scorer.best.starts)
         solution = solve(fixed_at(problem, starts), settle)
-        seconds = solution.compile_seconds + pace.compile_seconds
+        seconds = solution.compile_seconds + runtime.compile_seconds
         # Its bounds hold for these starts alone.
         return replace(solution, bound=None, listed_bound=None, compile_seconds=seconds)
 

@@ -42,6 +42,8 @@ class Memo(NamedTuple):
 
 
 class Scorer(NamedTuple):
+    """Scores whole populations of schedules."""
+
     objective: int
     work: Work
     fleet: Fleet

@@ -16,6 +16,8 @@ MOST_PRICING_MULTIPLE = 4
 
 @dataclass(frozen=True)
 class Budget:
+    """The size of a swarm, and the length of its walks."""
+
     particles: int
     generations: int  # without a time limit
     moves: int  # of each particle in each generation
@@ -39,10 +41,10 @@ def pricing_steps(kind: type[Landscape], search: Search, share: float) -> int:
 
 def budget_for(land: Landscape, search: Search, share: float) -> Budget:
     """Small problems get many short walks, and large ones a few long walks."""
-    habits, choices = land.habits, max(land.choices, 8)
-    particles = habits.particles if choices <= SMALL else 4 if choices <= LARGE else 2
-    walks = habits.walks * min(SMALL / 4 / choices, 1) ** 0.5 * min(2 * SMALL / choices, 1)
-    sweeps, generations = habits.sweeps, max(walks / particles, 2)
+    parameters, choices = land.parameters, max(land.choices, 8)
+    particles = parameters.particles if choices <= SMALL else 4 if choices <= LARGE else 2
+    walks = parameters.walks * min(SMALL / 4 / choices, 1) ** 0.5 * min(2 * SMALL / choices, 1)
+    sweeps, generations = parameters.sweeps, max(walks / particles, 2)
     work = search.effort * share
     if work < 1:
         # Give up generations and particles first, since a short walk is of little use.

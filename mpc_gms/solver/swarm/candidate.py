@@ -5,10 +5,12 @@ from typing import NamedTuple
 from mpc_gms.solver.kernels.walk import TOLERANCE
 from mpc_gms.solver.problem import Flags, Ints
 
-Seed = tuple[Ints, Flags]  # starts, and running units
+InitialPlan = tuple[Ints, Flags]  # starts, and running units
 
 
 class Candidate(NamedTuple):
+    """A scored schedule. Less violation ranks first, then less shortfall, then less value."""
+
     violation: float
     shortfall_mw: float
     value: float

@@ -17,22 +17,22 @@ from typing import Any
 
 import numpy as np
 
-from mpc_gms.solver.pace import Pace, paced
 from mpc_gms.solver.pricing.relaxation import Relaxed, as_prices
 from mpc_gms.solver.problem import Problem
+from mpc_gms.solver.runtime import Runtime, runtime_for
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.swarm.landscape import Landscape
 from mpc_gms.solver.swarm.walker import Walker
 
 
 @contextmanager
-def compiling_beside(kind: type[Landscape], problem: Problem, pace: Pace) -> Iterator[None]:
+def compiling_beside(kind: type[Landscape], problem: Problem, runtime: Runtime) -> Iterator[None]:
     helper = None
-    if pace.has_threads and _is_missing(kind.anneal):
+    if runtime.has_threads and _is_missing(kind.anneal):
         with suppress(OSError), TemporaryFile() as job:
             pickle.dump((kind, problem), job)
             job.seek(0)
-            helper = pace.compilers[kind.anneal] = subprocess.Popen(
+            helper = runtime.compilers[kind.anneal] = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=job,
@@ -58,8 +58,8 @@ def _compile(kind: type[Landscape], problem: Problem) -> None:
     prices = as_prices(np.ones((2 + len(problem.work.limit), problem.week_count)))
     running = np.ones((1, *problem.fleet.capacity_mw.shape), bool)
     land = kind(problem, Relaxed(prices, 0, problem.starts[None], running))
-    with paced(Search(threads=1)) as pace:
-        Walker(land, seed=0, index=0).prepare_to_anneal(pace)
+    with runtime_for(Search(threads=1)) as runtime:
+        Walker(land, seed=0, index=0).prepare_to_anneal(runtime)
 
 
 if __name__ == "__main__":

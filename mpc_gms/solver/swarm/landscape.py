@@ -8,17 +8,17 @@ import numpy as np
 
 from mpc_gms.solver.kernels.proposals import Guide
 from mpc_gms.solver.kernels.walk import TOLERANCE, Walk
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices, Work
+from mpc_gms.solver.runtime import Runtime
 from mpc_gms.solver.schedules import capacity_during_work, capacity_with, overlaps, without_overlaps
-from mpc_gms.solver.swarm.candidate import Seed
+from mpc_gms.solver.swarm.candidate import InitialPlan
 
 # Of shifts, jumps and swaps. The rest of the moves rotate three outages.
 MOVE_SHARES = 0.2, 0.25, 0.45
 
 
-class Habits(NamedTuple):
+class AnnealingParameters(NamedTuple):
     """How an objective is best searched. None of this depends on the size of a currency or unit."""
 
     move_work: float  # roughly what a move takes, in tenths of a microsecond
@@ -42,12 +42,12 @@ class Outcome(NamedTuple):
     ready_mw: Floats | None = None  # [t] what counts as reserve, unless all that is available
 
 
-class Surroundings(Protocol):
+class MoveEvaluator(Protocol):
     """What one particle keeps in order to weigh its moves."""
 
     arrays: tuple[Any, ...]  # what the annealing kernel takes after the walk
 
-    def prepare(self, pace: Pace, walk: Walk) -> None:
+    def prepare(self, runtime: Runtime, walk: Walk) -> None:
         """Compile what the other two call."""
 
     def score(self, walk: Walk) -> None:
@@ -57,8 +57,8 @@ class Surroundings(Protocol):
         """Score it, and make ready to anneal from there."""
 
 
-class Tallied:
-    """Surroundings that one kernel fills, and that stay exact as the walk moves."""
+class IncrementalEvaluator:
+    """An evaluator that one kernel fills, and that stays exact as the walk moves."""
 
     def __init__(
         self, work: Work, begin: Callable[..., None], state: tuple[Any, ...], *settings: Any
@@ -66,8 +66,8 @@ class Tallied:
         self._work, self._begin, self._state = work, begin, state
         self.arrays = *state, *settings
 
-    def prepare(self, pace: Pace, walk: Walk) -> None:
-        pace.prepare(self._begin, self._work, walk, *self._state)
+    def prepare(self, runtime: Runtime, walk: Walk) -> None:
+        runtime.prepare(self._begin, self._work, walk, *self._state)
 
     def begin(self, walk: Walk) -> None:
         self._begin(self._work, walk, *self._state)
@@ -76,10 +76,10 @@ class Tallied:
 
 
 class Landscape(ABC):
-    """Each objective gives its annealing kernel, the surroundings that it takes, and its habits."""
+    """Each objective gives an annealing kernel, its move evaluator, and its parameters."""
 
     anneal: Callable[..., None]
-    habits: Habits
+    parameters: AnnealingParameters
     pricing_steps = 100
     commits = False  # whether a plan also chooses the running units
     # Whether the shadow prices are in its own measure. If not, they are those of a level reserve,
@@ -108,7 +108,7 @@ class Landscape(ABC):
             self.prices = ShadowPrices(*(0 * row for row in self.prices))
         self.typical_mw = float(problem.fleet.capacity_mw.max(axis=1).mean()) or 1.0
 
-    def seed(self, chance: np.random.Generator, at_random: bool) -> Seed:
+    def seed(self, chance: np.random.Generator, at_random: bool) -> InitialPlan:
         """Each unit as it answered to a different set of late prices, so that they do not herd."""
         work, (answers, units, _) = self.work, self._relaxed.running.shape
         answer = chance.integers(0, answers, (units,))
@@ -119,7 +119,7 @@ class Landscape(ABC):
             starts = without_overlaps(work, starts)
         return starts, self._relaxed.running[answer, np.arange(units), : self.weeks_committed]
 
-    def known(self) -> Seed:
+    def known(self) -> InitialPlan:
         """The earlier plan, completed by the units' last answer."""
         problem = self.problem
         starts = np.where(problem.published, problem.starts, self._relaxed.starts[-1])
@@ -130,7 +130,7 @@ class Landscape(ABC):
         return starts, running[:, : self.weeks_committed]
 
     @abstractmethod
-    def new_surroundings(self) -> Surroundings: ...
+    def new_evaluator(self) -> MoveEvaluator: ...
 
     @staticmethod
     @abstractmethod
@@ -157,6 +157,6 @@ class Landscape(ABC):
         spare_mw = others_mw - problem.demand.net_peak_mw
         return np.asarray((spare_mw + working_mw) ** 2 - (spare_mw + whole_mw) ** 2)
 
-    def bounds(self, near: Ints, share: float, pace: Pace) -> tuple[float, float] | None:
+    def bounds(self, near: Ints, share: float, runtime: Runtime) -> tuple[float, float] | None:
         """Of its own, if it is not priced: on the whole problem, and on the listed weeks."""
         return None

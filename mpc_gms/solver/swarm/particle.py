@@ -5,11 +5,11 @@ from math import ceil
 import numpy as np
 
 from mpc_gms.solver.kernels.flight import fly, mend
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.rules import begin_walk
-from mpc_gms.solver.pace import Pace
+from mpc_gms.solver.runtime import Runtime
 from mpc_gms.solver.schedules import overlaps
-from mpc_gms.solver.swarm.candidate import Candidate, Seed, best_of
+from mpc_gms.solver.swarm.candidate import Candidate, InitialPlan, best_of
 from mpc_gms.solver.swarm.landscape import Landscape
 from mpc_gms.solver.swarm.walker import Walker
 
@@ -26,21 +26,25 @@ _NO_RISES = np.zeros(0)
 
 
 class Particle:
-    def __init__(self, land: Landscape, pace: Pace, index: int) -> None:
-        self._land, self._pace, self.index = land, pace, index
-        self.walker = Walker(land, pace.search.seed, index)
-        self.chance = np.random.default_rng([pace.search.seed % 2**64, index])
+    """A position, a velocity and a best schedule (Kennedy and Eberhart, 1995), with a walker."""
+
+    def __init__(self, land: Landscape, runtime: Runtime, index: int) -> None:
+        self._land, self._runtime, self.index = land, runtime, index
+        self.walker = Walker(land, runtime.search.seed, index)
+        self.chance = np.random.default_rng([runtime.search.seed % 2**64, index])
         self._velocity = np.zeros(len(land.work.unit))
         self.best: Candidate
 
     def prepare(self) -> None:
         land, walk = self._land, self.walker.walk
-        self.walker.prepare(self._pace)
+        self.walker.prepare(self._runtime)
         if land.choices:
-            self._pace.prepare(fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0)
-            self.walker.prepare_to_anneal(self._pace)
+            self._runtime.prepare(
+                fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0
+            )
+            self.walker.prepare_to_anneal(self._runtime)
 
-    def start_at(self, seed: Seed) -> None:
+    def start_at(self, seed: InitialPlan) -> None:
         self.walker.stand_at(seed)
         self.best = self.walker.best()
         self._velocity[:] = 0
@@ -68,15 +72,15 @@ class Particle:
 
     def anneal(self, moves: int, hot: float, cold: float) -> None:
         """It cools sooner if the time limit would otherwise cut it short."""
-        pace, habits = self._pace, self._land.habits
+        runtime, parameters = self._runtime, self._land.parameters
         self.walker.set_penalties(hot)
-        pieces = max(ceil(moves * habits.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
+        pieces = max(ceil(moves * parameters.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
         every = max(moves // ADAPTATIONS, self._land.work.limit.size // 32, 16)
-        began, done = pace.time_used, 0.0
+        began, done = runtime.time_used, 0.0
         # A short walk strays little, and takes less time than new estimates do.
-        is_long = moves >= RECENTRING_SHARE * habits.sweeps * self._land.choices
-        recentrings = list(habits.recentre_at if is_long else ())
-        while done < 1 - 1e-9 and not pace.must_stop:
+        is_long = moves >= RECENTRING_SHARE * parameters.sweeps * self._land.choices
+        recentrings = list(parameters.recentre_at if is_long else ())
+        while done < 1 - 1e-9 and not runtime.must_stop:
             if recentrings and done > recentrings[0] - 1e-9:
                 del recentrings[0]
                 self.walker.begin()
@@ -84,19 +88,19 @@ class Particle:
             until = min(done + 1 / pieces, 1)
             temperatures = hot * (cold / hot) ** done, hot * (cold / hot) ** until
             # Towards the end penalties only rise, so that every rule is kept at the same time.
-            rise = CLOSING_RISE if until > 0.81 else habits.penalty_rise
-            fall = habits.penalty_fall * max(1 - until / 0.9, 0)
-            stretch = Stretch(moves // pieces, *temperatures, every, rise, fall, _NO_RISES)
-            self.walker.anneal(stretch)
-            done = max(until, (pace.time_used - began) / (1 - began))
-        if habits.recentre_at:
+            rise = CLOSING_RISE if until > 0.81 else parameters.penalty_rise
+            fall = parameters.penalty_fall * max(1 - until / 0.9, 0)
+            stage = CoolingStage(moves // pieces, *temperatures, every, rise, fall, _NO_RISES)
+            self.walker.anneal(stage)
+            done = max(until, (runtime.time_used - began) / (1 - began))
+        if parameters.recentre_at:
             found = self.walker.best()
             self.best = best_of([self.walker.scored((found.starts, found.running)), self.best])
         else:
             self.best = best_of([self.walker.best(), self.best])
 
     def prepare_to_mend(self) -> None:
-        self._pace.prepare(
+        self._runtime.prepare(
             mend, self._land.work, self._land.guide, self.walker.walk, _unadapted(0, 1.0, 1.0)
         )
 
@@ -110,11 +114,11 @@ class Particle:
         begin_walk(land.work, walk)
         walk.limit_penalty[:] = self.walker.tally["link_penalty"] = 1
         for piece in range(pieces):
-            length = 0 if self._pace.must_stop else moves // pieces
+            length = 0 if self._runtime.must_stop else moves // pieces
             mend(land.work, land.guide, walk, _unadapted(length, *temperatures[piece : piece + 2]))
         self.walker.stand_at((walk.best_starts.copy(), self.best.running))
         self.best = best_of([self.best, self.walker.best()])
 
 
-def _unadapted(moves: int, hot: float, cold: float) -> Stretch:
-    return Stretch(moves, hot, cold, 2**62, 0.0, 0.0, _NO_RISES)
+def _unadapted(moves: int, hot: float, cold: float) -> CoolingStage:
+    return CoolingStage(moves, hot, cold, 2**62, 0.0, 0.0, _NO_RISES)

@@ -11,10 +11,10 @@ from itertools import count
 
 import numpy as np
 
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Floats
+from mpc_gms.solver.runtime import Runtime
 from mpc_gms.solver.swarm.budget import Budget
-from mpc_gms.solver.swarm.candidate import Candidate, Seed, best_of
+from mpc_gms.solver.swarm.candidate import Candidate, InitialPlan, best_of
 from mpc_gms.solver.swarm.crossover import with_better_parts
 from mpc_gms.solver.swarm.landscape import Landscape
 from mpc_gms.solver.swarm.particle import Particle
@@ -30,17 +30,19 @@ GENERATIONS_AFTER_MENDING = 6
 
 
 class Swarm:
-    def __init__(self, land: Landscape, budget: Budget, pace: Pace) -> None:
-        self._land, self._budget, self._pace = land, budget, pace
+    """Particles on a ring, each of which learns from its neighbours."""
+
+    def __init__(self, land: Landscape, budget: Budget, runtime: Runtime) -> None:
+        self._land, self._budget, self._runtime = land, budget, runtime
         particles = budget.particles if land.choices else 1
-        self._particles = [Particle(land, pace, index) for index in range(particles)]
+        self._particles = [Particle(land, runtime, index) for index in range(particles)]
         self._moves, self._generations = budget.moves, budget.generations
         self._hot = self._cold = 1.0
         self._best: Candidate
 
-    def run(self, known: Seed | None, is_proven: Callable[[Candidate], bool]) -> Candidate:
+    def run(self, known: InitialPlan | None, is_proven: Callable[[Candidate], bool]) -> Candidate:
         """The best plan found, which is never worse than the `known` one."""
-        pace = self._pace
+        runtime = self._runtime
         self._particles[0].prepare()
         self._scatter(known)
         self._best = self._leader().best
@@ -48,23 +50,28 @@ class Swarm:
             self._mend()
             return self._best
         self._calibrate()
-        if pace.search.time_limit is not None and self._budget.particles >= 4:
+        if runtime.search.time_limit is not None and self._budget.particles >= 4:
             self._scout()
         age = stale = confirmed = 0
         for generation in count(1):
-            began, record = pace.time_used, self._leader().best
+            began, record = runtime.time_used, self._leader().best
             bests = [particle.best for particle in self._particles]
-            pace.map(partial(self._advance, bests=bests, age=age), self._particles)
+            runtime.map(partial(self._advance, bests=bests, age=age), self._particles)
             if generation == 1:
-                self._lengthen_walks(pace.time_used - began)
+                self._lengthen_walks(runtime.time_used - began)
                 self._mend()
             leader = self._pool_parts()
             confirmed *= not leader.beats(self._best)
             self._best = best_of([self._best, leader])
             age, stale = age + 1, 0 if leader.beats(record) else stale + 1
-            done = pace.time_used or generation / self._generations
+            done = runtime.time_used or generation / self._generations
             self._report(done)
-            if done >= 1 or pace.must_stop or is_proven(self._best) or confirmed >= CONFIRMATIONS:
+            if (
+                done >= 1
+                or runtime.must_stop
+                or is_proven(self._best)
+                or confirmed >= CONFIRMATIONS
+            ):
                 break
             if stale >= PATIENCE:
                 confirmed += not self._best.beats(leader)
@@ -73,7 +80,7 @@ class Swarm:
         return self._best
 
     def _report(self, done: float) -> None:
-        self._pace.report("searching", done, None if self._best.violation else self._best.value)
+        self._runtime.report("searching", done, None if self._best.violation else self._best.value)
 
     def _scout(self) -> None:
         """A good plan soon: two particles walk first, briefly and then for longer."""
@@ -82,9 +89,9 @@ class Swarm:
             walk = partial(
                 Particle.anneal, moves=int(share * self._moves), hot=self._hot, cold=self._cold
             )
-            self._pace.map(walk, scouts)
+            self._runtime.map(walk, scouts)
             self._best = best_of([self._best, *(scout.best for scout in scouts)])
-            self._report(self._pace.time_used)
+            self._report(self._runtime.time_used)
 
     def _is_in_breach(self) -> bool:
         return self._best.violation > self._land.least_violation
@@ -93,7 +100,7 @@ class Swarm:
         best = best_of([particle.best for particle in self._particles])
         return next(particle for particle in self._particles if particle.best is best)
 
-    def _scatter(self, known: Seed | None) -> None:
+    def _scatter(self, known: InitialPlan | None) -> None:
         """A warm start sets every particle on the known plan; any other, the first alone."""
 
         def start(particle: Particle) -> None:
@@ -102,19 +109,19 @@ class Swarm:
             else:
                 particle.start_at(self._land.seed(particle.chance, particle.index >= PRICED_SEEDS))
 
-        self._pace.map(start, self._particles)
+        self._runtime.map(start, self._particles)
 
     def _calibrate(self) -> None:
         """Set the temperatures from what moves cost near a local optimum."""
-        first, acceptance = self._particles[0], self._land.habits.acceptance
+        first, acceptance = self._particles[0], self._land.parameters.acceptance
         probes = min(max(self._moves // 4, 200), MOST_PROBES)
         hot = _temperature(first.walker.rises(probes // 4, 0), acceptance) * self._budget.heat
         first.anneal(min(self._moves // 4, int(50 * self._land.choices)), hot, hot / 100)
         self._best = best_of([self._best, first.best])
-        if self._land.habits.recentre_at:
+        if self._land.parameters.recentre_at:
             first.walker.begin()
         self._hot = _temperature(first.walker.rises(probes, hot), acceptance)
-        self._cold = self._hot / self._land.habits.cooling
+        self._cold = self._hot / self._land.parameters.cooling
 
     def _advance(self, particle: Particle, bests: list[Candidate], age: int) -> None:
         index, tally = particle.index, particle.walker.tally
@@ -135,14 +142,14 @@ class Swarm:
     def _lengthen_walks(self, time_taken: float) -> None:
         """A large problem makes better use of time in longer walks than in more of them."""
         if time_taken and self._budget.particles < 8:
-            left = 1 - self._pace.time_used
+            left = 1 - self._runtime.time_used
             self._moves = int(self._moves * max(left / time_taken / LONG_WALKS, 1))
 
     def _mend(self) -> None:
         land, before = self._land, self._leader().best.violation
         if before > land.least_violation and len(land.guide.movable):
             self._particles[0].prepare_to_mend()
-            self._pace.map(Particle.mend, self._particles)
+            self._runtime.map(Particle.mend, self._particles)
         after = self._leader().best.violation
         if after > land.least_violation:
             land.prices.limit[:] = 0  # they grew without end, and mean nothing

@@ -4,32 +4,34 @@ from typing import Any
 
 import numpy as np
 
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.kernels.rules import begin_walk
 from mpc_gms.solver.kernels.walk import new_walk
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Floats
-from mpc_gms.solver.swarm.candidate import Candidate, Seed
+from mpc_gms.solver.runtime import Runtime
+from mpc_gms.solver.swarm.candidate import Candidate, InitialPlan
 from mpc_gms.solver.swarm.landscape import Landscape
 
 PENALTY_MARKUP, PENALTY_TEMPERATURES = 1.2, 3.0
 
 
 class Walker:
+    """Simulated annealing from one schedule (Kirkpatrick, Gelatt and Vecchi, 1983)."""
+
     def __init__(self, landscape: Landscape, seed: int, index: int) -> None:
-        self._landscape, self._near = landscape, landscape.new_surroundings()
+        self._landscape, self._near = landscape, landscape.new_evaluator()
         self.walk = new_walk(landscape.work, new_stream(seed, index), landscape.weeks_committed)
         self.tally = self.walk.tally[0]
 
-    def prepare(self, pace: Pace) -> None:
-        pace.prepare(begin_walk, self._landscape.work, self.walk)
-        self._near.prepare(pace, self.walk)
+    def prepare(self, runtime: Runtime) -> None:
+        runtime.prepare(begin_walk, self._landscape.work, self.walk)
+        self._near.prepare(runtime, self.walk)
 
-    def prepare_to_anneal(self, pace: Pace) -> None:
-        pace.prepare(type(self._landscape).anneal, *self._arguments(), _probing(0))
+    def prepare_to_anneal(self, runtime: Runtime) -> None:
+        runtime.prepare(type(self._landscape).anneal, *self._arguments(), _probing(0))
 
-    def stand_at(self, seed: Seed) -> None:
+    def stand_at(self, seed: InitialPlan) -> None:
         self.walk.starts[:], self.walk.running[:] = seed
         self.begin()
 
@@ -38,15 +40,15 @@ class Walker:
         begin_walk(self._landscape.work, self.walk)
         (self._near.begin if self._landscape.choices else self._near.score)(self.walk)
 
-    def scored(self, seed: Seed) -> Candidate:
+    def scored(self, seed: InitialPlan) -> Candidate:
         """Quicker than standing at it, but no walk can go on from there."""
         self.walk.starts[:], self.walk.running[:] = seed
         begin_walk(self._landscape.work, self.walk)
         self._near.score(self.walk)
         return self.best()
 
-    def anneal(self, stretch: Stretch) -> None:
-        type(self._landscape).anneal(*self._arguments(), stretch)
+    def anneal(self, stage: CoolingStage) -> None:
+        type(self._landscape).anneal(*self._arguments(), stage)
 
     def set_penalties(self, temperature: float) -> None:
         """A little above what the shadow prices say that each rule is worth."""
@@ -60,9 +62,9 @@ class Walker:
     def rises(self, moves: int, temperature: float) -> Floats:
         """What some moves from here would cost, of those that cost anything."""
         self.set_penalties(temperature)
-        stretch = _probing(moves)
-        self.anneal(stretch)
-        rises = stretch.rises
+        stage = _probing(moves)
+        self.anneal(stage)
+        rises = stage.rises
         return rises[np.isfinite(rises) & (rises > 1e-11 * abs(float(self.tally["value"])))]
 
     def best(self) -> Candidate:
@@ -78,5 +80,5 @@ class Walker:
         return land.work, land.guide, self.walk, *self._near.arrays
 
 
-def _probing(moves: int) -> Stretch:
-    return Stretch(moves, 1.0, 1.0, 2**62, 0.0, 0.0, np.zeros(moves))
+def _probing(moves: int) -> CoolingStage:
+    return CoolingStage(moves, 1.0, 1.0, 2**62, 0.0, 0.0, np.zeros(moves))

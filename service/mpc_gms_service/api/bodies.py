@@ -16,9 +16,9 @@ from mpc_gms.model.base import Frozen
 from mpc_gms.model.days import Day, day_in
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, ForcedOutage, Override, Remark
 from mpc_gms.model.forecast import Forecast
+from mpc_gms.model.json_input import JsonInput
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.readings import Reading
-from mpc_gms.model.sent import Sent
 from mpc_gms.model.suggestions import Mistake
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.records import OverrideRecord, Scenario
@@ -108,7 +108,7 @@ class ReadingRows(Frozen):
     rows: list[Reading] = Field(description="One for each unit and day.")
 
 
-class OutageChange(Sent):
+class OutageChange(JsonInput):
     """Extends or closes an outage. Give one of the three."""
 
     model_config = _BUILT_NOW
@@ -132,7 +132,7 @@ class OutageChange(Sent):
         return self
 
 
-class Supposition(Scenario, Sent):
+class Supposition(Scenario, JsonInput):
     """News to try. A single outage or override, as it would be posted, is taken too."""
 
     model_config = _BUILT_NOW

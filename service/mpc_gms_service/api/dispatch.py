@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from mpc_gms.model.base import Amount, Name
 from mpc_gms.model.hourly import Dispatch, Hourly
-from mpc_gms.model.sent import Sent
+from mpc_gms.model.json_input import JsonInput
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.errors import NotFound
 from mpc_gms.store.records import Paging
@@ -16,7 +16,7 @@ from mpc_gms_service.api.access import Runner
 router = APIRouter(tags=["plans"])
 
 
-class HourlyLoad(Sent):
+class HourlyLoad(JsonInput):
     """The hours to dispatch."""
 
     model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is built late

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Body, Path, Query, Response
 from pydantic_core import to_json
 
 from mpc_gms.files.exports.formats import MEDIA_TYPES, Format, export_plan
+from mpc_gms.model.json_input import Remark
 from mpc_gms.model.plan import Plan
-from mpc_gms.model.sent import Remark
 from mpc_gms.store.records import AuditEntry, Changes, DecisionRecord, PlanRecord, Rewound, WhatIf
 from mpc_gms_service.api.access import By, Paged, Pages, Runner, WeekInQuery, Who
 from mpc_gms_service.api.bodies import Accepted, PublishedPlan, Supposition

@@ -9,9 +9,9 @@ from pydantic import ConfigDict, Field
 from mpc_gms.analysis.room import Room
 from mpc_gms.model.base import Name
 from mpc_gms.model.days import Day
+from mpc_gms.model.json_input import JsonInput, Remark
 from mpc_gms.model.plan import Suggestion
 from mpc_gms.model.requests import MOST_AT_ONCE, Action, AssessedOrder, Assessment, Request, Verb
-from mpc_gms.model.sent import Remark, Sent
 from mpc_gms.model.work_order import OrderRecord
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Orders
@@ -29,7 +29,7 @@ class NewRequest(Request):
     model_config = ConfigDict(defer_build=False)
 
 
-class Why(Sent):
+class Why(JsonInput):
     """The reason for an action, and whether to force it."""
 
     model_config = ConfigDict(defer_build=False)

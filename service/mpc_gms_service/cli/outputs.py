@@ -43,7 +43,7 @@ class Files:
         for path in self.exports:
             write_plan(plan, path)
         if self.html:
-            from mpc_gms_service.charts.report import plan_report
+            from mpc_gms.charts.report import plan_report
 
             page = plan_report(plant, plan, title=title, forced_outages=forced, facts=facts)
             write_page(self.html, page)

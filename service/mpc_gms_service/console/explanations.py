@@ -4,9 +4,9 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
+from mpc_gms.charts.timeline import as_of
 from mpc_gms.control.explain.starts import runs_of
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.timeline import as_of
 from mpc_gms_service.console.news import movable
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import Reader

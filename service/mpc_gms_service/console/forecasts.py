@@ -7,6 +7,7 @@ from fastapi import Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
+from mpc_gms.charts.scales import count
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.forecast_file import ForecastOptions
 from mpc_gms.files.mapping import pairs_of
@@ -18,7 +19,6 @@ from mpc_gms.store.journal import printable
 from mpc_gms.store.layouts import remember, remembered
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.scales import count
 from mpc_gms_service.console.forms import Given, form_again, only
 from mpc_gms_service.console.held_files import HeldFiles
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router, plant_path

@@ -2,9 +2,9 @@
 
 from fastapi import Request, Response
 
+from mpc_gms.charts.headline import headline
+from mpc_gms.charts.timeline import timeline
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.headline import headline
-from mpc_gms_service.charts.timeline import timeline
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router
 from mpc_gms_service.console.sessions import Reader
 

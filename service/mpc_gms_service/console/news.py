@@ -6,14 +6,14 @@ from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
+from mpc_gms.charts.scales import figure
+from mpc_gms.charts.wording import when
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import Day
 from mpc_gms.model.events import LONGEST_FORCED_WEEKS, Defer, Extend, ForcedOutage, Pin
 from mpc_gms.model.plan import Outage
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.scales import figure
-from mpc_gms_service.charts.wording import when
 from mpc_gms_service.console.forms import Given, form_again, only
 from mpc_gms_service.console.pages import PageNumber, newest_first, page, page_router, plant_path
 from mpc_gms_service.console.previews import preview

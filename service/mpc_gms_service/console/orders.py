@@ -7,6 +7,7 @@ from fastapi import Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
+from mpc_gms.charts.room import room_calendar
 from mpc_gms.model import requests
 from mpc_gms.model.base import InputError
 from mpc_gms.model.requests import Action
@@ -15,7 +16,6 @@ from mpc_gms.store.errors import AlreadyDone, Conflict
 from mpc_gms.store.records import Caller, Paging
 from mpc_gms.store.tokens import units_of
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.room import room_calendar
 from mpc_gms_service.console.forms import Given, form_again, only
 from mpc_gms_service.console.pages import PAGE_SIZE, PageNumber, page, page_router, plant_path
 from mpc_gms_service.console.sessions import Operator, Reader, Requester, Visitor

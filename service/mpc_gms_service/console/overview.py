@@ -6,15 +6,15 @@ from typing import Annotated, Literal, NamedTuple
 from fastapi import Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from mpc_gms.charts.gantt import Grouping, Selection
+from mpc_gms.charts.headline import headline
+from mpc_gms.charts.lanes import TRACE
+from mpc_gms.charts.scales import count, figure
+from mpc_gms.charts.timeline import MOST_PAST_WEEKS, timeline
 from mpc_gms.files.exports.formats import MEDIA_TYPES, Format, export_plan
 from mpc_gms.model.plan import Outage, Plan, PlannedWeek
 from mpc_gms.model.weeks import Week, describe_weeks
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.gantt import Grouping, Selection
-from mpc_gms_service.charts.headline import headline
-from mpc_gms_service.charts.lanes import TRACE
-from mpc_gms_service.charts.scales import count, figure
-from mpc_gms_service.charts.timeline import MOST_PAST_WEEKS, timeline
 from mpc_gms_service.console.agenda import agenda
 from mpc_gms_service.console.pages import page, page_router, plant_path, why_path
 from mpc_gms_service.console.sessions import Reader

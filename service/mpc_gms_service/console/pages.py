@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
+from mpc_gms.charts.rendering import templates
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plan import Outage
 from mpc_gms.model.work_order import OrderRecord, OrderState
@@ -22,7 +23,6 @@ from mpc_gms.store.errors import Stopped, StoreUnavailable
 from mpc_gms.store.records import Paging
 from mpc_gms_service.api.errors import first_fault, refusal_for
 from mpc_gms_service.api.prefix import PREFIX, own_path
-from mpc_gms_service.charts.rendering import templates
 from mpc_gms_service.console.sessions import Refused, SignedOut, visitor_of
 
 log = logging.getLogger(__name__)

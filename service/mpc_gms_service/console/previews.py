@@ -9,14 +9,14 @@ from fastapi import Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import ValidationError
 
+from mpc_gms.charts.forecast import forecast_charts
+from mpc_gms.charts.lanes import TRACE
+from mpc_gms.charts.timeline import timeline
 from mpc_gms.control.doubts import doubts as doubts_of
 from mpc_gms.model.base import InputError
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Scenario
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.charts.forecast import forecast_charts
-from mpc_gms_service.charts.lanes import TRACE
-from mpc_gms_service.charts.timeline import timeline
 from mpc_gms_service.console.pages import page, page_router, plant_path
 from mpc_gms_service.console.sessions import Operator
 from mpc_gms_service.runner import PlantRunner

@@ -1,1 +1,1 @@
-"""What Prometheus scrapes (docs/monitoring.md)."""
+"""What Prometheus scrapes (docs/how-to/monitoring.md)."""

@@ -6,7 +6,7 @@ from mpc_gms.files.plant_file import load_plant
 from mpc_gms.model.plant import Plant
 from mpc_gms.solver.exact.sweep import search
 from mpc_gms.solver.exact.sweep.parts import independent_parts
-from mpc_gms.solver.pace import paced
+from mpc_gms.solver.runtime import runtime_for
 from mpc_gms.solver.schedules import overlaps, restricted, violation_of
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solutions import solution_at
@@ -18,8 +18,8 @@ def settled_from_any_plan(problem):
     chance, work = np.random.default_rng(0), problem.work
     drawn = (chance.integers(work.earliest, work.latest + 1) for _ in range(50_000))
     starts = next(s for s in drawn if not overlaps(work, s) and not violation_of(work, s))
-    with paced(Search()) as pace:
-        return search.settle_parts(problem, solution_at(problem, starts), pace)[1:]
+    with runtime_for(Search()) as runtime:
+        return search.settle_parts(problem, solution_at(problem, starts), runtime)[1:]
 
 
 def two_years(gap_weeks):

@@ -4,8 +4,8 @@ import numpy as np
 
 from mpc_gms.solver.exact.sweep.kernel import MOST_AT_ONCE, SAME_MW, Choices, Part, States, advance
 from mpc_gms.solver.exact.sweep.parts import LEVELS, bounds_of, independent_parts, part_of
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Ints, Problem, Solution
+from mpc_gms.solver.runtime import Runtime
 from mpc_gms.solver.schedules import restricted, weeks_of_work
 from mpc_gms.solver.solutions import solution_at
 
@@ -17,13 +17,15 @@ CHOICES_BETWEEN_PAUSES = 1_000_000
 LAST_SHARE_OF_TIME = 0.85
 
 
-def settle_parts(problem: Problem, best: Solution, pace: Pace) -> tuple[Problem, Solution, bool]:
+def settle_parts(
+    problem: Problem, best: Solution, runtime: Runtime
+) -> tuple[Problem, Solution, bool]:
     """The problem with the parts that were solved held at their optimum, the best plan, and
     whether that was every part. `best` must keep the rules."""
     starts, settled = best.starts.copy(), np.zeros(len(best.starts), bool)
     for members, weeks in sorted(independent_parts(problem.work), key=lambda part: len(part[0])):
         part = part_of(problem, members, weeks)
-        optimum = None if part is None else _sweep(part, starts[members] - weeks.start, pace)
+        optimum = None if part is None else _sweep(part, starts[members] - weeks.start, runtime)
         if optimum is not None:
             starts[members], settled[members] = optimum + weeks.start, True
     elsewhere = np.arange(problem.week_count) != starts[:, None]
@@ -31,7 +33,7 @@ def settle_parts(problem: Problem, best: Solution, pace: Pace) -> tuple[Problem,
     return held, solution_at(problem, starts), bool(settled.all())
 
 
-def _sweep(part: Part, known: Ints, pace: Pace) -> Ints | None:
+def _sweep(part: Part, known: Ints, runtime: Runtime) -> Ints | None:
     """The best starts, which are the `known` ones unless any beat them. None if it gave up."""
     o, t = weeks_of_work(part.weeks, known)
     out_mw = np.bincount(t, part.lost_mw[t, o], len(part.gross_mw))
@@ -42,7 +44,7 @@ def _sweep(part: Part, known: Ints, pace: Pace) -> Ints | None:
     before, after = _new_states(), _new_states()
     before.in_use[0] = 1
     slots = np.empty(2 * MOST_STATES, np.int32)
-    pace.prepare(advance, part, bounds, 0, ceiling, before, (0, 0), after, slots, choices)
+    runtime.prepare(advance, part, bounds, 0, ceiling, before, (0, 0), after, slots, choices)
     trail: list[tuple[Ints, Ints]] = []
     work = kept = 0
     for week in range(len(part.gross_mw)):
@@ -53,7 +55,7 @@ def _sweep(part: Part, known: Ints, pace: Pace) -> Ints | None:
             done = advance(part, bounds, week, ceiling, before, span, after, slots, choices)
             first, work = span[1], work + done
             pause = min(4 * pause, 1 + pause * CHOICES_BETWEEN_PAUSES // max(done, 1))
-            is_late = pace.must_stop or pace.time_used > LAST_SHARE_OF_TIME
+            is_late = runtime.must_stop or runtime.time_used > LAST_SHARE_OF_TIME
             is_full = after.in_use[0] > min(MOST_STATES, MOST_STATES_IN_ALL - kept)
             if is_late or is_full or done >= MOST_AT_ONCE or work > MOST_CHOICES:
                 return None

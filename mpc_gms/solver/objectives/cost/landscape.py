@@ -11,15 +11,23 @@ from mpc_gms.solver.objectives.cost.walk import Switching, begin_costing, lower_
 from mpc_gms.solver.pricing.market import market_of
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
-from mpc_gms.solver.swarm.landscape import Habits, Landscape, Outcome, Surroundings, Tallied
+from mpc_gms.solver.swarm.landscape import (
+    AnnealingParameters,
+    IncrementalEvaluator,
+    Landscape,
+    MoveEvaluator,
+    Outcome,
+)
 
 FEW_UNITS = 10
 
 
-class Costing(Landscape):
+class CostLandscape(Landscape):
+    """Fuel, starts and priced shortfalls, with the running units chosen alongside the outages."""
+
     anneal = lower_cost
     pricing_steps, commits, is_priced = 400, True, True
-    habits = Habits(
+    parameters = AnnealingParameters(
         move_work=8,
         sweeps=250,
         walks=48,
@@ -39,10 +47,10 @@ class Costing(Landscape):
         self.choices += switches
         if not switches:
             # With every unit running, plans differ by little, and the last digits need the cold.
-            self.habits = self.habits._replace(acceptance=0.1, cooling=300, walks=96)
+            self.parameters = self.parameters._replace(acceptance=0.1, cooling=300, walks=96)
         elif len(problem.fleet.min_mw) < FEW_UNITS:
             # Three units at a time are recommitted exactly, which is much of such a fleet.
-            self.habits = self.habits._replace(sweeps=120)
+            self.parameters = self.parameters._replace(sweeps=120)
         self._switching = Switching(marginal, switches / (self.choices or 1))
 
     @staticmethod
@@ -58,7 +66,7 @@ class Costing(Landscape):
 
     weekly_adds = staticmethod(convex_adds)
 
-    def new_surroundings(self) -> Surroundings:
+    def new_evaluator(self) -> MoveEvaluator:
         market, count = self._market, self.problem.week_count
         weeks = Weeks(
             capacity_mw=padded(market.capacity_mw.shape),
@@ -68,7 +76,9 @@ class Costing(Landscape):
             price=padded(count),
             interval=padded(count, np.int64),
         )
-        return Tallied(self.work, begin_costing, (market, weeks, new_trial(count)), self._switching)
+        return IncrementalEvaluator(
+            self.work, begin_costing, (market, weeks, new_trial(count)), self._switching
+        )
 
 
 def _marginal_units(market: Market, prices: ShadowPrices) -> Ints:

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Problem, Solution
+from mpc_gms.solver.runtime import Runtime
 
 log = logging.getLogger(__name__)
 
@@ -28,18 +28,20 @@ def has_slow_units(problem: Problem) -> bool:
     return problem.objective == "cost" and is_small and bool(is_slow.any())
 
 
-def with_ramps_in_mind(problem: Problem, found: Solution, hoped: float, pace: Pace) -> Solution:
+def with_ramps_in_mind(
+    problem: Problem, found: Solution, hoped: float, runtime: Runtime
+) -> Solution:
     """`hoped` is the value that the swarm gave the plan."""
-    if found.value - hoped <= MATTERS * abs(found.value) or pace.must_stop:
+    if found.value - hoped <= MATTERS * abs(found.value) or runtime.must_stop:
         return found
     from mpc_gms.solver.exact.cost import LeastCost
     from mpc_gms.solver.exact.refinement import OPTIONS, minimise
     from mpc_gms.solver.lp.process import Highs, HighsFailed
 
-    work = WORK * pace.search.effort if pace.search.time_limit is None else np.inf
+    work = WORK * runtime.search.effort if runtime.search.time_limit is None else np.inf
     model = LeastCost(problem, found.violation)
     try:
-        with Highs(OPTIONS, lambda: pace.must_stop, work) as highs:
+        with Highs(OPTIONS, lambda: runtime.must_stop, work) as highs:
             best, bound = minimise(model, highs, found, lambda _: None)
     except HighsFailed as error:
         log.warning("HiGHS failed (%s). The plan keeps its ramps, but may be dear.", error)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mpc_gms.solver.kernels.annealing import NO_MOVE, PROBING, allowance_at, anneal
 from mpc_gms.solver.kernels.jit import inner, kernel
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.proposals import Guide, propose
 from mpc_gms.solver.kernels.randomness import below, uniform
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
@@ -73,10 +73,10 @@ def lower_cost(
     weeks: Weeks,
     trial: Trial,
     switching: Switching,
-    stretch: Stretch,
+    stage: CoolingStage,
 ) -> None:
     state = market, weeks, trial, switching
-    anneal(work, guide, walk, stretch, state, _choose, _weigh, _make, True, market.shortfall_price)
+    anneal(work, guide, walk, stage, state, _choose, _weigh, _make, True, market.shortfall_price)
 
 
 @inner

@@ -10,10 +10,10 @@ exact, so the search's rounding plays no part in the proof.
 
 import numpy as np
 
-from mpc_gms.solver.objectives.expected_cost.costing import Costing
+from mpc_gms.solver.objectives.expected_cost.plan_cost import PlanCost
 from mpc_gms.solver.objectives.expected_cost.production import produce
-from mpc_gms.solver.pace import Pace
 from mpc_gms.solver.problem import Floats, Hourly, Ints, Problem
+from mpc_gms.solver.runtime import Runtime
 
 # For the losses beyond the table's end, and for floating point.
 SAFETY = 1e-7
@@ -21,7 +21,7 @@ BOLDNESS = 0.6
 
 
 def lower_bounds(
-    problem: Problem, hourly: Hourly, near: Ints, planes: int, pace: Pace
+    problem: Problem, hourly: Hourly, near: Ints, planes: int, runtime: Runtime
 ) -> tuple[float, float]:
     """On the whole problem, and on its listed weeks. Budgets take their prices from `near`."""
     tangents, work = _Tangents(hourly, near), problem.work
@@ -37,7 +37,7 @@ def lower_bounds(
         for base, adds in (plane, mean):
             bound = base.sum() + (tangents.by_start(adds) + start_cost).min(axis=1).sum()
             best = max(best, (bound, base, adds), key=lambda one: one[0])
-        if pace.must_stop:
+        if runtime.must_stop:
             break
         cost = np.where(allowed, tangents.by_start(plane[1]) + start_cost, 0)
         dearer = (cost - (spread * cost).sum(axis=1, keepdims=True)) * allowed
@@ -56,9 +56,9 @@ def lower_bounds(
 
 class _Tangents:
     def __init__(self, hourly: Hourly, near: Ints) -> None:
-        self._costing = costing = Costing(hourly)
-        costing.stand_at(near)
-        periods, self._unit = costing.periods, hourly.unit
+        self._plan_cost = plan_cost = PlanCost(hourly)
+        plan_cost.stand_at(near)
+        periods, self._unit = plan_cost.periods, hourly.unit
         self.week, units = periods.week, len(periods.rate)
         days = 7 * np.arange(len(hourly.net_mw)) + hourly.weekday[:, None]
         self._first = periods.of_day.take(days, mode="clip")
@@ -66,14 +66,14 @@ class _Tangents:
         self._lost_mw = np.minimum(periods.capacity_mw.T[hourly.unit], hourly.lost_mw[:, None])
         # With this table, and an outage of one step for each unit, what an outage adds is a slope.
         self._sloped = periods._replace(
-            unserved_mwh=costing.loads.hours_above().cumsum(axis=1),
+            unserved_mwh=plan_cost.loads.hours_above().cumsum(axis=1),
             lost_mw=np.full(units, periods.step_mw),
             first_of_unit=np.arange(units + 1),
         )
 
     def at(self, spread: Floats) -> tuple[Floats, Floats]:
         """For these shares of each start: [d] with no outage, and [o, d] what one adds."""
-        costing, periods = self._costing, self._costing.periods
+        plan_cost, periods = self._plan_cost, self._plan_cost.periods
         count, rows = len(self.week), np.arange(len(spread))[:, None]
         begun, ended = (
             np.bincount((rows * (count + 1) + d).ravel(), spread.ravel(), rows.size * (count + 1))
@@ -83,13 +83,13 @@ class _Tangents:
         left_mw = periods.capacity_mw.T.copy()
         np.subtract.at(left_mw, self._unit, working * self._lost_mw)
         # Rounding the running total keeps every step of the merit order close to where it was.
-        merit, point_mw = costing.merit(costing.places), costing.loading.capacity_mw
+        merit, point_mw = plan_cost.merit(plan_cost.places), plan_cost.loading.capacity_mw
         order = merit.order[self.week]
         steps = np.take_along_axis(left_mw.T.clip(0), order, 1).cumsum(axis=1) / periods.step_mw
         np.put_along_axis(point_mw, order, np.diff(steps.round(), prepend=0) * periods.step_mw, 1)
-        value, slope = costing.costs(costing.places), np.zeros(left_mw.shape)
+        value, slope = plan_cost.costs(plan_cost.places), np.zeros(left_mw.shape)
         sloped = self._sloped._replace(capacity_mw=point_mw + periods.step_mw)
-        produce(sloped, merit, costing.loading, costing.every_period, slope)
+        produce(sloped, merit, plan_cost.loading, plan_cost.every_period, slope)
         base = value - (slope.T * (periods.capacity_mw - point_mw)).sum(axis=1)
         return base, slope[self._unit] * self._lost_mw
 

@@ -27,6 +27,8 @@ LAST = BANDS - 1
 
 
 class Estimates(NamedTuple):
+    """What each outage adds from each start, exact while the others stay at the centre."""
+
     curve: Floats  # [d, band, knot] a quadratic spline's coefficients
     from_mw: Floats  # [d, band] where it begins
     out_mw: Floats  # [d, band] firm, in the walk's present plan

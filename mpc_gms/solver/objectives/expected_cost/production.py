@@ -15,6 +15,8 @@ from mpc_gms.solver.problem import Floats, Ints
 
 
 class Merit(NamedTuple):
+    """The units in the order in which they are loaded."""
+
     order: Ints  # [t, k] the units, cheapest first
     price: Floats  # [t, k] in that order, and at most that of unserved energy
 

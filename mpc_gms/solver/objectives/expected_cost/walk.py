@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mpc_gms.solver.kernels.annealing import anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.proposals import Guide
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.objectives.expected_cost.estimates import BANDS, Estimates, curve_at, taken_mw
@@ -50,10 +50,10 @@ def lower_expected_cost(
     near: Estimates,
     rivals: Rivals,
     trial: Trial,
-    stretch: Stretch,
+    stage: CoolingStage,
 ) -> None:
     state = periods, near, rivals, trial
-    anneal(work, guide, walk, stretch, state, any_move, _weigh, _make, False, inf)
+    anneal(work, guide, walk, stage, state, any_move, _weigh, _make, False, inf)
 
 
 @inner

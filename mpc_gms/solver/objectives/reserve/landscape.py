@@ -7,15 +7,23 @@ from mpc_gms.solver.objectives.reserve.screening import Screen
 from mpc_gms.solver.objectives.reserve.walk import Levels, begin_levelling, level
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Work
-from mpc_gms.solver.swarm.landscape import Habits, Landscape, Outcome, Surroundings, Tallied
+from mpc_gms.solver.swarm.landscape import (
+    AnnealingParameters,
+    IncrementalEvaluator,
+    Landscape,
+    MoveEvaluator,
+    Outcome,
+)
 
 MOST_PARTNERS = 128
 
 
-class Levelling(Landscape):
+class ReserveLandscape(Landscape):
+    """The sum of squared reserves, which is least when the reserve is level."""
+
     anneal = level
     pricing_steps, is_priced = 120, True
-    habits = Habits(
+    parameters = AnnealingParameters(
         move_work=4,
         sweeps=350,
         walks=256,
@@ -37,13 +45,13 @@ class Levelling(Landscape):
     ) -> Outcome:
         return Outcome(float(((capacity_mw.sum(axis=0) - problem.demand.net_peak_mw) ** 2).sum()))
 
-    def new_surroundings(self) -> Surroundings:
+    def new_evaluator(self) -> MoveEvaluator:
         demand, count = self.problem.demand, self.problem.week_count
         gross_mw = self.problem.fleet.capacity_mw.sum(axis=0) - demand.net_peak_mw
         required_mw = demand.required_mw - demand.net_peak_mw
         screen = Screen(self._size_mw, *self._partners, padded(count + 1))
         levels = Levels(self.lost_mw, gross_mw, required_mw, padded(count), screen)
-        return Tallied(self.work, begin_levelling, (levels,))
+        return IncrementalEvaluator(self.work, begin_levelling, (levels,))
 
 
 def _partners(work: Work, movable: Ints, size_mw: Floats) -> tuple[Ints, Ints]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mpc_gms.solver.kernels.annealing import NO_MOVE, PROBING, allowance_at, anneal
 from mpc_gms.solver.kernels.jit import inner, kernel
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.proposals import Guide, is_possible, propose
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.objectives.reserve.screening import Screen, screen_moves
@@ -39,8 +39,8 @@ def begin_levelling(work: Work, walk: Walk, levels: Levels) -> None:
 
 
 @kernel
-def level(work: Work, guide: Guide, walk: Walk, levels: Levels, stretch: Stretch) -> None:
-    anneal(work, guide, walk, stretch, levels, _choose, _weigh, _make, False, inf)
+def level(work: Work, guide: Guide, walk: Walk, levels: Levels, stage: CoolingStage) -> None:
+    anneal(work, guide, walk, stage, levels, _choose, _weigh, _make, False, inf)
 
 
 @inner

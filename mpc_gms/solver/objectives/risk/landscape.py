@@ -14,16 +14,24 @@ from mpc_gms.solver.objectives.risk.walk import (
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
 from mpc_gms.solver.schedules import capacity_during_work
-from mpc_gms.solver.swarm.landscape import Habits, Landscape, Outcome, Surroundings, Tallied
+from mpc_gms.solver.swarm.landscape import (
+    AnnealingParameters,
+    IncrementalEvaluator,
+    Landscape,
+    MoveEvaluator,
+    Outcome,
+)
 
 MOST_STEPS = 2048
 HIGHEST_RATE = 0.45
 
 
-class Risking(Landscape):
+class RiskLandscape(Landscape):
+    """The expected shortfall at each week's peak, from tables of capacity outages."""
+
     anneal = lower_risk
     least_value = 0
-    habits = Habits(
+    parameters = AnnealingParameters(
         move_work=12,
         sweeps=200,
         walks=128,
@@ -62,8 +70,8 @@ class Risking(Landscape):
         )
         return np.asarray(working - whole)
 
-    def new_surroundings(self) -> Surroundings:
-        return Tallied(self.work, begin_risking, (self._hazard, _tables(self._hazard)))
+    def new_evaluator(self) -> MoveEvaluator:
+        return IncrementalEvaluator(self.work, begin_risking, (self._hazard, _tables(self._hazard)))
 
 
 def _hazard(problem: Problem) -> Hazard:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from mpc_gms.solver.kernels.annealing import anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
-from mpc_gms.solver.kernels.penalties import Stretch
+from mpc_gms.solver.kernels.penalties import CoolingStage
 from mpc_gms.solver.kernels.proposals import Guide
 from mpc_gms.solver.kernels.rules import start_cost_change
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
@@ -76,9 +76,9 @@ def lower_risk(
     walk: Walk,
     hazard: Hazard,
     tables: Tables,
-    stretch: Stretch,
+    stage: CoolingStage,
 ) -> None:
-    anneal(work, guide, walk, stretch, (hazard, tables), any_move, _weigh, _make, True, inf)
+    anneal(work, guide, walk, stage, (hazard, tables), any_move, _weigh, _make, True, inf)
 
 
 @inner

@@ -39,7 +39,7 @@ def explain(
     """
     from mpc_gms.control.explain import starts as reasons
     from mpc_gms.control.explain.baseline import Baseline
-    from mpc_gms.control.explain.worth import worth
+    from mpc_gms.control.explain.marginal_values import worth
     from mpc_gms.control.planning import planned_once
     from mpc_gms.model.state import State
     from mpc_gms.solver.search import Search

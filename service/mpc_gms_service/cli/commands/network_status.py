@@ -105,7 +105,7 @@ def network_status(
 
         print_status(result)
     if html:
-        from mpc_gms_service.charts.stability import status_page
+        from mpc_gms.charts.stability import status_page
 
         outputs.write_page(html, status_page(result, records))
 

@@ -139,14 +139,14 @@ def check(
     )
     files = outputs.Files(export or (), html, plant_name, (schedule, forecast, outages))
     with showing_progress() as progress:
-        from mpc_gms.control.planning import check as check_schedule
+        from mpc_gms.control.checking import score_schedule
         from mpc_gms.model.state import State
         from mpc_gms.solver.search import Search
 
         search = Search(stop=progress.stop, on_progress=progress.on_search)
         state = State(plant=plant, forced_outages=forced)
         try:
-            result = check_schedule(state, own.schedule, week, search)
+            result = score_schedule(state, own.schedule, week, search)
         except InputError as error:
             source = plant_name if error.field == "forecast" else schedule
             raise InputError(f"{source}: {error}") from None

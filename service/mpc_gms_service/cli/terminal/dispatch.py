@@ -3,8 +3,8 @@
 from rich.console import Console
 from rich.text import Text
 
+from mpc_gms.charts.scales import count, percent
 from mpc_gms.model.hourly import Dispatch
-from mpc_gms_service.charts.scales import count, percent
 from mpc_gms_service.cli.terminal.report import figures_table, heading, open_console, print_lines
 
 _LONGEST_LABEL = 20

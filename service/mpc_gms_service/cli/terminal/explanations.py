@@ -2,11 +2,11 @@
 
 from rich.console import Console
 
+from mpc_gms.charts.scales import figure, signed
+from mpc_gms.control.explain.marginal_values import MarginalValues
 from mpc_gms.control.explain.starts import Explanation, runs_of
-from mpc_gms.control.explain.worth import Worth
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.plan import Plan
-from mpc_gms_service.charts.scales import figure, signed
 from mpc_gms_service.cli.terminal.report import (
     figures_table,
     heading,
@@ -18,7 +18,7 @@ from mpc_gms_service.cli.terminal.report import (
 _ESTIMATED = "These are estimates from the plan's weekly prices."
 
 
-def print_explanation(plan: Plan, answer: Explanation | Worth) -> None:
+def print_explanation(plan: Plan, answer: Explanation | MarginalValues) -> None:
     console, unit = open_console(), value_unit(plan)
     if isinstance(answer, Explanation):
         _print_starts(console, answer, unit)
@@ -53,7 +53,7 @@ def _print_starts(console: Console, explanation: Explanation, unit: str) -> None
         console.print(_ESTIMATED, style="dim")
 
 
-def _print_worth(console: Console, worth: Worth, unit: str) -> None:
+def _print_worth(console: Console, worth: MarginalValues, unit: str) -> None:
     console.print("What each week is worth" + f", in {unit}" * bool(unit), style="bold")
     table = figures_table("week", "a MW out adds", "crew", "a person saves")
     for week in worth.weeks:

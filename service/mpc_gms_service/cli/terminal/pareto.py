@@ -7,8 +7,8 @@ from string import ascii_lowercase
 from rich.console import Console
 from rich.text import Text
 
+from mpc_gms.charts.scales import figure
 from mpc_gms.studies.pareto import Front, Pareto
-from mpc_gms_service.charts.scales import figure
 from mpc_gms_service.cli.terminal.report import figures_table, heading, open_console, print_lines
 
 _CHART_ROWS = 16
@@ -31,8 +31,8 @@ def print_pareto(pareto: Pareto) -> None:
 
 
 def pareto_page(pareto: Pareto) -> str:
-    from mpc_gms_service.charts.plots import Series, xy_chart
-    from mpc_gms_service.charts.report import Section, report
+    from mpc_gms.charts.plots import Series, xy_chart
+    from mpc_gms.charts.report import Section, report
 
     series = [
         Series(_name(front), [(point.co2_t, point.cost) for point in front.points])

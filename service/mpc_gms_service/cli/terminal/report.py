@@ -9,13 +9,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from mpc_gms.charts.scales import figure, percent
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.objective import TRAITS
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
 from mpc_gms.model.weeks import describe_weeks
-from mpc_gms_service.charts.scales import figure, percent
 from mpc_gms_service.cli.terminal.axis import Axis
 from mpc_gms_service.cli.terminal.gantt import MOST_ROWS, print_gantt
 from mpc_gms_service.cli.terminal.reserve import print_reserve

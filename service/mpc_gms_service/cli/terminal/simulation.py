@@ -4,9 +4,9 @@ from itertools import groupby
 
 from rich.console import Console
 
+from mpc_gms.charts.scales import count, figure, percent, signed
 from mpc_gms.model.plant import Plant
 from mpc_gms.studies.results import Comparison, Simulation
-from mpc_gms_service.charts.scales import count, figure, percent, signed
 from mpc_gms_service.cli.terminal import report
 
 MEASURES = {

@@ -6,8 +6,8 @@ from rich.console import Console
 
 from mpc_gms.analysis.transients.status import NetworkStatus
 from mpc_gms.analysis.transients.weeks import UnitOut, WeekToStudy
-from mpc_gms_service.charts.scales import figure
-from mpc_gms_service.charts.stability import column_lines, index_rows, measure_rows, scale_in_words
+from mpc_gms.charts.scales import figure
+from mpc_gms.charts.stability import column_lines, index_rows, measure_rows, scale_in_words
 from mpc_gms_service.cli.terminal.report import figures_table, heading, open_console, print_lines
 
 _SIDE_BY_SIDE = 4

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
+from mpc_gms.charts.scales import count, figure, percent, signed
 from mpc_gms.model.objective import TRAITS
 from mpc_gms.studies.intervals import Interval
 from mpc_gms.studies.study import ClosedLoop, Study
-from mpc_gms_service.charts.scales import count, figure, percent, signed
 from mpc_gms_service.cli.terminal import report
 from mpc_gms_service.cli.terminal.simulation import MEASURES
 
@@ -33,9 +33,9 @@ def print_study(console: Console, study: Study) -> None:
 
 
 def study_page(study: Study) -> str:
-    from mpc_gms_service.charts import plots
-    from mpc_gms_service.charts.report import Section
-    from mpc_gms_service.charts.report import report as page
+    from mpc_gms.charts import plots
+    from mpc_gms.charts.report import Section
+    from mpc_gms.charts.report import report as page
 
     loops = study.closed_loops
     charts = [
