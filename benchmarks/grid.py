@@ -116,7 +116,7 @@ def time_checks(clock: Clock, search: Search, margin: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--margin", type=float, default=1.3)
     parser.add_argument("--cpu", action="store_true", help="One thread, by its processor time.")
     given = parser.parse_args()
