@@ -17,7 +17,7 @@ FIRST_HOMES = {
     "model.base": "InputError",
     "model.events": "Ban Cancel CrewChange Defer Extend Finish ForcedOutage ForceOff ForceOn Job "
     "Override Pin ReserveChange Window",
-    "model.forecast": "Forecast ForecastRow",
+    "model.forecast": "Forecast ForecastRow Series",
     "model.hourly_traits": "Losses ValvePoint",
     "model.plan": "Decision Move Outage Plan PlannedWeek Risk Terms Violation",
     "model.plant": "Limit Objective Plant Precedence Prices Profile Reserve Stability Task Unit "
@@ -33,6 +33,7 @@ FIRST_HOMES = {
     "store.records": "AuditEntry Caller Changes DecisionRecord ForecastRecord ListReceipt "
     "OutageRecord OverrideRecord Page Paging PlanRecord PlanSummary Scenario WhatIf",
     "store.states": "Head",
+    "store.tables": "PlanRow PlantRow",
     "studies.results": "Comparison Simulation Totals",
     "studies.simulation": "simulate",
 }

@@ -73,12 +73,13 @@ def leaves(command: Any, name: str) -> Iterator[tuple[str, Any]]:
 def argument(one: Any, command: str) -> tuple[str, str, str]:
     choices = [word for word in get_args(one.type_descriptor.annotation) if isinstance(word, str)]
     value = one.metavar or ("{" + ",".join(choices) + "}" if choices else one.name.upper())
+    is_flag = getattr(one, "is_flag", False)
     if one.param_type_name == "option":
-        value = " / ".join(one.opts + one.secondary_opts) + ("" if one.is_flag else f" {value}")
+        value = " / ".join(one.opts + one.secondary_opts) + ("" if is_flag else f" {value}")
     default = one.show_default if isinstance(one.show_default, str) else default_of(one.default)
     variable = f" Also `{one.envvar}`." if one.envvar else ""
     text = meaning(one.help, f"{command} {value}") + variable
-    return f"`{value}`", text, "required" if one.required else "" if one.is_flag else default
+    return f"`{value}`", text, "required" if one.required else "" if is_flag else default
 
 
 def routes() -> Iterator[str]:

@@ -156,7 +156,7 @@ def override_in(row: OverrideRow) -> Override:
 
 
 class StateCache:
-    """JobQueue one plant's snapshots into states, parsing only the parts that have changed."""
+    """Turns one plant's snapshots into states, parsing only the parts that have changed."""
 
     def __init__(self) -> None:
         # Some caches keep both the document in force and the one that the last plan was made from.

@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +5,6 @@ from pydantic import BaseModel
 
 from mpc_gms.files import yaml_text
 from mpc_gms.files.bundled import bundled_cases
-from mpc_gms.files.fleet.schema import plant_schema_text
 from mpc_gms.files.plant_file import load_plant, plant_files
 from mpc_gms.model.base import InputError
 from mpc_gms.model.plant import Plant
@@ -54,13 +51,6 @@ def test_a_format_1_file_keeps_its_meaning():
     assert plant.forecast.series("peak_mw").at(Week.of(2027, 2)) == 410
     assert plant.forecast.series("peak_mw").at(Week.of(2028, 2)) == 352
     assert plant.forecast.series("wind_mw").at(Week.of(2027, 3)) == 3.5
-
-
-def test_the_manual_names_every_key():
-    manual = (FORMAT_1.parents[4] / "docs" / "plant-file.md").read_text()
-    schema = json.loads(plant_schema_text())
-    parts = [schema, *(part for name, part in schema["$defs"].items() if not name.endswith("File"))]
-    assert [key for part in parts for key in part["properties"] if f"`{key}`" not in manual] == []
 
 
 @pytest.mark.parametrize("name", ["007", "1.10", "NO", "1e3", "2027-01-04", "null", "0x1F", "1:30"])

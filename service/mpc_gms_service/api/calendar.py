@@ -7,6 +7,7 @@ from fastapi import APIRouter, Path, Request, Response
 from mpc_gms.files.exports.formats import MEDIA_TYPES
 from mpc_gms.store.errors import NotFound
 from mpc_gms_service.api.access import PlantName
+from mpc_gms_service.api.errors import RESPONSES
 from mpc_gms_service.api.plans import download_plan
 
 router = APIRouter(tags=["plans"])
@@ -15,7 +16,7 @@ router = APIRouter(tags=["plans"])
 @router.get(
     "/calendar/{secret}/{name}.ics",
     response_class=Response,
-    responses={200: {"content": {MEDIA_TYPES["ics"]: {}}}},
+    responses={200: {"content": {MEDIA_TYPES["ics"]: {}}}, **RESPONSES},
 )
 def get_calendar(
     request: Request, secret: Annotated[str, Path(description="A calendar token.")], name: PlantName

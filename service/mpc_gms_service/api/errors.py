@@ -1,4 +1,4 @@
-"""JobQueue every error into the same JSON body, with the right status."""
+"""Turns every error into the same JSON body, with the right status."""
 
 from collections.abc import Mapping
 from typing import Any
