@@ -2,6 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
 
+# uv installs in a fifth of pip's time, but does not read pip's settings, such as a private index.
+PINNED := --quiet --constraint requirements.txt
+WITH_UV := $(PYTHON) -m venv --without-pip .venv \
+	&& $(PYTHON) -m pip install $(PINNED) --upgrade --target .venv/uv uv \
+	&& .venv/uv/bin/uv pip install $(PINNED) --python .venv --editable .
+WITH_PIP := $(PYTHON) -m venv .venv && $(BIN)/pip install $(PINNED) --no-compile --editable .
+
 .PHONY: run test test-long lint docs pins
 
 run: .venv/runnable
@@ -23,13 +30,13 @@ docs: .venv/installed
 	$(BIN)/python -m tools.reference
 	$(BIN)/zensical build --strict
 
-pins:
-	uv pip compile pyproject.toml --all-extras --group dev --no-header --no-annotate -o requirements.txt
+pins: .venv/installed
+	$(BIN)/uv pip compile pyproject.toml --all-extras --group dev --no-header --no-annotate -o requirements.txt
 
 # An editable install copies the bundled cases, so it is renewed when they change.
 .venv/runnable: $(SOURCES)
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable .
+	@echo "Installing into .venv"
+	@{ $(WITH_UV); } || { echo "Trying with pip"; $(WITH_PIP); }
 	touch $@
 
 .venv/installed: $(SOURCES)

@@ -3,17 +3,21 @@
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mpc_gms.model.events import ForcedOutage
 from mpc_gms.model.requests import Request
 from mpc_gms.model.weeks import Week
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller
-from mpc_gms_service.runner import PlantRunner
+
+if TYPE_CHECKING:
+    from mpc_gms_service.runner import PlantRunner
 
 PLANT = "ieee-rts-wind"
 SCHEDULE = Path(__file__).with_name("schedule.csv")
 FIRST_WEEK = Week.of(2027, 8)
+EFFORT = 0.25  # so that the first plan comes sooner
 _REQUEST = Request(
     unit="U197-2", first_day=date(2027, 5, 17), last_day=date(2027, 5, 21), reason="valve repair"
 )
@@ -22,7 +26,7 @@ _TRIP = ForcedOutage(
 )
 
 
-def tell_story(runner: PlantRunner) -> None:
+def tell_story(runner: "PlantRunner") -> None:
     """Send the demo's request and trip. Idempotency keys make it safe after every step."""
     controller, today = runner.controller, runner.today
     if today < _REQUEST.first_day:

@@ -27,6 +27,11 @@ def demo(
     from mpc_gms_service.settings import Settings
 
     settings = Settings.from_flags(
-        db=db, port=port, week_seconds=week_seconds, clock=story.FIRST_WEEK, schedule=story.SCHEDULE
+        db=db,
+        port=port,
+        week_seconds=week_seconds,
+        clock=story.FIRST_WEEK,
+        schedule=story.SCHEDULE,
+        effort=story.EFFORT,
     )
     run_service([story.PLANT], settings, temporary_token=True, after_step=story.tell_story)

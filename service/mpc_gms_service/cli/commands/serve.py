@@ -1,7 +1,7 @@
 """`mpc-gms serve`."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -105,18 +105,18 @@ def run_service(
     after_step: Callable[["PlantRunner"], None] | None = None,
 ) -> None:
     """Start the workers, the daemon and the server, and return when a signal stops them."""
-    # These take seconds to load, which a mistyped flag should not wait for.
-    from mpc_gms.store.tokens import Identity, new_secret
-    from mpc_gms_service import server
-    from mpc_gms_service.daemon import Daemon
-    from mpc_gms_service.logs import configure_logs
     from mpc_gms_service.worker_pool import WorkerPool
 
-    configure_logs(as_json=settings.log_json)
-    with (
-        server.listen(settings.host, settings.port) as listener,
-        closing(WorkerPool(log_json=settings.log_json)) as workers,
-    ):
+    with ExitStack() as stack:
+        workers = stack.enter_context(closing(WorkerPool(log_json=settings.log_json)))
+        # These take seconds to load, and the first worker loads its own meanwhile.
+        from mpc_gms.store.tokens import Identity, new_secret
+        from mpc_gms_service import server
+        from mpc_gms_service.daemon import Daemon
+        from mpc_gms_service.logs import configure_logs
+
+        configure_logs(as_json=settings.log_json)
+        listener = stack.enter_context(server.listen(settings.host, settings.port))
         daemon = Daemon(plants, settings, workers=workers)
         if after_step:
             daemon.on_step.append(
