@@ -69,11 +69,13 @@ def under_load(folder: Path, trips: int) -> None:
     print("|---|---|---|---|---|---|")
     for name, seconds, target in [
         ("Reading the plan, idle", idle, ""),
-        ("Reading the plan, during a solve", solving, "50 at the 99th"),
+        ("Reading the plan, during a solve", solving, "twice the idle 99th"),
         ("From a trip to the plan that has it", delays, "1,000"),
     ]:
         figures = " | ".join(f"{1000 * x:.1f}" for x in np.percentile(seconds, (50, 99, 100)))
         print(f"| {name} | {len(seconds)} | {figures} | {target} |")
+    ratio = np.percentile(solving, 99) / np.percentile(idle, 99)
+    print(f"\nDuring a solve, the 99th percentile is {ratio:.2f} times the idle one.")
 
 
 def resident_mb() -> float:

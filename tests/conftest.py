@@ -16,6 +16,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Each command that a test runs, and each database server, takes seconds to start."""
+    for item in items:
+        if {"cli", "postgres"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.long)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """In CI a missing server or browser is a failure, not a skip."""

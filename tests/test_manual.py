@@ -64,6 +64,7 @@ def test_the_readme_s_commands_work(tmp_path):
         assert ".venv/bin/" in run(tmp_path, "make", "--dry-run", "--directory", ROOT, target)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", ["README.md", "docs/how-to/python.md"])
 def test_the_python_examples_run(page, tmp_path):
     assert run(tmp_path, sys.executable, "-c", "".join(blocks(ROOT / page, "python")))

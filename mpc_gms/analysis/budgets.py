@@ -2,6 +2,7 @@
 
 A price on a budget changes the merit order. Each order gives a way to run a week, and a linear
 program mixes the ways found so far. Its duals are the next prices, until they yield no new way.
+This is column generation (Dantzig and Wolfe, 1960).
 """
 
 from collections.abc import Sequence

@@ -48,6 +48,7 @@ class Expectation:
 
 
 def expectation(horizon: Horizon, outages: Sequence[Outage]) -> Expectation:
+    """The expected fuel, CO2, output and lost load of each listed week, with these outages."""
     plant, conditions = horizon.plant, horizon.weeks[: horizon.listed]
     row = {unit.id: index for index, unit in enumerate(plant.equipment)}
     size_mw = np.array(horizon.ratings_mw(plant.equipment, nameplate=True), float)[
@@ -117,15 +118,14 @@ def left_by_day(
     """[unit, week, weekday] what is left by maintenance, trips and overrides."""
     lost_mw = np.zeros((len(row), 7 * horizon.listed))
     for outage in outages:
-        first = (outage.first_day - horizon.start.monday).days
-        end = first + (outage.last_day - outage.first_day).days + 1
-        if outage.unit in row and end > 0:
-            lost_mw[row[outage.unit], max(first, 0) : end] += outage.derate_mw or inf
+        if outage.unit in row:
+            days = horizon.day_slice(outage.first_day, outage.last_day)
+            lost_mw[row[outage.unit], days] += outage.derate_mw or inf
     by_weekday = lost_mw.reshape(len(row), -1, 7)
     for t, week in enumerate(horizon.weeks[: horizon.listed]):
-        for name, days in week.lost_by_day.items():
+        for name, daily_mw in week.lost_by_day.items():
             if name in row:
-                by_weekday[row[name], t] += days
+                by_weekday[row[name], t] += daily_mw
     return np.maximum(size_mw[:, :, None] - by_weekday, 0)
 
 

@@ -28,6 +28,7 @@ def broken_constraints(work: Occurrence, outage: Outage | None) -> Iterator[Viol
 
 
 def weeks_against(constraint: Constraint, outage: Outage) -> int:
+    """By how many weeks the outage misses the constraint."""
     first, last = constraint.keeps_out or (outage.end + 1, outage.end)
     misses = (
         (constraint.starts_from or outage.start) - outage.start,

@@ -27,6 +27,7 @@ class Production(NamedTuple):
 
 
 def total(parts: Sequence[Production], shares: Sequence[float]) -> Production:
+    """The sum of the parts, each weighted by its share."""
     energy_mwh, *figures = (np.dot(shares, column) for column in zip(*parts, strict=True))
     return Production(energy_mwh, *map(float, figures))
 

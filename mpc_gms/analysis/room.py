@@ -116,9 +116,6 @@ def _use(horizon: Horizon, members: set[str] | None, in_mw: bool) -> Floats:
     used = np.zeros(7 * horizon.listed)
     for one in horizon.fixed:
         if members is None or one.unit in members:
-            first, last = (
-                (day - horizon.start.monday).days for day in (one.first_day, one.last_day)
-            )
             amount = (one.derate_mw or size.get(one.unit, 0)) if in_mw else 1
-            used[max(first, 0) : max(last + 1, 0)] += amount
+            used[horizon.day_slice(one.first_day, one.last_day)] += amount
     return used

@@ -82,6 +82,7 @@ def under_way(horizon: Horizon, outages: Sequence[Outage]) -> list[list[Outage]]
 
 
 def need(horizon: Horizon, outage: Outage, resource: str, week: Week) -> float:
+    """How much of a resource the outage uses in this week."""
     return horizon.work[outage.order].task.need(resource, week - outage.start)
 
 

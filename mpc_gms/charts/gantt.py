@@ -32,6 +32,8 @@ class Selection(NamedTuple):
 
 
 class Bar(NamedTuple):
+    """One outage on the chart."""
+
     status: str
     first_day: date
     last_day: date
@@ -49,12 +51,16 @@ class Bar(NamedTuple):
 
 
 class Row(NamedTuple):
+    """One unit's outages."""
+
     unit: Unit
     bars: list[Bar]
 
 
 @dataclass(frozen=True)
 class Group:
+    """The rows under one heading, such as a station."""
+
     name: str
     rows: list[Row]
 
@@ -79,6 +85,8 @@ class Group:
 
 
 class Gantt(NamedTuple):
+    """The groups to draw, and how many of the plant's units they show."""
+
     groups: list[Group]
     shown: int
     units: int
@@ -95,6 +103,7 @@ def gantt(
     axis: TimeAxis,
     selection: Selection,
 ) -> Gantt:
+    """The plan's outages as bars, by unit and group."""
     bars: dict[str, list[Bar]] = defaultdict(list)
     for outage in outages:
         bars[outage.unit].append(_planned_bar(outage))

@@ -11,6 +11,8 @@ from mpc_gms.model.plant import Plant
 
 
 class Stat(NamedTuple):
+    """One headline figure, ready to print."""
+
     name: str
     value: str
     unit: str = ""
@@ -18,6 +20,7 @@ class Stat(NamedTuple):
 
 
 def headline(plant: Plant | None, plan: Plan) -> list[Stat]:
+    """The figures that stand above a plan's charts."""
     weeks = plan.weeks
     name, value = VALUE_NAMES[plan.objective], plan.value
     if plan.profit is not None:

@@ -12,6 +12,8 @@ TRACE = 1e-6
 
 
 class Curve(NamedTuple):
+    """One weekly figure, and how it is drawn."""
+
     name: str
     style: str
     shape: Literal["area", "line", "columns"]
@@ -27,6 +29,8 @@ class Drawn(NamedTuple):
 
 
 class Lane(NamedTuple):
+    """A chart under the outages, on the same axis of time."""
+
     title: str
     unit: str
     tall: bool
@@ -38,6 +42,7 @@ class Lane(NamedTuple):
 
 
 def is_short(week: PlannedWeek) -> bool:
+    """Whether the week lacks reserve or energy."""
     return max(week.reserve_shortfall_mw, week.unserved_mw) > TRACE
 
 

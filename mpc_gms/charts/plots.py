@@ -20,6 +20,8 @@ class Series(NamedTuple):
 
 
 class Estimate(NamedTuple):
+    """A mean with its confidence interval."""
+
     name: str
     mean: float
     low: float

@@ -46,6 +46,7 @@ def templates(*packages: str) -> Environment:
 
 
 def standing(outage: Outage) -> str:
+    """The outage's status, as a label."""
     return (
         outage.standing.capitalize() if outage.status == "pinned" else STATUS_NAMES[outage.status]
     )

@@ -46,11 +46,12 @@ def plan_report(
 def notebook_cell(plan: Plan) -> str:
     """The report in a frame of its own, so that its styles do not reach the notebook."""
     rows = min(len({outage.unit for outage in plan.outages}), MOST_OPEN_ROWS)
-    frame = Markup(
-        '<iframe sandbox title="{}" srcdoc="{}" style="width:100%;height:{}px;border:0"></iframe>'
-    )
-    return str(frame.format(plan.plant, plan_report(None, plan), 1000 + 24 * rows))
+    frame = Markup('<iframe sandbox title="{}" srcdoc="{}" style="{}"></iframe>')
+    # Zoomed out, so that the whole year fits in a notebook's narrow column.
+    style = f"width:100%;height:{1000 + 24 * rows}px;border:0;zoom:.75"
+    return str(frame.format(plan.plant, plan_report(None, plan), style))
 
 
 def report(title: str, sections: Sequence[Section]) -> str:
+    """A page of text, charts and tables that needs no other file."""
     return templates().get_template("report.html").render(title=title, sections=sections)

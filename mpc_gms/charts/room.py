@@ -9,6 +9,8 @@ from mpc_gms.model.plant import Plant
 
 
 class Calendar(NamedTuple):
+    """The room for outages as shaded days, by month."""
+
     key: list[str]  # what each shade means, from no room to most
     months: list[tuple[str, list[tuple[DayOfRoom, int]]]]
 

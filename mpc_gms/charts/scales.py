@@ -7,6 +7,8 @@ from math import ceil, floor, log10
 
 @dataclass(frozen=True)
 class Scale:
+    """An axis of values, with round ticks."""
+
     ticks: tuple[float, ...]
 
     @classmethod
@@ -40,13 +42,16 @@ def figure(value: float) -> str:
 
 
 def signed(value: float) -> str:
+    """A figure with its plus or minus sign."""
     text = figure(value)
     return f"+{text}" if value > 0 and text != "0" else text
 
 
 def percent(share: float) -> str:
+    """A share as a percentage, to three digits."""
     return "<0.001 %" if 0 < share < 1e-5 else f"{100 * share:.3g} %"
 
 
 def count(number: int, noun: str) -> str:
+    """`1 outage` or `3 outages`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

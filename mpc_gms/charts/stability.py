@@ -42,12 +42,14 @@ _MOST_POINTS = 1200
 
 
 def scale_in_words(result: NetworkStatus) -> str:
+    """What the indices are measured against."""
     if result.scale == "relative":
         return "Each index is a share of the worst record's, so the status only ranks them."
     return "Higher is less stable: 0 is undisturbed, and 1 is at the limit or past it."
 
 
 def index_rows(result: NetworkStatus) -> Rows:
+    """The table of each record's indices."""
     cases = result.cases
     return [
         ["index", *(case.name for case in cases)],
@@ -62,6 +64,7 @@ def index_rows(result: NetworkStatus) -> Rows:
 
 
 def measure_rows(case: CaseStatus) -> Rows:
+    """The table of what each record shows."""
     rows = [["measure", "value", "where"]]
     for field, words in _EXTREMES.items():
         if extreme := getattr(case.measures, field):
@@ -89,6 +92,7 @@ def column_lines(columns: Sequence[ColumnUse], most: int | None = _MOST_NAMES) -
 
 
 def status_page(result: NetworkStatus, records: Sequence[Traces]) -> str:
+    """The network status as a page of charts and tables."""
     bars = [
         bar_chart(title, names, {c.name: [c.indices[n] for n in names] for c in result.cases})
         for title, names in (("Status", list(_INDICES)[:7:-1]), ("Indices", list(_INDICES)[:8]))

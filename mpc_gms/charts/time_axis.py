@@ -27,6 +27,8 @@ class Extent(NamedTuple):
 
 @dataclass(frozen=True)
 class TimeAxis:
+    """The weeks that a chart spans, and where each day lies on it."""
+
     first: Week
     last: Week
 

@@ -14,6 +14,8 @@ _DAYS = re.compile(r"(?<![\w-])(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?(?![\w
 
 
 class Days(Protocol):
+    """Anything with a first and a last day."""
+
     @property
     def first_day(self) -> date: ...
 
@@ -27,24 +29,29 @@ def days(span: Days) -> str:
 
 
 def weeks(span: Days) -> str:
+    """`2027-W10 to W11`."""
     first, last = Week.containing(span.first_day), Week.containing(span.last_day)
     until = f"W{last.number:02}" if last.year == first.year else last
     return str(first) if first == last else f"{first} to {until}"
 
 
 def when(span: Days) -> str:
+    """The dates, with their weeks in brackets."""
     return f"{days(span)} ({weeks(span)})"
 
 
 def day(one: date) -> str:
+    """`Mon 8 March`."""
     return in_dates(one, one, one.year)
 
 
 def week_of(week: Week) -> str:
+    """The week's Monday, with its number in brackets."""
     return f"{day(week.monday)} ({week})"
 
 
 def dates(first: Week, last: Week | None = None) -> str:
+    """From the first week's Monday to the last week's Sunday."""
     return in_dates(first.monday, (last or first).sunday)
 
 
@@ -70,5 +77,6 @@ def dated(message: str) -> str:
 
 
 def moment(at: datetime, timezone: str) -> str:
+    """A date and time on the plant's clock."""
     local = at.astimezone(ZoneInfo(timezone))
     return f"{local.day} {local:%b %Y, %H:%M %Z}"

@@ -24,6 +24,7 @@ _HARMS = "to avoid unserved energy", "to avoid a reserve shortfall"
 def moves(
     before: Plan, after: Plan, horizon: Horizon, ranking: Ranking, starts: Ints, news: list[News]
 ) -> tuple[Move, ...]:
+    """Each outage that starts in another week than before, with its cause."""
     was = {outage.order: outage for outage in before.outages}
     moved = [(was[o.order], o) for o in after.outages if was.get(o.order, o).start != o.start]
     if not moved:

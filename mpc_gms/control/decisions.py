@@ -28,6 +28,7 @@ def commit(horizon: Horizon, plan: Plan) -> Decision:
 
 
 def appended(state: State, decision: Decision) -> State:
+    """The state with this as its latest decision."""
     memory, before = state.memory, state.memory.output_before_mw
     if memory.decision and memory.decision.week < decision.week:
         before = memory.decision.output_mw

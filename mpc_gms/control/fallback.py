@@ -9,6 +9,7 @@ from mpc_gms.solver.schedules import capacity_with, violation_of
 
 
 def fallback_reason(error: Exception) -> str:
+    """The error as a plan's `fallback` gives it."""
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 

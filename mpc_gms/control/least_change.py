@@ -63,7 +63,7 @@ class LeastChangeSearch:
         """A first plan. The papers' methods and the exact solver answer for themselves."""
         best = self._solve(self._avoiding_notice(self._ranking.new))
         if self._search.solver == "swarm" and best.solution.violation:
-            best = self._settled(best, self._mended(best.solution, harm=False))
+            best = self._recommitted(best, self._after_single_moves(best.solution, harm=False))
         return best.solution
 
     def held(self) -> Solution:
@@ -87,17 +87,23 @@ class LeastChangeSearch:
         stays = self._stays & (problem.work.start_breach[self._everyone, problem.starts] == 0)
         sudden = (ranking.short_notice > 0) & ranking.moves
         move_cost = terms.move_cost * ranking.moves
-        calm = restricted(self._avoiding_notice(~stays), sudden & stays[:, None], move_cost)
-        searched = self._solve(beginning_from(calm, held.solution))
-        answers = [self._spared(searched, has_news), _with_bounds(held, searched)]
+        with_notice_held = restricted(
+            self._avoiding_notice(~stays), sudden & stays[:, None], move_cost
+        )
+        searched = self._solve(beginning_from(with_notice_held, held.solution))
+        answers = [self._without_needless_moves(searched, has_news), _with_bounds(held, searched)]
         best = min(answers, key=_by_rank)
         if sudden.any() and (best.rank.broken or self._does_more_harm(published, best)):
             costs = move_cost + ranking.notice_cost * ranking.short_notice * ranking.moves
             free = restricted(self._avoiding_notice(ranking.new), np.zeros_like(sudden), costs)
-            answers.append(self._spared(self._solve(beginning_from(free, best.solution)), has_news))
+            answers.append(
+                self._without_needless_moves(
+                    self._solve(beginning_from(free, best.solution)), has_news
+                )
+            )
         best = min(answers, key=_by_rank if has_news else _by_need_alone)
-        starts = self._mended(best.solution, harm=has_news or bool(published.fallback))
-        best = self._spared(self._settled(best, starts), has_news)
+        starts = self._after_single_moves(best.solution, harm=has_news or bool(published.fallback))
+        best = self._without_needless_moves(self._recommitted(best, starts), has_news)
         return replace(best.solution, compile_seconds=self._compile_seconds)
 
     def _unchanged(self) -> Answer:
@@ -136,7 +142,7 @@ class LeastChangeSearch:
         moves = int(self._ranking.moves[chosen].sum())
         return Answer(rank, replace(solution, compile_seconds=self._compile_seconds), moves)
 
-    def _settled(self, answer: Answer, starts: Ints) -> Answer:
+    def _recommitted(self, answer: Answer, starts: Ints) -> Answer:
         """The answer with other starts, and the running units chosen anew."""
         was = answer.solution
         if (starts == was.starts).all():
@@ -178,7 +184,7 @@ class LeastChangeSearch:
             if (t := was.week - self._horizon.start) in weeks
         )
 
-    def _spared(self, answer: Answer, may_save: bool) -> Answer:
+    def _without_needless_moves(self, answer: Answer, may_save: bool) -> Answer:
         """Without the moves that meet no need, except those that rightly save money."""
         ranking = self._ranking
         work = (self._cuts.limited(self._problem) if self._cuts else self._problem).work
@@ -199,15 +205,15 @@ class LeastChangeSearch:
                 # The search counts whole weeks, so it also moves for clashes that no day has.
                 if not is_for_value or violation_of(work, undone) > violation_of(work, starts):
                     starts, is_changed = undone, True
-        return self._settled(answer, starts)
+        return self._recommitted(answer, starts)
 
-    def _mended(self, solution: Solution, *, harm: bool) -> Ints:
+    def _after_single_moves(self, solution: Solution, *, harm: bool) -> Ints:
         """The starts after each single move that breaks less, or that does its harm nowhere."""
         starts = solution.starts.copy()
         while True:
             moves = [
                 (move, o)
-                for o in self._suspects(starts, harm)
+                for o in self._worth_moving(starts, harm)
                 if (move := self._best_move(solution, starts, o, harm))
             ]
             if not moves:
@@ -216,7 +222,7 @@ class LeastChangeSearch:
                 if move := self._best_move(solution, starts, o, harm):
                     starts[o] = move[1]
 
-    def _suspects(self, starts: Ints, harm: bool) -> list[int]:
+    def _worth_moving(self, starts: Ints, harm: bool) -> list[int]:
         lacks = self._ranking.lacking_mw(starts) > NOTICEABLE_MW
         # Where every week is short, a move can only shift the harm, and its price decides.
         weeks = np.r_[0, (lacks & ~lacks.all(axis=1, keepdims=True)).any(axis=0).cumsum()]

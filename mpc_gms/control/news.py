@@ -51,6 +51,7 @@ def news_of(state: State, horizon: Horizon) -> list[News]:
 
 
 def new_overrides(state: State) -> list[Override]:
+    """Those that the published plan has not answered."""
     return _missing(state.overrides, state.answered.overrides if state.answered else ())
 
 

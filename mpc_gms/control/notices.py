@@ -28,6 +28,7 @@ class Notice(NamedTuple):
 
 
 def of_request(plan: Plan, order: WorkOrder, assessment: Assessment) -> Notice:
+    """The notice that somebody asks for days."""
     asked = order.history[0]
     facts = [f"Reason: {asked.reason}"] * bool(asked.reason)
     facts += [f"It would add {_amount(plan, assessment.value_change)}.", f"Order: {order.id}"]

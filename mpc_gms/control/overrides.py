@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from mpc_gms.analysis.rules import new_violations
 from mpc_gms.control.compile.horizon import occurrences
 from mpc_gms.control.orders.book import OrderBook
-from mpc_gms.control.orders.series import Series
 from mpc_gms.control.orders.states import order_named
+from mpc_gms.control.orders.task_orders import TaskOrders
 from mpc_gms.model import events
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import ForcedOutage, Override
@@ -23,6 +23,7 @@ _YEARS_SEARCHED = 7
 
 
 def admit_outage(state: State, outage: ForcedOutage) -> ForcedOutage:
+    """The outage as it is stored. Refuses one that does not fit the plant."""
     units = {unit.id: unit for unit in state.plant.equipment}
     require_known("unit", outage.unit, units, "unit")
     if outage.derate_mw and outage.derate_mw > (size := units[outage.unit].max_mw):
@@ -88,7 +89,7 @@ def admit(state: State, override: Override, week: Week) -> Override:
         readings = merged(
             r for r in (*state.plant.readings, *state.readings) if r.unit == task.unit
         )
-        series = Series(book, task, first_free, readings)
+        series = TaskOrders(book, task, first_free, readings)
         series.follow(first_free + _YEARS_SEARCHED * 52, set(), at_least_one=True)
     own = [
         order

@@ -8,7 +8,7 @@ from mpc_gms.control.compile.horizon import build_horizon, horizon_of
 from mpc_gms.control.orders.reconcile import reconcile
 from mpc_gms.control.overrides import admit_outage
 from mpc_gms.control.replanning import replan
-from mpc_gms.control.step import remembered
+from mpc_gms.control.step import step_result
 from mpc_gms.model.forced_outage import ForcedOutage
 from mpc_gms.model.plan import Plan
 from mpc_gms.model.plant import Plant
@@ -38,6 +38,7 @@ def plan(
 
 
 def first_state(plant: Plant | str | Path, forced_outages: Iterable[ForcedOutage]) -> State:
+    """The state of a plant that has no plan yet."""
     if not isinstance(plant, Plant):
         from mpc_gms.files.plant_file import load_plant
 
@@ -47,6 +48,7 @@ def first_state(plant: Plant | str | Path, forced_outages: Iterable[ForcedOutage
 
 
 def first_plan(state: State, start: Week, search: Search) -> Plan:
+    """A plan from `start` that commits nothing."""
     return replan(state, build_horizon(state, start), search).plan
 
 
@@ -54,4 +56,4 @@ def planned_once(state: State, start: Week, search: Search) -> State:
     """The state with a first plan published and no week committed."""
     book = reconcile(state, start, start)
     result = replan(state, horizon_of(state, book, start), search)
-    return remembered(state, book, result, result.plan, start).after(state)
+    return step_result(state, book, result, result.plan, start).after(state)

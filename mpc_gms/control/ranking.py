@@ -56,9 +56,9 @@ class _Totals:
 
 
 class Ranking:
-    """Ranks choices of starts for one problem. With `calm`, new work too respects the notice."""
+    """Ranks choices of starts. Where people are booked already, new work too needs notice."""
 
-    def __init__(self, horizon: Horizon, problem: Problem, *, calm: bool = True) -> None:
+    def __init__(self, horizon: Horizon, problem: Problem, *, has_bookings: bool = True) -> None:
         self._horizon, self._problem = horizon, problem
         self._work = in_solver_order(horizon)
         self._kept: _Totals | None = None
@@ -71,7 +71,7 @@ class Ranking:
         self.soon: Flags = weeks < horizon.terms.notice_weeks
         self.moves: Flags = self.placed[:, None] & (weeks != self.before[:, None])
         leaves = (self.before >= 0) & (self.before < horizon.terms.notice_weeks)
-        enters = (self.moves | (self.new & calm)[:, None]) & self.soon
+        enters = (self.moves | (self.new & has_bookings)[:, None]) & self.soon
         self.short_notice: Floats = 1.0 * enters + (self.moves & leaves[:, None])
         self.prices_harm = problem.hourly is not None
         demand, fleet = problem.demand, problem.fleet

@@ -38,17 +38,18 @@ class Replanned:
 
 
 def replan(state: State, horizon: Horizon, search: Search, hold: bool = False) -> Replanned:
+    """Search and check. If either fails, the published plan is carried forward."""
     began, published = perf_counter(), state.published
     problem = warm_problem(state, horizon)
     # People are booked on a schedule that is taken over, as they are on a published plan.
     takes_over = state.plant.schedule is not None or any(order.listed for order in state.orders)
-    ranking = Ranking(horizon, problem, calm=bool(published or takes_over))
-    calm = LeastChangeSearch(horizon, problem, ranking, search)
+    ranking = Ranking(horizon, problem, has_bookings=bool(published or takes_over))
+    has_bookings = LeastChangeSearch(horizon, problem, ranking, search)
     if published is None:
-        return _checked(horizon, problem, calm.first(), search, began)
+        return _checked(horizon, problem, has_bookings.first(), search, began)
     news = news_of(state, horizon)
     try:
-        solution = calm.held() if hold else calm.run(published, has_news=bool(news))
+        solution = has_bookings.held() if hold else has_bookings.run(published, has_news=bool(news))
         result = _checked(horizon, problem, solution, search, began)
     except InputError:
         raise

@@ -54,7 +54,7 @@ def step(state: State, week: Week, search: Search, *, hold: bool = False) -> Ste
     if is_new_week:
         made.append(decisions.commit(horizon, plan))
         state = decisions.appended(state, made[-1])
-    taken = remembered(state, book, result, plan, week, tuple(made))
+    taken = step_result(state, book, result, plan, week, tuple(made))
     return taken if hold or plan.fallback else _with_suggestions(state, taken, search)
 
 
@@ -68,7 +68,7 @@ def _with_suggestions(state: State, taken: Step, search: Search) -> Step:
     return taken.model_copy(update={"plan": taken.plan.model_copy(update={"suggestions": found})})
 
 
-def remembered(
+def step_result(
     state: State,
     book: OrderBook,
     result: Replanned,

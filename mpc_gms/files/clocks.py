@@ -75,8 +75,8 @@ def read_clock(text: str) -> Clock | None:
 
 
 def read_offset(text: str) -> int | None:
-    """Read `EDT`, `+01:00` or `UTC+2` as seconds ahead of UTC."""
-    written = _ZONE.fullmatch(text)
+    """Read `EDT`, `+01:00`, `UTC+2` or a bare `2` as seconds ahead of UTC."""
+    written = _ZONE.fullmatch(f"+{text}" if text[:1].isdigit() else text)
     return _offset(written) if written and int(written["hours"] or 0) <= 14 else None
 
 

@@ -10,6 +10,7 @@ _FORMULA = re.compile(r"'*\s*[=+@-]")
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """The rows as a file in which no text can run as a formula."""
     buffer = io.StringIO()
     # Where the semicolon separates cells, an unquoted one would begin a new cell, or a formula.
     plain = csv.writer(buffer, lineterminator="\n")

@@ -80,6 +80,7 @@ def has_time_of_day(cell: Cell) -> bool:
 
 
 def has_offset(cell: Cell) -> bool:
+    """Whether a time states its offset from UTC."""
     return _clock_of(cell).offset is not None
 
 
@@ -109,6 +110,7 @@ def read_dates(column: Column, order: DateOrder | None = None) -> list[date | da
 
 
 def as_datetime(seconds: int) -> datetime:
+    """The moment that `Stamps` counts as these seconds."""
     return datetime(1, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds - DAY)
 
 

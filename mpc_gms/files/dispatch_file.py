@@ -21,6 +21,7 @@ _NOT_A_CASE = "a dispatch case gives name, load_mw and units"
 
 
 def bundled_dispatch_cases() -> dict[str, Path]:
+    """Each case's file, in order of name."""
     folder = next(iter(bundled_cases().values())).parent / "dispatch"
     return dict(sorted((path.stem, path) for path in folder.glob("*.yaml")))
 
@@ -48,6 +49,7 @@ def is_dispatch_case(name: str) -> bool:
 def load_dispatch_case(
     name: str, load_file: Path | None = None, decimal: DecimalMark | None = None
 ) -> DispatchCase:
+    """A file or a bundled case, with the hours of `load_file` if one is given."""
     document = read_yaml(find_dispatch_case(name), _NOT_A_CASE)
     if "load_mw" not in document and document.keys() & {"forecast", "maintenance"}:
         raise InputError(f"{document.source} is a plant file; {_NOT_A_CASE}")

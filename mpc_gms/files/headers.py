@@ -27,6 +27,7 @@ class Header:
 
 @lru_cache(maxsize=4096)
 def read_header(text: str) -> Header:
+    """Split a header into its names, its measure and its time zone."""
     text = text[:300]
     zone, unzoned = split_zone(text)
     measure, name = split_measure(unzoned)
@@ -50,4 +51,5 @@ def squashed(text: str) -> str:
 
 
 def without_asides(text: str) -> str:
+    """Squashed, and without what stands in brackets."""
     return squashed(_ASIDES.sub(" ", text))

@@ -103,7 +103,7 @@ def read_hours(tables: Sequence[Table], options: TableOptions) -> tuple[Hours, l
         )
         for (_, week), own in rows.items()
     )
-    return Hours(weeks=tuple(read)), records.account()
+    return Hours(weeks=tuple(read)), records.column_notes()
 
 
 def _given(

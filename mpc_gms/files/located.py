@@ -51,6 +51,7 @@ def place_of(root: Entries, path: Sequence[Step] = ()) -> str:
 
 
 def holds(node: object, step: Step) -> bool:
+    """Whether a mapping has this key, or a list this index."""
     if isinstance(node, list):
         return isinstance(step, int) and step < len(node)
     return isinstance(node, dict) and step in node

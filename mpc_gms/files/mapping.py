@@ -61,6 +61,7 @@ class Match:
 
 
 def pairs_of(column_map: Sequence[str]) -> list[tuple[str, str]]:
+    """Each FIELD=HEADER as its two parts."""
     parts = (pair.partition("=") for pair in column_map)
     return [(key.strip(), header.strip()) for key, _, header in parts]
 
@@ -91,6 +92,7 @@ def fitting(
 
 
 def match_row(row: Row, spellings: Spellings, given: Mapping[str, str]) -> Match:
+    """Take the row for a header. The columns that the user has `given` come first."""
     match = Match()
     for key, name in given.items():
         found, adds_measure = _called(row, name) if name else ([], False)

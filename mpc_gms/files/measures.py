@@ -106,6 +106,7 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
 def measure_in(text: str) -> Measure | None:
+    """The measure that a text states, if any."""
     return split_measure(text)[0]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mpc_gms.files.fleet.references import NetworkFile, existing
 from mpc_gms.files.formats.encoding import decode
-from mpc_gms.files.formats.matpower import Case, Matrix, read_case
+from mpc_gms.files.formats.matpower import Case, Matrix, read_case, refuse_mat_file
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.located import Entries, Items
 from mpc_gms.files.tables import read_bytes
@@ -21,10 +21,10 @@ _ISOLATED = 4
 
 
 def network_named(plant_path: Path, reference: Entries) -> Network:
+    """The network of the case that a plant file names."""
     options, path = validated(NetworkFile, reference), existing(plant_path, reference)
     data, source = read_bytes(path), str(path)
-    if data.startswith(b"MATLAB"):
-        raise InputError(f"{source} is a binary MAT-file; write it as a .m file with savecase")
+    refuse_mat_file(data, source)
     network = read_network(read_case(decode(data, source)[0], source))
     if not options.n_minus_1:
         return network

@@ -42,6 +42,7 @@ class Numbers:
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether the cell is empty, or a mark such as n/a."""
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
 
 

@@ -21,6 +21,7 @@ _PARAMETER = re.compile(rf"{_QUOTED}|(?<![\w/.-])\?({_OPTIONS})\b(?:=({_VALUE}|t
 
 
 def as_flag(option: str, value: str) -> str:
+    """On the command line."""
     return f"--{option.replace('_', '-')} {value.removesuffix('true')}".strip()
 
 
@@ -46,6 +47,7 @@ def as_parameter(option: str, value: str) -> str:
 
 
 def respelt(text: str, spelling: Spelling) -> str:
+    """The text with each flag written in another spelling."""
     return _replaced(_FLAG, text, spelling)
 
 

@@ -16,7 +16,7 @@ from mpc_gms.files.formats.table import MOST_ROWS, refuse_past
 from mpc_gms.files.outages.amounts import LOSS_FIELDS, WRONG_UNIT_RATIO, Amounts
 from mpc_gms.files.outages.daily_losses import Listed, Loss, daily_outages, separate_outages
 from mpc_gms.files.outages.layouts import find_rows, has_outage_header
-from mpc_gms.files.outages.messages import read_standing
+from mpc_gms.files.outages.messages import read_statuses
 from mpc_gms.files.outages.periods import (
     LAST_SECOND,
     Period,
@@ -24,7 +24,7 @@ from mpc_gms.files.outages.periods import (
     read_periods,
     with_assumed_ends,
 )
-from mpc_gms.files.outages.row_units import Subject, read_subjects, unknown_units
+from mpc_gms.files.outages.row_units import RowUnits, read_row_units, unknown_units
 from mpc_gms.files.records import Records
 from mpc_gms.files.statuses import CALLED_OFF, DERATED
 from mpc_gms.files.tables import read_tables
@@ -66,18 +66,19 @@ def is_outage_list(
 def read_outages(
     data: bytes, source: str, plant: Plant, options: OutageOptions | None = None
 ) -> OutageList:
+    """The outages that are in force, by unit and day, with notes on what was skipped."""
     options = options or OutageOptions()
     stations = {unit.id: unit.station for unit in plant.equipment}
     records = find_rows(read_tables(data, source, sheet=options.sheet), stations, options.map)
-    standing = read_standing(records, options.date_order)
-    subjects, counts = read_subjects(records, plant), standing.counts
+    statuses = read_statuses(records, options.date_order)
+    subjects, counts = read_row_units(records, plant), statuses.counts
     unknown, notes = unknown_units(records, subjects, counts, plant, options.skip_unknown)
-    notes += standing.notes
+    notes += statuses.notes
     wanted = [count and bool(one.units) for one, count in zip(subjects, counts, strict=True)]
     periods = read_periods(records, plant.timezone, options.date_order, options.decimal, wanted)
-    rows = _Rows(records, subjects, periods, standing.ids, standing.meanings)
+    rows = _Rows(records, subjects, periods, statuses.ids, statuses.meanings)
     found = _outages(records, _losses(rows.only(wanted), plant, options, notes))
-    ours = zip(standing.ids, standing.revisions, subjects, strict=True)
+    ours = zip(statuses.ids, statuses.revisions, subjects, strict=True)
     # Two lists may both number their messages from 1, so an id counts only with its unit.
     revisions = {(f"{u.id}: {one}", n) for one, n, subject in ours if one for u in subject.units}
     messages = Messages(
@@ -86,13 +87,13 @@ def read_outages(
         called_off=_called_off(rows),
     )
     outages = tuple(outage for outage, _ in found)
-    return OutageList(outages, unknown, (*dict.fromkeys(notes), *records.account()), messages)
+    return OutageList(outages, unknown, (*dict.fromkeys(notes), *records.column_notes()), messages)
 
 
 @dataclass(frozen=True)
 class _Rows:
     records: Records
-    subjects: list[Subject]
+    subjects: list[RowUnits]
     periods: list[Period]
     ids: list[str]
     meanings: list[str]

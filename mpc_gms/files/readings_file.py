@@ -29,6 +29,7 @@ _SPELLINGS: Spellings = {
 
 
 def readings_table(tables: Sequence[Table], options: TableOptions, units: Stations) -> FleetTable:
+    """The first table that has a unit and a day, as rows of readings."""
     records = find_records(tables, _SPELLINGS, ("unit", "day"), units, options.map)
     refuse_past(MOST_READINGS, len(records.rows), "readings", records.table.name)
     records.refuse_misspelt(METERS)
@@ -58,4 +59,4 @@ def read_readings(
     tables = read_tables(data, source, sheet=options.sheet)
     table = readings_table(tables, options, {unit.id: unit.station for unit in plant.equipment})
     readings = [validated(Reading, row) for row in table.rows]
-    return readings, table.records.account()
+    return readings, table.records.column_notes()

@@ -135,7 +135,7 @@ def shown_as_percent(column: Column) -> Measure | None:
     return Measure("shares", "share") if figures and max(figures) <= 1 else None
 
 
-def read_hours_long(column: Column, decimal: DecimalMark | None) -> list[float | None]:
+def read_durations(column: Column, decimal: DecimalMark | None) -> list[float | None]:
     """Lengths of time in hours. The header or each cell must say what they count."""
     if not all(is_missing(cell) or measure_of(column, cell) for cell in set(column.cells)):
         raise InputError(
@@ -146,6 +146,7 @@ def read_hours_long(column: Column, decimal: DecimalMark | None) -> list[float |
 
 
 def read_switches(column: Column) -> list[bool | None]:
+    """Each cell as yes or no, or None where it is empty."""
     switches: list[bool | None] = []
     for cell in column.cells:
         word = re.sub(r"[.,]0+$", "", cell_text(cell).casefold())
@@ -196,6 +197,7 @@ def read_moments(
 
 
 def read_weeks(column: Column, order: DateOrder | None) -> list[int | Week | None]:
+    """Each cell as a week number or an ISO week. A date stands for its week."""
     times = read_times(column, order)
     return [Week.containing(time) if isinstance(time, date) else time for time in times]
 

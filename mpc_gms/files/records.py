@@ -24,6 +24,8 @@ _SAMPLE_ROWS = 5000
 
 @dataclass(frozen=True)
 class Records:
+    """A table's rows of data, and the column `at` which each field stands."""
+
     table: Table
     header: int
     headings: Sequence[str]
@@ -62,7 +64,7 @@ class Records:
         read = set(self.at.values())
         return [name for index, name in enumerate(self.headings) if name and index not in read]
 
-    def account(self, read_elsewhere: Collection[str] = ()) -> list[str]:
+    def column_notes(self, read_elsewhere: Collection[str] = ()) -> list[str]:
         """Notes on which column was taken for what, and which were left.
 
         A table with our own headers says what they are on its own.
@@ -135,7 +137,7 @@ def find_records(
     headings = [match.renamed.get(index, name) for index, name in enumerate(headings)]
     rows, notes = _data_rows(table, header, first, key, names, keep_unnamed)
     records = Records(table, header, headings, match.at, rows, [*table.notes, *notes], given.keys())
-    refuse_rivals(records, match.rivals)
+    refuse_ambiguous(records, match.rivals)
     return records
 
 
@@ -145,6 +147,7 @@ def has_fields(
     required: Sequence[str],
     column_map: Sequence[str] = (),
 ) -> bool:
+    """Whether some table has a header with every required field."""
     match = _best_header(tables, spellings, required, mapped(column_map, spellings))[2]
     return match.at.keys() >= set(required)
 
@@ -185,7 +188,7 @@ def _settle_by_names(
     ]
 
 
-def refuse_rivals(records: Records, rivals: Mapping[str, Sequence[int]]) -> None:
+def refuse_ambiguous(records: Records, rivals: Mapping[str, Sequence[int]]) -> None:
     """Two candidates are a question, unless they say the same."""
     for field, columns in rivals.items():
         for index in columns if field not in _ANY_WILL_DO else ():

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from mpc_gms.files.dates import DateOrder
 from mpc_gms.files.numbers import DecimalMark
-from mpc_gms.files.record_cells import measure_of, read_hours_long, read_moments
+from mpc_gms.files.record_cells import measure_of, read_durations, read_moments
 from mpc_gms.files.records import Records
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import last_of
@@ -18,7 +18,7 @@ When = int | Week | date | None
 _TIMES = ("start", "end", "first_day", "last_day")
 
 
-class Written(NamedTuple):
+class RowDates(NamedTuple):
     """One row's cells. An export has them all, and an edit may leave some of them stale."""
 
     start: When = None
@@ -28,9 +28,10 @@ class Written(NamedTuple):
     days: int | None = None
 
 
-def read_written(
+def read_row_dates(
     records: Records, timezone: str, order: DateOrder | None, decimal: DecimalMark | None
-) -> list[Written]:
+) -> list[RowDates]:
+    """The dates, weeks and length that each row gives."""
     keys, count = [key for key in _TIMES if key in records], len(records.rows)
     times = read_moments([records.column(key) for key in keys], order)
     # A spreadsheet does not tell midnight from a bare date, but times in the other cells do.
@@ -44,7 +45,7 @@ def read_written(
         ]
     lengths = _lengths(records, decimal, is_needed=not {"end", "last_day"} & set(keys))
     return [
-        Written(**{key: column[n] for key, column in columns.items()}, days=lengths[n])
+        RowDates(**{key: column[n] for key, column in columns.items()}, days=lengths[n])
         for n in range(count)
     ]
 
@@ -59,7 +60,7 @@ def _lengths(records: Records, decimal: DecimalMark | None, is_needed: bool) -> 
     column = records.column("length") if "length" in records else None
     if not column or not (is_needed or any(measure_of(column, c) for c in set(column.cells))):
         return [None] * len(records.rows)
-    values = read_hours_long(column, decimal)
+    values = read_durations(column, decimal)
     for cell, value in zip(column.cells, values, strict=True):
         if value is not None and not 0 < value / 24 <= 7 * LONGEST_OUTAGE_WEEKS:
             raise column.mistake(cell, f"is no length of 1 day to {LONGEST_OUTAGE_WEEKS} weeks")
@@ -67,7 +68,7 @@ def _lengths(records: Records, decimal: DecimalMark | None, is_needed: bool) -> 
 
 
 def days_of(
-    row: Written, task: Task | None, year: int | None, published: date | None, by_start: bool
+    row: RowDates, task: Task | None, year: int | None, published: date | None, by_start: bool
 ) -> tuple[tuple[date, date], bool]:
     """The first and last day, and whether the row's other cells fit them."""
     first_day = _dated(row.first_day, year)

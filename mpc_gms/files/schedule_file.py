@@ -15,8 +15,8 @@ from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.mapping import Spellings
 from mpc_gms.files.record_cells import COUNT, read_amounts, read_megawatts, read_weeks
 from mpc_gms.files.records import Records, find_records, has_fields
-from mpc_gms.files.schedule_days import days_of, read_written
-from mpc_gms.files.statuses import is_called_off
+from mpc_gms.files.schedule_days import days_of, read_row_dates
+from mpc_gms.files.statuses import CALLED_OFF, REPLACED, meaning_of
 from mpc_gms.files.tables import Table, quoted, read_tables
 from mpc_gms.files.unit_names import match_names, qualified, units_meant
 from mpc_gms.model.base import InputError
@@ -59,6 +59,8 @@ MOST_ROWS_NAMED = 20
 
 @dataclass(frozen=True)
 class ScheduleReading:
+    """A schedule, and notes for the user on how it was read."""
+
     schedule: Schedule
     notes: tuple[str, ...]
 
@@ -83,7 +85,7 @@ def read_schedule(
     names = _Names(plant)
     records = _find_rows(read_tables(data, source, sheet=options.sheet), names, options.map)
     refuse_past(MOST_BOOKINGS, len(records.rows), "rows", records.table.name)
-    written = read_written(records, plant.timezone, options.date_order, options.decimal)
+    written = read_row_dates(records, plant.timezone, options.date_order, options.decimal)
     named = names.of(records)
     columns = zip(
         named,
@@ -99,7 +101,7 @@ def read_schedule(
         try:
             name, unit_id, own = names.meant(task, unit)
             days, fits = days_of(row, own, year, (published or {}).get(order), by_start)
-            called_off = is_called_off(status)
+            called_off = meaning_of(status) in (CALLED_OFF, REPLACED)
             booking = _booking(
                 name, unit_id, days, order=order or None, cancelled=called_off, **figures
             )
@@ -117,7 +119,7 @@ def read_schedule(
         raise InputError("\n".join(faults[:MOST_ROWS_NAMED]) + more, field="schedule")
     check_rows(bookings.values())
     schedule = Schedule(bookings=tuple(bookings.values()), plan_start=_plan_start(records, options))
-    return ScheduleReading(schedule, (*records.account(), *_notes(schedule, plant, unfit)))
+    return ScheduleReading(schedule, (*records.column_notes(), *_notes(schedule, plant, unfit)))
 
 
 def _find_rows(tables: list[Table], names: "_Names", column_map: Sequence[str]) -> Records:

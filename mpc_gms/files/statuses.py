@@ -28,27 +28,15 @@ _SAYS_IN_SERVICE = re.compile(
 )
 
 
-def _plain(status: str) -> str:
-    return " ".join(words(status[:200]))
-
-
-def is_called_off(status: str) -> bool:
-    return _SAYS_CALLED_OFF.search(_plain(status)) is not None
-
-
 def meaning_of(status: str) -> str | None:
     """One of the meanings above, or None if the word is not known."""
-    plain = _plain(status)
-    if is_called_off(status):
+    plain = " ".join(words(status[:200]))
+    if _SAYS_CALLED_OFF.search(plain):
         return CALLED_OFF
     if _SAYS_REPLACED.search(plain):
         return REPLACED
     if not plain or _SAYS_IN_FORCE.match(plain) or _SAYS_OUT.match(plain):
         return IN_FORCE
-    return (
-        DERATED
-        if _SAYS_DERATED.match(plain)
-        else IN_SERVICE
-        if _SAYS_IN_SERVICE.match(plain)
-        else None
-    )
+    if _SAYS_DERATED.match(plain):
+        return DERATED
+    return IN_SERVICE if _SAYS_IN_SERVICE.match(plain) else None

@@ -41,6 +41,7 @@ _WANTED = {
 
 
 def validated(model: type[Model], entries: Entries) -> Model:
+    """The model that the entries give, or an InputError with file and line."""
     try:
         return model.model_validate(entries)
     except ValidationError as error:

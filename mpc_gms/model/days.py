@@ -31,6 +31,7 @@ def day_in(value: object) -> date | None:
 
 
 def parse_day(value: object) -> date:
+    """The date that a value gives. Refuses anything else."""
     if (day := day_in(value)) is None:
         raise InputError(f"{str(value)[:40]!r} is not a date; write it like 2027-03-06")
     Week.parse(day)  # refuses a year out of range
@@ -56,10 +57,12 @@ def given_day(given: dict[str, Any], key: str) -> date | None:
 
 
 def last_of(first_day: date, days: int) -> date:
+    """The last of so many days."""
     return first_day + timedelta(days - 1)
 
 
 def count_days(first_day: date, last_day: date) -> int:
+    """With both ends included."""
     return (last_day - first_day).days + 1
 
 
@@ -69,10 +72,12 @@ def weeks_touched(weekday: int, days: int) -> int:
 
 
 def is_whole_weeks(first_day: date, last_day: date) -> bool:
+    """Whether they run from a Monday to a Sunday."""
     return (first_day.weekday(), last_day.weekday()) == (0, 6)
 
 
 def describe_days(first_day: date, last_day: date) -> str:
+    """One ISO date, or two."""
     return str(first_day) if first_day == last_day else f"{first_day} to {last_day}"
 
 

@@ -9,6 +9,7 @@ except ImportError as error:
 
 
 def outages_frame(plan: Plan) -> pd.DataFrame:
+    """A row for each outage."""
     outages = sorted(plan.outages, key=lambda outage: (outage.first_day, outage.task))
     rows = [outage.model_dump(mode="json") | {"weeks": outage.weeks} for outage in outages]
     columns = [*(name for name in Outage.model_fields if name != "window"), "weeks"]
@@ -17,6 +18,7 @@ def outages_frame(plan: Plan) -> pd.DataFrame:
 
 
 def weeks_frame(plan: Plan) -> pd.DataFrame:
+    """A row for each week."""
     figures = [name for name in PlannedWeek.model_fields if name not in ("week", "output_mw")]
     columns = {name: [getattr(week, name) for week in plan.weeks] for name in figures}
     frame = pd.DataFrame(columns, index=_mondays(plan), dtype="float64")
@@ -25,6 +27,7 @@ def weeks_frame(plan: Plan) -> pd.DataFrame:
 
 
 def output_frame(plan: Plan) -> pd.DataFrame:
+    """A row for each week, and a column for each unit."""
     rows = [week.output_mw for week in plan.weeks]
     return pd.DataFrame(rows, index=_mondays(plan), dtype="float64").fillna(0).sort_index(axis=1)
 

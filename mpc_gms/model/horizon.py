@@ -122,6 +122,11 @@ class Horizon:
     def start(self) -> Week:
         return self.weeks[0].week
 
+    def day_slice(self, first_day: date, last_day: date) -> slice:
+        """These days in an array that begins on the first Monday."""
+        first, last = ((day - self.start.monday).days for day in (first_day, last_day))
+        return slice(max(first, 0), max(last + 1, 0))
+
     def fuel_prices(self, units: Iterable[Unit]) -> list[list[float]]:
         """By unit and week; 0 for a unit that names no fuel."""
         prices = {

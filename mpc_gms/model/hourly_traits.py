@@ -57,6 +57,7 @@ class Losses(Frozen):
 
 
 def check_zones(zones: Zones, min_mw: float, max_mw: float) -> None:
+    """Raise a Mistake if a zone leaves the unit's limits, or two overlap."""
     key = "prohibited_zones_mw"
     for index, (low, high) in enumerate(zones):
         if not min_mw <= low < high <= max_mw:

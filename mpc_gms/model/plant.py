@@ -348,12 +348,14 @@ class Plant(Frozen):
 
 
 def require_known(kind: str, name: str, known: dict[str, Any] | set[str], *path: str | int) -> None:
+    """Raise a Mistake that suggests the nearest name, unless this one is known."""
     if name not in known:
         hint = did_you_mean(name, known, f"name a {kind} that the plant has")
         raise Mistake(f"unknown {kind} {name!r}; {hint}", *path)
 
 
 def require_convex_costs(units: Sequence[Unit], co2_price: float) -> None:
+    """Raise a Mistake if priced CO2 bends a unit's cost curve downwards."""
     for index, unit in enumerate(units):
         if unit.quadratic_cost + co2_price * unit.co2_t_per_h[2] < 0:
             raise Mistake(
@@ -364,6 +366,7 @@ def require_convex_costs(units: Sequence[Unit], co2_price: float) -> None:
 
 
 def refuse_repeats(key: str, ids: list[str], mend: str) -> None:
+    """Raise a Mistake at the first id that is used twice."""
     seen = set()
     for index, name in enumerate(ids):
         if name in seen:

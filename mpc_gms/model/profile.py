@@ -30,6 +30,7 @@ def profile_at(profile: Profile, week: Week) -> float:
 
 
 def figures_of(profile: Profile) -> list[float]:
+    """Every figure that the profile gives."""
     if isinstance(profile, dict):
         return list(profile.values())
     return list(profile) if isinstance(profile, tuple) else [profile]

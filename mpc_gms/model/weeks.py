@@ -22,6 +22,7 @@ _WEEK_SCHEMA = {"type": "string", "pattern": r"^[0-9]{4}-W[0-9]{2}$", "examples"
 
 
 def weeks_in_year(year: int) -> int:
+    """52 or 53."""
     return date(year, 12, 28).isocalendar().week
 
 
@@ -202,6 +203,7 @@ Span = Annotated[tuple[NumberOrWeek, NumberOrWeek], AfterValidator(_in_order)]
 
 
 def span_holds(span: Span, week: Week) -> bool:
+    """Whether the week is in the span, which may recur each year."""
     opens, closes = span_in_year(span, week.year)
     return opens <= week <= closes or (opens > week and week <= _last_years_close(span, week))
 

@@ -98,6 +98,7 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 
 @contextmanager
 def runtime_for(search: Search) -> Iterator[Runtime]:
+    """A search's clock, and its threads until the block ends."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads = search.threads or cores or 1
     if threads == 1:

@@ -11,6 +11,7 @@ TOLERANCE = 1e-7
 
 
 def capacity_left(capacity_mw: ArrayLike, lost_mw: ArrayLike, min_mw: ArrayLike) -> Floats:
+    """What a loss leaves. Less than the minimum output counts as nothing."""
     left_mw = np.subtract(capacity_mw, lost_mw)
     return np.where((left_mw > TOLERANCE) & (left_mw >= np.subtract(min_mw, TOLERANCE)), left_mw, 0)
 
@@ -40,6 +41,7 @@ def capacity_with(problem: Problem, starts: Ints) -> Floats:
 
 
 def violation_of(work: Work, starts: Ints) -> float:
+    """The weight of the rules that these starts break."""
     everyone = np.arange(len(starts))
     user = np.repeat(everyone, np.diff(work.first_use))
     use, t = weeks_of_work(work.weeks[user], starts[user])
@@ -73,6 +75,7 @@ def restricted(problem: Problem, forbidden: Flags, extra_cost: ArrayLike = 0) ->
 
 
 def beginning_from(problem: Problem, solution: Solution) -> Problem:
+    """The problem, with this solution as the plan to begin from."""
     known = np.ones(len(solution.starts), bool)
     return replace(
         problem,
@@ -90,6 +93,7 @@ def fixed_at(problem: Problem, starts: Ints, near: Solution | None = None) -> Pr
 
 
 def overlaps(work: Work, starts: Ints) -> bool:
+    """Whether two outages of one unit share a week."""
     order = np.lexsort((starts, work.unit))
     same_unit = np.diff(work.unit[order]) == 0
     return bool((same_unit & (np.diff(starts[order]) < work.weeks[order][:-1])).any())

@@ -25,6 +25,7 @@ SOLVERS = {
 
 
 def solve(problem: Problem, search: Search) -> Solution:
+    """Run the solver that the search names."""
     if search.lost:
         raise SearchLost(search.lost)
     if search.solver not in SOLVERS:

@@ -42,4 +42,5 @@ class SearchFailed(InputError):
 
 
 def no_plan_yet(plant: str) -> NotFound:
+    """The error for a plant that has not been planned."""
     return NotFound(f"{plant} has no plan yet; ask again when the first solve is done")

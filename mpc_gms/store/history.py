@@ -252,15 +252,18 @@ def find(session: Session, table: type[Numbered], plant: str, row_id: int) -> Nu
 
 
 def plan_record(row: PlanRow) -> PlanRecord:
+    """A stored plan as callers see it."""
     record = PlanRecord(**json.loads(row.summary), id=row.id, at=row.at, week=Week.parse(row.week))
     return record.model_copy(update={"changes": with_orders(row.plant, record.changes)})
 
 
 def forecast_record(row: ForecastRow, *, withdrawn: bool = False) -> ForecastRecord:
+    """A stored forecast as callers see it."""
     return ForecastRecord(**row.model_dump(exclude={"plant", "forecast"}), withdrawn=withdrawn)
 
 
 def audit_entry(row: AuditRow) -> AuditEntry:
+    """A row of the audit trail as callers see it."""
     shown = row.model_dump(include=set(AuditEntry.model_fields))
     return AuditEntry(**shown | {"detail": json.loads(row.detail)})
 

@@ -11,7 +11,7 @@ from mpc_gms.analysis.room import Room, room
 from mpc_gms.control import notices
 from mpc_gms.control.appraisal.assessment import assess
 from mpc_gms.control.appraisal.held_plan import HeldPlan
-from mpc_gms.control.orders.actions import DONE, WrongState, acted
+from mpc_gms.control.orders.actions import DONE, WrongState, with_action
 from mpc_gms.control.orders.requests import requested
 from mpc_gms.model.base import InputError
 from mpc_gms.model.days import in_dates
@@ -167,7 +167,7 @@ class OrderDesk:
             read = self._reader.read_in(session)
         today = _current(read, today)
         self._named(read.state, action.orders)
-        after = acted(read.state, action, today, write.by.name)
+        after = with_action(read.state, action, today, write.by.name)
         is_harmless = _days_out(after) <= _days_out(read.state)
         week, search = Week.containing(today), self._search()
         if not is_harmless and (broken := trials.new_violations(read, after, week, search)):
@@ -178,7 +178,7 @@ class OrderDesk:
         self, entry: Entry, read: StoredState, action: Action, today: date, force: bool
     ) -> Orders:
         before, by = self._named(read.state, action.orders), entry.write.by.name
-        after = acted(read.state, action, today, by)
+        after = with_action(read.state, action, today, by)
         saved = orders.save(entry.session, entry.head.plant, read.state.orders, after.orders)
         now = {order.id: order for order in saved}
         changed, done = [now[order.id] for order in before], DONE[action.verb]

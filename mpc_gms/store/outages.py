@@ -20,11 +20,13 @@ Revisions = dict[str, int]
 
 
 def describe(outage: ForcedOutage) -> str:
+    """The outage in the words of the audit trail."""
     state = f"short by {outage.derate_mw:g} MW" if outage.derate_mw else "out"
     return f"{outage.unit} {state} in {describe_span(outage.first_day, outage.last_day)}"
 
 
 def new_row(entry: Entry, outage: ForcedOutage) -> ForcedOutageRow:
+    """The row that stores an outage."""
     row = ForcedOutageRow(
         plant=entry.head.plant.name,
         author=entry.write.by.name,
@@ -41,6 +43,7 @@ def new_row(entry: Entry, outage: ForcedOutage) -> ForcedOutageRow:
 
 
 def resize(row: ForcedOutageRow, outage: ForcedOutage) -> None:
+    """Give the row the outage's length."""
     row.weeks, row.last_week = outage.weeks, str(outage.end)
     row.first_day, row.last_day = outage.first_day, outage.last_day
 

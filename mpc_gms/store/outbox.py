@@ -17,6 +17,7 @@ CLAIM = timedelta(seconds=8)
 
 
 def post(session: Session, plant: str, notice: Notice | None) -> None:
+    """Add a notice to the outbox, in the change's own transaction."""
     if notice:
         session.add(NoticeRow(plant=plant, **notice._asdict()))
 

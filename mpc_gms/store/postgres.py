@@ -18,6 +18,8 @@ _SETTINGS = """
 
 
 def postgres_engine(url: URL, patience_seconds: float) -> Engine:
+    """An engine whose every wait has a deadline."""
+
     class Impatient(psycopg.Connection[Any]):
         def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
             return super().wait(self._within_deadline(gen), *arguments, **options)

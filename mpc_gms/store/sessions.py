@@ -39,6 +39,7 @@ def find_session(database: Database, key: str) -> SessionRow | None:
 
 
 def close_session(database: Database, key: str) -> None:
+    """Sign a browser out."""
     with database.writing() as session:
         if row := session.get(SessionRow, digest_of(key)):
             session.delete(row)

@@ -140,6 +140,7 @@ def _answered(session: Session, plan: PlanRow) -> str | None:
 
 
 def outage_in(row: ForcedOutageRow) -> ForcedOutage:
+    """The outage that a row stores."""
     return ForcedOutage(
         id=row.id,
         unit=row.unit,
@@ -152,6 +153,7 @@ def outage_in(row: ForcedOutageRow) -> ForcedOutage:
 
 
 def override_in(row: OverrideRow) -> Override:
+    """The override that a row stores."""
     return _OVERRIDE.validate_json(row.body).model_copy(update={"id": row.id})
 
 

@@ -17,6 +17,8 @@ def now() -> datetime:
 
 
 class Row(SQLModel):
+    """The base of every table."""
+
     # Apart from SQLModel's global metadata, which belongs to whoever imports this library.
     metadata = MetaData(naming_convention=_NAMES)
 
@@ -61,6 +63,8 @@ class _Entry(Row):
 
 
 class PlantVersionRow(_Entry, table=True):
+    """One version of a plant."""
+
     __tablename__ = "plant_version"
     __table_args__ = (Index("plant_versions_in_order", "plant", "id"),)
     definition: str = Field(foreign_key="document.digest")
@@ -68,6 +72,8 @@ class PlantVersionRow(_Entry, table=True):
 
 
 class ForecastRow(_Entry, table=True):
+    """A forecast that was sent."""
+
     __tablename__ = "forecast"
     __table_args__ = (Index("forecasts_in_order", "plant", "id"),)
     author: str
@@ -77,6 +83,8 @@ class ForecastRow(_Entry, table=True):
 
 
 class ForecastWithdrawalRow(_Entry, table=True):
+    """The withdrawal of a forecast."""
+
     __tablename__ = "forecast_withdrawal"
     author: str
     forecast_id: int = Field(foreign_key="forecast.id")
@@ -120,6 +128,8 @@ class WorkOrderRow(_Entry, table=True):
 
 
 class OverrideRow(_Entry, table=True):
+    """An operator's override."""
+
     __tablename__ = "override"
     __table_args__ = (Index("overrides_by_status", "plant", "status"),)
     body: str
@@ -149,6 +159,8 @@ class RewindRow(_Entry, table=True):
 
 
 class DecisionRow(_Entry, table=True):
+    """A week's decision, or an amendment to it."""
+
     __tablename__ = "decision"
     __table_args__ = (
         Index("decisions_in_order", "plant", "id"),
@@ -189,6 +201,8 @@ class AuditRow(Row, table=True):
 
 
 class TokenRow(Row, table=True):
+    """A token's digest, with its holder's name and role."""
+
     __tablename__ = "token"
     __table_args__ = (Index("tokens_by_digest", "digest", unique=True),)
     id: int = Field(default=None, primary_key=True)
@@ -201,6 +215,8 @@ class TokenRow(Row, table=True):
 
 
 class SessionRow(Row, table=True):
+    """A browser that is signed in."""
+
     __tablename__ = "session"
     digest: str = Field(primary_key=True)
     token: str
@@ -218,6 +234,8 @@ class LayoutRow(Row, table=True):
 
 
 class NoticeRow(_Entry, table=True):
+    """A notice in the outbox."""
+
     __tablename__ = "notice"
     kind: str
     subject: str

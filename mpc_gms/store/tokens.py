@@ -40,10 +40,12 @@ class Token(NamedTuple):
 
 
 def new_secret() -> str:
+    """A random token."""
     return f"gms_{secrets.token_urlsafe(32)}"
 
 
 def digest_of(secret: str) -> str:
+    """What is stored in place of a secret."""
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 

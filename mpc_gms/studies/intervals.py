@@ -18,6 +18,7 @@ class Interval(Frozen):
 
 
 def mean_interval(sample: Sequence[float]) -> Interval:
+    """The mean, with its 95 % confidence interval by Student's t."""
     mean = fmean(sample)
     reach = t_quantile(len(sample) - 1) * stdev(sample) / math.sqrt(len(sample))
     return Interval(mean=mean, low=mean - reach, high=mean + reach)

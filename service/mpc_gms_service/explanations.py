@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 
 from mpc_gms.control.explain.baseline import Answer, Baseline, of_baseline
-from mpc_gms.control.explain.marginal_values import MarginalValues, worth
+from mpc_gms.control.explain.marginal_values import MarginalValues, marginal_values
 from mpc_gms.control.explain.starts import Explanation, explain
 from mpc_gms.store.errors import no_plan_yet
 from mpc_gms_service.runner import PlantRunner
@@ -19,7 +19,7 @@ def why_this_week(
     return _explanation(runner, _plan_version(runner), task, year, order)
 
 
-def worth_by_week(runner: PlantRunner) -> MarginalValues:
+def marginal_values_by_week(runner: PlantRunner) -> MarginalValues:
     """For each week, the cost of one more MW out and the saving from one more person."""
     return _worth(runner, _plan_version(runner))
 
@@ -41,7 +41,7 @@ def _explanation(
 
 @lru_cache(maxsize=8)
 def _worth(runner: PlantRunner, _: PlanVersion) -> MarginalValues:
-    return _solve(runner, worth)
+    return _solve(runner, marginal_values)
 
 
 def _solve(runner: PlantRunner, question: Callable[[Baseline], Answer]) -> Answer:

@@ -51,6 +51,8 @@ def _under_outages(option: str, value: str) -> str:
 
 
 class Inbox:
+    """A folder that one plant's forecasts and outage lists are dropped into."""
+
     def __init__(self, folder: Path, runner: PlantRunner, database: Database) -> None:
         self._folder = folder
         self._runner = runner

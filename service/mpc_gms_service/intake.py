@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from mpc_gms.control.doubts import doubts
+from mpc_gms.control.plausibility import doubts
 from mpc_gms.files.fleet.references import TableOptions
 from mpc_gms.files.forecast_file import ForecastOptions, ForecastReading, read_forecast
 from mpc_gms.files.option_names import Spelling, as_parameter, options_spelt, respelt

@@ -37,6 +37,7 @@ def stranded(plan):
     return [week.stranded_mw for week in plan.weeks]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", ["case24_ieee_rts", "case118"])
 @pytest.mark.parametrize("is_altered", [False, True])
 def test_flows_agree_with_pandapower(case, is_altered):

@@ -19,6 +19,7 @@ def peaks(by_number):
     return Forecast(rows=[{"week": week(n), "peak_mw": mw} for n, mw in by_number.items()])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("first", "second", "broken"),
     [

@@ -7,7 +7,7 @@ import pytest
 from mpc_gms.control.checking import score_schedule
 from mpc_gms.control.explain import baseline as baseline_module
 from mpc_gms.control.explain.baseline import Baseline
-from mpc_gms.control.explain.marginal_values import worth
+from mpc_gms.control.explain.marginal_values import marginal_values
 from mpc_gms.control.explain.starts import explain, runs_of
 from mpc_gms.control.planning import planned_once
 from mpc_gms.control.step import step
@@ -71,22 +71,24 @@ def test_each_other_start_costs_or_breaks_what_the_checker_says(objective):
     assert any(one.extra_value for one in alternatives)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_one_more_mw_adds_what_a_higher_demand_does(objective):
     baseline = baseline_of(state_of(objective))
-    for t, week in enumerate(worth(baseline).weeks):
+    for t, week in enumerate(marginal_values(baseline).weeks):
         higher = state_of(objective, [mw + (n == t) for n, mw in enumerate(PEAKS_MW)])
         added = scored(higher, starts_of(baseline.plan)).value - baseline.plan.value
         assert week.mw_out_adds == pytest.approx(added, abs=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["cost", "reserve"])
 def test_one_more_person_saves_what_the_best_schedule_with_them_does(objective):
     baseline, roomy = baseline_of(state_of(objective)), state_of(objective, crew=10)
     plans = [
         scored(roomy, {"A": START + a, "B": START + b}) for a, b in product(range(1, 6), range(8))
     ]
-    weeks = worth(baseline).weeks
+    weeks = marginal_values(baseline).weeks
     for one in weeks:
         fitting = [p for p in plans if all(w.crew <= 9 or w.week == one.week for w in p.weeks)]
         best = min(plan.value for plan in fitting)
@@ -104,7 +106,11 @@ def test_prices_come_close_to_solving_for_a_unit_too_small_to_move_them(monkeypa
     def answers():
         baseline = baseline_of(state)
         extras = [one.extra_value or 0 for one in explain(baseline, "A").alternatives]
-        return baseline.method, extras, [week.mw_out_adds for week in worth(baseline).weeks]
+        return (
+            baseline.method,
+            extras,
+            [week.mw_out_adds for week in marginal_values(baseline).weeks],
+        )
 
     solved = answers()
     monkeypatch.setattr(baseline_module, "MOST_UNITS_SOLVED", 0)

@@ -16,6 +16,7 @@ def one_task(**task):
     return station([{"unit": "A", "weeks": 3, **task}])
 
 
+@pytest.mark.long
 def test_a_first_start_in_any_week_schedules_each_task_once_inside_its_window():
     windows = {"A": [1, 52], "B": [44, 10], "C": [20, 30]}
     tasks = [{"unit": name, "weeks": 3, "window": window} for name, window in windows.items()]

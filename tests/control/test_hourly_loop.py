@@ -5,7 +5,7 @@ import pytest
 
 from mpc_gms.control.compile.conditions import Outlook
 from mpc_gms.control.explain.baseline import Baseline
-from mpc_gms.control.explain.marginal_values import worth
+from mpc_gms.control.explain.marginal_values import marginal_values
 from mpc_gms.control.explain.starts import explain
 from mpc_gms.control.planning import planned_once
 from mpc_gms.control.step import step
@@ -71,7 +71,9 @@ def test_work_that_is_due_soon_moves_when_a_trip_leaves_a_thin_margin():
     ]
     peaks = np.array([1.3, 1.3, 1.4, 1.4])[None, :, None]
     tasks = [{"unit": "U1", "weeks": 1, "window": (2, 4)}]
-    plant = hourly_plant(0, hours=hours_of(SHAPE * peaks), units=units, maintenance=tasks)
+    # The move saves 350 MWh. From one notice week to another, it costs 21 times 33,600.
+    keys = {"units": units, "maintenance": tasks, "prices": {"unserved_energy": 2100}}
+    plant = hourly_plant(0, hours=hours_of(SHAPE * peaks), **keys)
     state = step(State(plant=plant), START, QUICK).after(State(plant=plant))
     assert state.published.outages[0].start == START + 1
     trip = ForcedOutage(id=1, unit="U2", start=START, weeks=2)
@@ -80,10 +82,10 @@ def test_work_that_is_due_soon_moves_when_a_trip_leaves_a_thin_margin():
     assert found.outages[0].start > START + 1
     assert found.changes[0].cause.startswith("to lessen the risk of unserved energy: ")
     cheap = plant.model_copy(
-        update={"prices": plant.prices.model_copy(update={"unserved_energy": 11})}
+        update={"prices": plant.prices.model_copy(update={"unserved_energy": 2000})}
     )
-    calm = step(state.updated(plant=cheap, forced_outages=(trip,)), START, QUICK).plan
-    assert not calm.changes
+    held = step(state.updated(plant=cheap, forced_outages=(trip,)), START, QUICK).plan
+    assert not held.changes
 
 
 def test_explanations_agree_with_the_checker():
@@ -104,4 +106,6 @@ def test_explanations_agree_with_the_checker():
     )
     dearer = every_plan(plant, forecast=Forecast(rows=(more,)))
     same = next(one for one in dearer if one.outages == found.outages)
-    assert worth(baseline).weeks[0].mw_out_adds == pytest.approx(same.value - found.value, rel=0.01)
+    assert marginal_values(baseline).weeks[0].mw_out_adds == pytest.approx(
+        same.value - found.value, rel=0.01
+    )

@@ -50,6 +50,7 @@ def line_out(first, last):
     return {"branch": 1, "first_day": W(first).monday, "last_day": W(last).sunday}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("objective", "seeds"),
     [("reserve", range(90, 112)), ("risk", range(15, 25)), ("cost", range(15, 25))],
@@ -66,6 +67,7 @@ def test_the_plan_is_the_best_of_those_that_strand_nothing(objective, seeds):
     assert changed >= 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("objective", "solver"),
     [

@@ -10,6 +10,7 @@ from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
@@ -26,6 +27,8 @@ from mpc_gms.store.controller import Controller
 from mpc_gms.store.database import Database
 from mpc_gms.store.errors import Conflict
 from tests.control.works import week, works
+
+pytestmark = pytest.mark.long
 
 RUNS = int(os.environ.get("MPC_GMS_TEST_RUNS", 10))
 SEARCH = Search(effort=0.1, threads=1)

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from mpc_gms.control import calm
+from mpc_gms.control import least_change
 from mpc_gms.control.step import step
 from mpc_gms.model.base import InputError
 from mpc_gms.model.events import Extend, Pin
@@ -10,6 +10,7 @@ from mpc_gms.solver.search import Search
 from tests.control.loops import Loop, W, station
 
 
+@pytest.mark.long
 def test_with_no_news_each_year_has_its_outages_and_none_moves():
     loop = Loop(station(), "2026-W01")
     loop.advance(104)
@@ -102,7 +103,7 @@ def test_a_failed_search_carries_the_plan_forward_and_keeps_the_news(monkeypatch
     outages = loop.plan.outages
     loop.trip("A", loop.week + 1, 1).override(Pin(task="B", start=W("2027-W40")))
     with monkeypatch.context() as patch:
-        patch.setattr(calm, "solve", lambda *_: 1 / 0)
+        patch.setattr(least_change, "solve", lambda *_: 1 / 0)
         taken = loop.advance()
     assert (
         taken.plan.fallback == taken.decisions[0].fallback == "ZeroDivisionError: division by zero"
@@ -118,6 +119,7 @@ def test_a_search_that_times_out_is_a_fallback():
     assert taken.plan.fallback.startswith("SearchTimeout")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_under_random_disturbances_work_goes_on_unbroken_and_none_is_lost(seed):
     chance, loop, extra = random.Random(seed), Loop(station()), {}

@@ -16,6 +16,8 @@ from tests.postgres import free_port
 from tests.service.running import eventually, serving
 from tests.store.plants import FIRST, PLANT, write_plant
 
+pytestmark = pytest.mark.long
+
 NAME = """St John's "Old" (North)"""
 
 ROOT = Path(__file__).parents[2]

@@ -105,6 +105,7 @@ def damaged(chance, data):
     return bytes(data)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("sample", "is_case"),
     [

@@ -177,6 +177,7 @@ def test_a_forecast_is_not_taken_for_an_outage_list(table):
     assert not is_outage_list(table.encode(), "forecast")
 
 
+@pytest.mark.long
 @given(
     st.lists(
         st.tuples(st.integers(0, 900), st.integers(1, 400), st.integers(1, 70)),

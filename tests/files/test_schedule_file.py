@@ -133,3 +133,12 @@ def test_a_plant_file_names_its_schedule_and_its_readings(tmp_path):
     meters.write_text(meters.read_text().replace("1500", "150"))
     with pytest.raises(InputError, match=r"meters.csv, line 3: running_hours of G1 falls"):
         load_plant(tmp_path / "plant.yaml")
+
+
+@pytest.mark.parametrize("status", ["Cancelled", "withdrawn", "Superseded", "inactive", "Annulé"])
+def test_a_row_that_is_no_longer_in_force_books_nothing(status):
+    text = (
+        f"task,start,end,status\nA,2027-03-01,2027-03-14,{status}\nA,2027-05-03,2027-05-16,Booked"
+    )
+    bookings = read_schedule(text.encode(), "schedule.csv", PLANT).schedule.bookings
+    assert [str(row.first_day) for row in bookings if not row.cancelled] == ["2027-05-03"]

@@ -10,6 +10,8 @@ from mpc_gms_service.clock_guard import SETTLING_SECONDS
 from tests.service.running import Service, weeks_decided
 from tests.store.plants import FIRST
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize("days", [8, 270, 5000])
 def test_a_leap_commits_nothing_and_shows_until_the_clock_is_back(service, days):

@@ -15,6 +15,8 @@ from mpc_gms.solver import default
 from tests.service.running import Service, eventually, serving, weeks_decided
 from tests.store.plants import FIRST, PLANT
 
+pytestmark = pytest.mark.long
+
 TRIP = {"unit": "D", "start": "2027-W01", "weeks": 10}
 
 

@@ -22,6 +22,8 @@ from mpc_gms_service.notifier import Notifier
 from tests.service.running import Service, eventually, serving
 from tests.store.plants import FIRST, PLANT
 
+pytestmark = pytest.mark.long
+
 MARKUP = "<b>leak</b> [x](http://x.invalid) <!channel>"
 VALVE = {"unit": "C", "first_day": "2027-01-23", "last_day": "2027-01-24"}
 

@@ -19,6 +19,8 @@ from tests.postgres import free_port
 from tests.service.running import SIGNED, TOKEN, eventually, serving
 from tests.store.plants import FIRST, write_plant
 
+pytestmark = pytest.mark.long
+
 NGINX = """
 daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}
 http {{

@@ -11,6 +11,8 @@ from mpc_gms.model.weeks import Week
 from tests.service.running import MILL, TOKEN, eventually, serving, weeks_decided
 from tests.store.plants import FIRST
 
+pytestmark = pytest.mark.long
+
 SIMULATED = ("--effort", 0.1, "--clock", FIRST, "--week-seconds")
 
 

@@ -15,6 +15,8 @@ from tests.service.running import MILL, Service, eventually, serving, weeks_deci
 from tests.store.plants import FIRST, PLANT
 from tests.stores import locked
 
+pytestmark = pytest.mark.long
+
 SIMULATED = ("--effort", 0.1, "--clock", FIRST, "--week-seconds")
 TRIP = {"unit": "C", "start": "2027-W02", "weeks": 1}
 

@@ -13,7 +13,7 @@ FORECAST = "week,peak_mw\n2027-W03,333\n"
 
 
 @pytest.fixture
-def showing_progress(plant_file, tmp_path, monkeypatch):
+def watching(plant_file, tmp_path, monkeypatch):
     monkeypatch.setattr(inbox, "SETTLE_SECONDS", 1e-9)
     monkeypatch.setattr(plant_watch, "SETTLE_SECONDS", 1e-9)
     with Service(plant_file, tmp_path / "store.db", inbox=tmp_path / "inbox") as service:

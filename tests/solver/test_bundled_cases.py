@@ -10,6 +10,8 @@ from mpc_gms.model.weeks import Week
 from mpc_gms.solver.search import Search
 from tests.control.loops import schedule_of
 
+pytestmark = pytest.mark.long
+
 # The best plans of the papers, of HiGHS and of CP-SAT, or of earlier swarms.
 BEST_KNOWN = {
     "test4": 3_391_994,

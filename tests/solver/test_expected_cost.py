@@ -66,6 +66,7 @@ def test_two_passes_give_what_each_outage_adds():
         assert change == pytest.approx(plan_cost.value_at(moved) - before, abs=1e-4 * before)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("case", "known"), [("ieee-rts", 193_093_684), ("ieee-rts-wind", 173_707_138)]
 )

@@ -16,7 +16,7 @@ from mpc_gms.solver.solve import solve
 from tests.small_plants import START, small_plant
 
 KERNELS = (
-    *(costing.begin_costing, costing.lower_cost, levelling.begin_levelling, levelling.level),
+    *(costing.tally_cost, costing.lower_cost, levelling.tally_reserve, levelling.level_reserve),
     *(flight.fly, flight.mend, response.respond, rules.begin_walk),
 )
 
@@ -47,7 +47,7 @@ def test_no_shape_of_problem_makes_a_kernel_compile_again():
 
 def test_the_inner_loop_neither_allocates_nor_counts_references():
     solve(problem_of(small_plant(1, "reserve")), Search(effort=0.05))
-    code = machine_code(levelling.level, levelling.level.signatures[0])
+    code = machine_code(levelling.level_reserve, levelling.level_reserve.signatures[0])
     # The wrapper that Python calls unpacks its arguments, once for thousands of moves.
     bodies = [part for part in code.split("\ndefine ")[1:] if "cpython" not in part.split("(")[0]]
     assert bodies

@@ -36,12 +36,14 @@ def decisions(found):
     return found.outages, [sorted(week.output_mw) for week in found.weeks]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(12))
 def test_brute_force_agrees_on_small_plants(objective, seed):
     assert_optimal(State(plant=small_plant(seed, objective)))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["cost", "reserve"])
 @pytest.mark.parametrize("seed", range(20, 28))
 def test_the_optimum_and_its_bound_hold_under_overrides_and_forced_outages(objective, seed):

@@ -1,3 +1,5 @@
+import pytest
+
 from benchmarks.fleets import fleet
 from mpc_gms.control.compile.horizon import build_horizon
 from mpc_gms.control.replanning import warm_problem
@@ -7,6 +9,8 @@ from mpc_gms.model.state import State
 from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 from tests.small_plants import START
+
+pytestmark = pytest.mark.long
 
 
 def test_a_warm_solve_makes_up_the_reserve_after_the_largest_unit_trips():

@@ -240,6 +240,7 @@ def test_an_edited_plant_keeps_its_history_and_its_own_forecast_is_the_newest(pl
         assert decided(controller) == [(0, "committed")]
 
 
+@pytest.mark.long
 def test_the_state_does_not_grow_with_the_years(plant):
     with Controller(plant) as controller:
         for week in FIRST.through(FIRST + 4 * 52)[::13]:

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -10,6 +11,7 @@ VALUES = st.none() | st.floats(0, 1000)
 OFFSETS = st.builds(lambda years, weeks: 52 * years + weeks, st.integers(-7, 1), st.integers(-2, 1))
 
 
+@pytest.mark.long
 @given(st.dictionaries(OFFSETS, st.tuples(VALUES, VALUES), min_size=10))
 def test_dropping_spent_weeks_changes_no_value_from_now_on(given_rows):
     rows = (

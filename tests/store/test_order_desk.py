@@ -93,6 +93,7 @@ def test_the_assessment_is_what_the_plan_then_shows(running, objective):
         assert change == pytest.approx(getattr(after.risk, name) - getattr(before.risk, name))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["cost", "reserve"])
 def test_the_other_days_are_the_best_of_all_weeks(running, objective):
     controller = running(objective=objective)

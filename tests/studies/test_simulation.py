@@ -14,6 +14,8 @@ from mpc_gms.studies.unstored import UnstoredController
 from mpc_gms.studies.world import World
 from tests.studies.plants import TRIO, write_plant
 
+pytestmark = pytest.mark.long
+
 START = Week.parse("2027-W01")
 
 

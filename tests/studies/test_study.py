@@ -17,6 +17,8 @@ from mpc_gms.studies.workers import run_locally, run_on_cluster
 from mpc_gms.studies.world import World
 from tests.studies.plants import write_plant
 
+pytestmark = pytest.mark.long
+
 ARGUMENTS = ("--start", "2027-W01", "--weeks", 10, "--runs", 4, "--effort", 0.1, "--json")
 
 

@@ -43,6 +43,7 @@ def test_another_unit_changes_nobody_elses_trips():
     assert alone == [trip for trip in together if trip.unit == "A"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("column", ["peak_mw", "wind_mw"])
 def test_forecast_errors_grow_with_lead_time_and_have_no_bias(column):
     issued = [news.forecast for news in World(flat_plant(), START, 400).news()]

@@ -17,6 +17,8 @@ BUSES_OF_ANSWERS, BUSES_OF_TOPOLOGIES = 1_000_000, 100_000
 
 
 class Stranding(NamedTuple):
+    """The load that the network cannot carry in one state, and why."""
+
     mw: float
     shedding: Shedding
     lost: int | None  # the branch whose loss causes it

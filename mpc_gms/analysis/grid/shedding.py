@@ -20,6 +20,8 @@ Index = NDArray[np.integer]
 
 
 class Shedding(NamedTuple):
+    """The least load shed, with the prices that prove it."""
+
     mw: float
     price: Floats  # [bus] what one more MW, drawn there, adds to it
     full: tuple[int, ...]  # the branches whose ratings cause it

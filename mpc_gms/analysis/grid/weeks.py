@@ -20,6 +20,8 @@ MOST_NAMED = 10
 
 
 class WorstDay(NamedTuple):
+    """The day of a week that strands most."""
+
     weekday: int
     stranding: "Stranding"
 
@@ -42,10 +44,9 @@ class GridWeeks:
         self._rating_mw = np.array(horizon.ratings_mw(units), float)
         self._least_mw = np.array([plant.least_mw(unit) for unit in units], float)
         out: list[set[int]] = [set() for _ in range(7 * len(horizon.weeks))]
-        monday, rows = horizon.start.monday, plant.network.rows_of(plant.line_outages)
+        rows = plant.network.rows_of(plant.line_outages)
         for row, one in zip(rows, plant.line_outages, strict=True):
-            first, last = (one.first_day - monday).days, (one.last_day - monday).days
-            for day in out[max(first, 0) : max(last + 1, 0)]:
+            for day in out[horizon.day_slice(one.first_day, one.last_day)]:
                 day.add(row)
         self.branches_out = [frozenset(day) for day in out]  # by day
 

@@ -39,6 +39,7 @@ class Measures(Frozen):
 def measure(
     traces: Traces, cleared_s: float | None, damping_ratio: float | None, shed_share: float | None
 ) -> Measures:
+    """The extremes and totals of one record, from which its indices follow."""
     speeds, voltages = traces.of("speed"), traces.of("voltage")
     loadings = [(abs(_final(c)) / c.rating, c) for c in traces.of("flow") if c.rating]
     cleared = [(values, c) for c in voltages if len(values := after(c, cleared_s))]
@@ -102,6 +103,7 @@ def load_angles(traces: Traces) -> list[Channel]:
 
 
 def after(channel: Channel, cleared_s: float | None) -> Floats:
+    """The channel's values after the fault was cleared."""
     if cleared_s is None:
         return channel.values
     return channel.values[channel.time_s > cleared_s + _ROUNDING_S]

@@ -8,7 +8,7 @@ from mpc_gms.analysis.rules import new_violations, violations
 from mpc_gms.control.appraisal.held_plan import HeldPlan, effect_of
 from mpc_gms.control.appraisal.screening import moved_to, screened
 from mpc_gms.control.compile.horizon import occurrences
-from mpc_gms.control.orders.actions import acted
+from mpc_gms.control.orders.actions import with_action
 from mpc_gms.control.step import step
 from mpc_gms.model.horizon import Occurrence
 from mpc_gms.model.requests import Action, Assessment, Effect
@@ -25,7 +25,7 @@ EVERY_WEEK = 520
 
 def assess(state: State, request: WorkOrder, today: date, search: Search) -> Assessment:
     """`state` has a plan, and `request` is among its orders."""
-    approved = acted(state, Action(verb="approve", orders=(request.id,)), today, "")
+    approved = with_action(state, Action(verb="approve", orders=(request.id,)), today, "")
     (order,) = (one for one in approved.orders if one.id == (request.moves or request.id))
     work = occurrences(state, [order])[order.id]
     held = HeldPlan(state, search, until=order.end + 1)

@@ -10,8 +10,8 @@ from mpc_gms.control.compile.terms import terms_of
 from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.control.orders.calendar import window_of
 from mpc_gms.control.orders.reconcile import reconcile
-from mpc_gms.control.orders.series import LONGEST_TAIL_WEEKS
 from mpc_gms.control.orders.states import overrides_by_order
+from mpc_gms.control.orders.task_orders import LONGEST_TAIL_WEEKS
 from mpc_gms.model import events
 from mpc_gms.model.horizon import Horizon, Link, Occurrence
 from mpc_gms.model.objective import TRAITS

@@ -43,6 +43,7 @@ def cost_curves(horizon: Horizon, units: list[Unit]) -> Floats:
 
 
 def compile_hours(horizon: Horizon, units: list[Unit], work: Sequence[Occurrence]) -> Hourly:
+    """The arrays that the expected cost needs."""
     plant, weeks = horizon.plant, horizon.weeks
     row = {unit.id: index for index, unit in enumerate(units)}
     size_mw = np.array(horizon.ratings_mw(units, nameplate=True), float)
@@ -54,10 +55,7 @@ def compile_hours(horizon: Horizon, units: list[Unit], work: Sequence[Occurrence
             capacity_mw[row[name], 7 * t : 7 * t + 7] -= week.lost_by_day[name]
     for outage in horizon.fixed:
         if outage.unit in row:
-            first, last = (
-                (day - horizon.start.monday).days for day in (outage.first_day, outage.last_day)
-            )
-            days = slice(max(first, 0), max(last + 1, 0))
+            days = horizon.day_slice(outage.first_day, outage.last_day)
             capacity_mw[row[outage.unit], days] -= outage.derate_mw or inf
     no_load, marginal, quadratic = cost_curves(horizon, units)
     store_mw, capacity_mw[stores] = capacity_mw[stores].clip(0), 0

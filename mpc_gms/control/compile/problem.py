@@ -62,6 +62,7 @@ def compile_problem(
 
 
 def outages_of(horizon: Horizon, starts: Ints) -> list[Outage]:
+    """The outages that a solver's starts stand for."""
     placed = zip(in_solver_order(horizon), starts.tolist(), strict=True)
     return [work.placed(horizon.start + start) for work, start in placed]
 

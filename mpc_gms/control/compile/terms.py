@@ -13,6 +13,7 @@ RESERVE_SHORTFALL_MULTIPLE = 2
 
 
 def terms_of(plant: Plant) -> Terms:
+    """The plant's prices, with those that it leaves out derived."""
     costs = [_full_load_cost(plant, unit) / unit.max_mw for unit in plant.units if unit.max_mw]
     dearest = max(map(abs, costs), default=0) or 1
     given = {
@@ -34,6 +35,7 @@ def terms_of(plant: Plant) -> Terms:
 
 
 def derived_move_cost(plant: Plant) -> float:
+    """A share of what is at stake in an average outage."""
     units = {unit.id: unit for unit in plant.equipment}
     stakes = [task.weeks * _weekly_stake(plant, units[task.unit]) for task in plant.maintenance]
     stakes = stakes or [_weekly_stake(plant, unit) for unit in plant.units]

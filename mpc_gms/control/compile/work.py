@@ -35,6 +35,7 @@ class _WeeklyLimit(NamedTuple):
 
 
 def in_solver_order(horizon: Horizon) -> list[Occurrence]:
+    """The movable work, in the order of a problem's arrays."""
     return sorted(
         horizon.occurrences, key=lambda work: (work.order.unit, work.task.id, work.order.cycle)
     )

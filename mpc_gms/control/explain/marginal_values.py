@@ -37,7 +37,7 @@ class MarginalValues(Frozen):
     weeks: tuple[WeeklyMarginalValues, ...] = Field(description="Those that are not committed.")
 
 
-def worth(baseline: Baseline) -> MarginalValues:
+def marginal_values(baseline: Baseline) -> MarginalValues:
     """For each week of the plan that is not committed."""
     mw_adds, person_saves = _mw_out(baseline), _person(baseline)
     return MarginalValues(

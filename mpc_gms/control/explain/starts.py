@@ -86,6 +86,7 @@ def runs_of(alternatives: Sequence[Alternative]) -> list[Run]:
 
 
 def require_task(task: str, known: Collection[str]) -> None:
+    """Refuse an unknown task, and suggest the nearest name."""
     if task not in known:
         hint = did_you_mean(task[:200], known, "name a task that the plant has")
         raise InputError(f"unknown task {task[:200]!r}; {hint}", field="task")

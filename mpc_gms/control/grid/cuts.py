@@ -23,6 +23,8 @@ FEW_OUTAGES = 12
 
 
 class Cuts:
+    """The cuts found so far for one horizon."""
+
     def __init__(self, stranded: StrandedLoad) -> None:
         self._stranded, self._weeks = stranded, stranded.weeks
         count = len(self._weeks.peak_mw)
@@ -58,7 +60,7 @@ class Cuts:
         names = *problem.limit_names, *(f"network {cut}" for cut in range(cuts))
         return replace(problem, work=work, prices=prices, limit_names=names)
 
-    def learn(self, starts: Ints) -> bool:
+    def add_violated(self, starts: Ints) -> bool:
         """Whether it added a cut. Each slows a search, so a week that one explains adds none."""
         is_out, known = self._stranded.under_way(starts), len(self._use_mw)
         for t, worst, more_mw in sorted(self._stranded.failures(starts), key=lambda f: -f[2]):
@@ -109,9 +111,9 @@ class Cuts:
         """What each outage uses of the cut, and each week's limit."""
         weeks, day, lost_mw = self._weeks, 7 * t + worst.weekday, self._lost_mw
         shedding = worst.stranding.shedding
-        worth = shedding.price.clip(0)[weeks.bus]
-        use_mw = worth[self._stranded.unit] * lost_mw[:, day]
-        shed_mw = shedding.at_least_mw(self._load_mw).repeat(7) - worth @ self._capacity_mw
+        bus_price = shedding.price.clip(0)[weeks.bus]
+        use_mw = bus_price[self._stranded.unit] * lost_mw[:, day]
+        shed_mw = shedding.at_least_mw(self._load_mw).repeat(7) - bus_price @ self._capacity_mw
         # It holds where the same branches are out, and no outage takes less than it does here.
         holds = np.array([out == weeks.branches_out[day] for out in weeks.branches_out])
         holds &= (lost_mw >= lost_mw[:, [day]] - SLACK_MW)[use_mw > 0].all(axis=0)

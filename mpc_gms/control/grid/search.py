@@ -48,7 +48,7 @@ class CutSearch:
         self._cuts.accepted_mw = 0 * self._published_mw
         brief = replace(search, time_limit=None, on_progress=_of_compiling(search))
         if problem.published.any():
-            self._cuts.learn(problem.starts)
+            self._cuts.add_violated(problem.starts)
         else:
             self._scout(problem, replace(brief, solver="swarm"), search.time_limit)
         if len(movable) <= FEW_OUTAGES and search.solver == "swarm":
@@ -77,7 +77,7 @@ class CutSearch:
         for _ in range(SCOUTS):
             found = self._solved(problem, brief)
             seconds = perf_counter() - began - self._compile_seconds
-            if not self._cuts.learn(found.starts) or seconds > (time_limit or np.inf) / 4:
+            if not self._cuts.add_violated(found.starts) or seconds > (time_limit or np.inf) / 4:
                 return
 
     def _repaired(
@@ -98,13 +98,13 @@ class CutSearch:
                     left = min(left, LAST_REPAIRS)
                 if failures >= MOST_FAILURES and problem.published.any():
                     # Those searches moved published work about, with no thought for the cost.
-                    cuts.learn(last.starts)
+                    cuts.add_violated(last.starts)
                     found = [self._solved(problem, brief)]
                     continue
-            has_learnt = cuts.learn(last.starts)
-            if is_relaxed or (not has_learnt and cuts.relax(last.starts)):
+            has_new_cuts = cuts.add_violated(last.starts)
+            if is_relaxed or (not has_new_cuts and cuts.relax(last.starts)):
                 found = [replace(one, bound=None, listed_bound=None) for one in found]
-            elif not has_learnt:
+            elif not has_new_cuts:
                 break
             found.append(self._solved(beginning_from(problem, last), brief))
         return replace(_best(problem, found), compile_seconds=self._compile_seconds)

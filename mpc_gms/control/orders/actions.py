@@ -31,13 +31,13 @@ class WrongState(InputError):
     """The order is not in a state that allows this."""
 
 
-def acted(state: State, action: Action, today: date, by: str) -> State:
+def with_action(state: State, action: Action, today: date, by: str) -> State:
     """The state with the action taken on all of its orders. They must be in `state.orders`."""
     if len(set(action.orders)) > 1 and action.verb in ("approve", "move") and action.first_day:
         raise InputError("other days are for one order at a time", field="first_day")
     week, decision = Week.containing(today), state.memory.decision
     orders = OrderBook(state, decision.week if decision else week).orders
-    actor = _Actor(orders, action, today, by)
+    actor = _ActionTaker(orders, action, today, by)
     for name in dict.fromkeys(action.orders):
         actor.take(orders[name])
     state = state.updated(orders=tuple(orders.values()))
@@ -45,7 +45,7 @@ def acted(state: State, action: Action, today: date, by: str) -> State:
 
 
 @dataclass
-class _Actor:
+class _ActionTaker:
     orders: dict[str, WorkOrder]
     action: Action
     today: date

@@ -36,6 +36,7 @@ def last_opened(task: Task, week: Week) -> int:
 
 
 def has_room(task: Task, window: Weeks, start: Week) -> bool:
+    """Whether the task still fits in the window, from `start` on."""
     return window[1] - (task.weeks - 1) >= start
 
 
@@ -98,6 +99,7 @@ def recurring_dues(
 
 
 def yearly_dues(task: Task, year: int) -> Iterator[Due]:
+    """A yearly task's windows from this year on, without end."""
     return (Due(cycle, window_of(task, cycle), cycle) for cycle in count(year))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 from mpc_gms.control.orders import states
 from mpc_gms.control.orders.book import OrderBook
-from mpc_gms.control.orders.series import Series
+from mpc_gms.control.orders.task_orders import TaskOrders
 from mpc_gms.model.events import OccurrenceOverride
 from mpc_gms.model.readings import merged
 from mpc_gms.model.state import State
@@ -37,7 +37,7 @@ def reconcile(
         if isinstance(override, OccurrenceOverride):
             named[override.task].add(order)
     for task in state.plant.maintenance:
-        series = Series(book, task, start, readings[task.unit])
+        series = TaskOrders(book, task, start, readings[task.unit])
         series.follow(last, named[task.id], at_least_one=task.id in raising)
     _keep_or_cancel_the_rest(book)
     return book

@@ -59,6 +59,7 @@ def requested(state: State, request: Request, today: date, by: str, taken: set[s
 
 
 def require_days_ahead(first_day: date, today: date) -> None:
+    """Refuse a day that is past, or too far ahead."""
     if first_day < today:
         raise InputError(f"{first_day} is past; it is now {today}", field="first_day")
     if (first_day - today).days > 7 * FURTHEST_WEEKS_AHEAD:

@@ -23,7 +23,7 @@ Distance = Callable[[Booking, WorkOrder], float | None]
 
 
 @dataclass
-class Taken:
+class ScheduleChanges:
     """All the orders, and the ids of those that the schedule added or changed."""
 
     orders: tuple[WorkOrder, ...] = ()
@@ -35,7 +35,7 @@ class Taken:
 
 def take_schedule(
     state: State, schedule: Schedule, week: Week, source: Source, by: str = "schedule"
-) -> Taken:
+) -> ScheduleChanges:
     """Rows before `week` are finished, rows in it are in progress, and later ones approved."""
     return _Takeover(state, week, source, by).take(schedule)
 
@@ -46,9 +46,9 @@ class _Takeover:
         self._tasks = {task.id: task for task in state.plant.maintenance}
         self._orders = {order.id: order for order in state.orders}
         self._own: dict[str, WorkOrder] = {}  # of the task whose rows are being taken
-        self._taken = Taken()
+        self._taken = ScheduleChanges()
 
-    def take(self, schedule: Schedule) -> Taken:
+    def take(self, schedule: Schedule) -> ScheduleChanges:
         units = {unit.id for unit in self._state.plant.equipment}
         rows: dict[tuple[str, str], list[Booking]] = defaultdict(list)
         for index, row in enumerate(schedule.bookings):

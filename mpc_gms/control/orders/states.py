@@ -148,4 +148,5 @@ def _length(changes: Iterable[events.Extend | events.Finish]) -> tuple[int, Week
 
 
 def author_of(override: Override) -> str:
+    """Who an order's history names for this override."""
     return override.author or "operator"

@@ -44,6 +44,7 @@ def format_of(path: Path) -> Format:
 
 
 def write_plan(plan: Plan, path: Path) -> None:
+    """Export the plan in the format that the file's name asks for."""
     data = export_plan(plan, format_of(path))
     try:
         path.write_bytes(data)

@@ -20,6 +20,7 @@ class _Text(vText):
 
 
 def plan_calendar(plan: Plan, published: datetime, sequence: int | None) -> bytes:
+    """The feed. Calendars replace an event when its `sequence` rises."""
     if sequence is None:
         sequence = max(0, (published - _SEQUENCE_EPOCH) // timedelta(seconds=1))
     calendar = Calendar()

@@ -14,10 +14,12 @@ Cell = str | float | date | None
 
 
 def in_order(plan: Plan) -> list[Outage]:
+    """The plan's outages by first day."""
     return sorted(plan.outages, key=lambda outage: (outage.first_day, outage.task))
 
 
 def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
+    """A row under `HEADER` for each outage."""
     return [
         (
             outage.task,
@@ -37,4 +39,5 @@ def schedule_rows(plan: Plan) -> list[tuple[Cell, ...]]:
 
 
 def plan_csv(plan: Plan) -> bytes:
+    """The schedule as a CSV file."""
     return csv_bytes([HEADER, *schedule_rows(plan)])

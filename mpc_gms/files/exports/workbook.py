@@ -39,6 +39,7 @@ _LABELS, _HEADINGS = 2, 3  # the Gantt chart's leading columns and rows
 
 
 def plan_workbook(plan: Plan) -> bytes:
+    """The plan as an xlsx file."""
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"title": f"{plan.plant}: maintenance plan from {plan.start}"})

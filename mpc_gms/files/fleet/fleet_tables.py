@@ -71,7 +71,7 @@ def notes_on(read: Sequence[FleetTable]) -> list[tuple[str, str]]:
         name = table.records.table.name
         same = [other.records for other in read if other.records.table.name == name]
         taken = {records.heading(key) for records in same for key in records.at}
-        notes += [(name, note) for note in (*table.records.account(taken), *table.notes)]
+        notes += [(name, note) for note in (*table.records.column_notes(taken), *table.notes)]
     return list(dict.fromkeys(notes))
 
 
@@ -84,6 +84,7 @@ def _parts(cell: Cell, between: str) -> Sequence[Cell]:
 
 
 def named_first(tables: Sequence[Table], pattern: str) -> list[Table]:
+    """The tables, led by those whose sheet's name matches the pattern."""
     return sorted(tables, key=lambda table: not re.search(pattern, (table.sheet or "").lower()))
 
 

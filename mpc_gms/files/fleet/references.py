@@ -91,6 +91,7 @@ def resolve(plant_path: Path, name: str) -> Path:
 
 
 def existing(plant_path: Path, reference: Entries) -> Path:
+    """The path that a reference names. Refuses one that is not there."""
     path = resolve(plant_path, reference["file"])
     if not is_there(path):
         mend = nearest_file(path, "give its path relative to the plant file")
@@ -108,6 +109,7 @@ def is_there(path: Path) -> bool:
 
 
 def nearest_file(path: Path, otherwise: str) -> str:
+    """A hint at the file in that folder whose name is most alike."""
     try:
         names = [other.name for other in path.parent.iterdir() if other.is_file()]
     except (OSError, ValueError):

@@ -52,6 +52,7 @@ class _WithoutFieldTitles(GenerateJsonSchema):
 
 
 def plant_schema_text() -> str:
+    """The schema as JSON text."""
     return json.dumps(_plant_schema(), indent=2) + "\n"
 
 

@@ -28,6 +28,7 @@ _CURVES: dict[str, Factors] = {
 def read_units(
     tables: Sequence[Table], options: TableOptions, with_buses: bool = False
 ) -> FleetTable:
+    """The first table that has an id and a capacity, as rows of units."""
     tables = named_first(tables, "unit|gen|fleet")
     records = find_records(
         tables, _spellings(tables, options, with_buses), ("id", "max_mw"), (), options.map

@@ -23,6 +23,7 @@ _SAMPLE_LINES = 200
 
 
 def read_delimited(text: str, source: str, encoding: str) -> Table:
+    """The text as a table. Its separator is found from its first lines."""
     refuse_past(MOST_ROWS, max(text.count("\n"), text.count("\r")), "rows", source)
     if _is_wholly_quoted(text):
         text = _WHOLLY_QUOTED.sub(lambda line: line[1].replace('""', '"'), text)

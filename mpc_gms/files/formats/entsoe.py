@@ -23,6 +23,7 @@ _RESOLUTION = re.compile(r"P(?:(\d{1,4})D)?(?:T(?:(\d{1,4})H)?(?:(\d{1,5})M)?)?"
 
 
 def is_entsoe(text: str) -> bool:
+    """Whether the text begins as one of ENTSO-E's documents."""
     return text[:4000].lstrip().startswith("<") and _ROOT.search(text[:4000]) is not None
 
 

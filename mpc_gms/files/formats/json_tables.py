@@ -26,7 +26,7 @@ CELLS_OF_ANY_FILE, CHARACTERS_PER_CELL = 1_000_000, 2
 Record = dict[str, Any]
 
 
-class _Room:
+class _CellBudget:
     """Counts the cells of all of a document's tables before they are made."""
 
     def __init__(self, text: str, source: str) -> None:
@@ -44,9 +44,9 @@ def read_json(text: str, source: str) -> list[Table]:
     refuse_past(MOST_ROWS, text.count("{") + text.count("["), "objects and lists", source)
     refuse_past(MOST_CELLS, text.count(","), "cells", source)
     try:
-        room = _Room(text, source)
-        found = islice(_find_records(_parse(text, source), "", 0, room), _MOST_TABLES)
-        tables = [_table(records, path, room) for path, records in found]
+        budget = _CellBudget(text, source)
+        found = islice(_find_records(_parse(text, source), "", 0, budget), _MOST_TABLES)
+        tables = [_table(records, path, budget) for path, records in found]
     except RecursionError:
         raise InputError(f"{source} is nested too deeply; give a list of records") from None
     if not (tables := [table for table in tables if table.rows[0]]):
@@ -72,13 +72,13 @@ def _parse(text: str, source: str) -> Any:
 
 
 def _find_records(
-    node: Any, path: str, depth: int, room: _Room
+    node: Any, path: str, depth: int, budget: _CellBudget
 ) -> Iterator[tuple[str, list[Record]]]:
     if not node or not isinstance(node, _NESTED) or depth > _DEEPEST:
         return
     records = _from_list(node) if isinstance(node, list) else _from_object(node)
     while (
-        records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner, room))
+        records and (inner := _inner_list(records[0])) and (rows := _unnest(records, inner, budget))
     ):
         yield path, records
         records, path = rows, ".".join((path, *inner)).lstrip(".")
@@ -90,7 +90,7 @@ def _find_records(
         return
     for key, child in node.items() if isinstance(node, dict) else enumerate(node[:_MOST_TABLES]):
         yield from _find_records(
-            child, f"{path}.{str(key)[:LONGEST_NAME]}".lstrip("."), depth + 1, room
+            child, f"{path}.{str(key)[:LONGEST_NAME]}".lstrip("."), depth + 1, budget
         )
 
 
@@ -104,18 +104,18 @@ def _inner_list(record: Record) -> tuple[str, ...]:
     return ()
 
 
-def _unnest(records: list[Record], keys: tuple[str, ...], room: _Room) -> list[Record]:
+def _unnest(records: list[Record], keys: tuple[str, ...], budget: _CellBudget) -> list[Record]:
     """The inner records, each with the fields of the one round it."""
     rows: list[Record] = []
     for record in records:
         inner: Any = record
         for key in keys:
             inner = inner.get(key) if isinstance(inner, dict) else None
-        outer = _flatten(record, "", room.source)
+        outer = _flatten(record, "", budget.source)
         items = (
             [item for item in inner if isinstance(item, dict)] if isinstance(inner, list) else []
         )
-        room.take("copied", (len(outer) + 1) * len(items))
+        budget.take("copied", (len(outer) + 1) * len(items))
         rows += [outer | item for item in items]
     return rows
 
@@ -170,13 +170,13 @@ def _keyed_by_time(node: Record) -> bool:
     return bool(node) and all(key[:1].isdigit() for key in node)
 
 
-def _table(records: list[Record], path: str, room: _Room) -> Table:
-    source = room.source
+def _table(records: list[Record], path: str, budget: _CellBudget) -> Table:
+    source = budget.source
     refuse_past(MOST_ROWS, len(records), "rows", source)
-    flat = [_flatten(record, "", room.source) for record in records]
+    flat = [_flatten(record, "", budget.source) for record in records]
     names = tuple(dict.fromkeys(name for record in flat for name in record))
     refuse_past(MOST_COLUMNS, len(names), "columns", source)
-    room.take("laid out", len(names) * len(flat))
+    budget.take("laid out", len(names) * len(flat))
     rows: list[Row] = [names, *(tuple([record.get(n, "") for n in names]) for record in flat)]
     lines = [1, *range(1, len(rows))]
     return Table(source, rows, lines, "JSON", sheet=path or None, line_word="record")

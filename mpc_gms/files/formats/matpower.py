@@ -76,7 +76,14 @@ class _Token(NamedTuple):
     after_space: bool
 
 
+def refuse_mat_file(data: bytes, source: str) -> None:
+    """Only a case's text is read."""
+    if data.startswith(b"MATLAB"):
+        raise InputError(f"{source} is a binary MAT-file; write it as a .m file with savecase")
+
+
 def is_case(text: str) -> bool:
+    """Whether the text assigns a matrix of generators."""
     return re.search(r"(?<![^\r\n;,])[ \t]*+(\w++\.)?gen[ \t]*=[ \t]*\[", text) is not None
 
 

@@ -75,6 +75,7 @@ class Column:
 
 
 def refuse_past(limit: int, count: int, what: str, source: str) -> None:
+    """Raise an InputError if `count` is above the limit."""
     if count > limit:
         raise InputError(
             f"{source} has more than the limit of {limit:,} {what}; "

@@ -31,6 +31,7 @@ class ReaderUnavailable(InputError):
 
 
 def read_workbook(data: bytes, source: str) -> list[Table]:
+    """A table for each worksheet, with hidden ones last."""
     size = _unpacked_size(data, source) if data.startswith(ZIP_SIGNATURE) else 3 * len(data)
     memory_bytes, cpu_seconds = min(300_000_000 + 12 * size, _MOST_MEMORY), 3 + size // 2_000_000
     limits = map(str, (memory_bytes, cpu_seconds, MOST_CELLS))

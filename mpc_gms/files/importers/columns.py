@@ -16,6 +16,7 @@ _AS_DEFINED = Measure("", "number")
 
 
 def spellings_of(names: Sequence[str]) -> dict[str, Sequence[str]]:
+    """Spellings that match these names alone."""
     return {name: [squashed(name)] for name in names}
 
 

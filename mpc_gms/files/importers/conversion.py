@@ -12,7 +12,7 @@ import yaml
 from mpc_gms.files.csv_text import csv_bytes
 from mpc_gms.files.formats.archive import is_archive
 from mpc_gms.files.formats.encoding import decode
-from mpc_gms.files.formats.matpower import is_case
+from mpc_gms.files.formats.matpower import is_case, refuse_mat_file
 from mpc_gms.files.formats.table import refuse_past
 from mpc_gms.files.formats.workbook import SIGNATURES
 from mpc_gms.files.importers.draft import COST_KEYS, LOAD_FACTOR, Demand, Draft
@@ -99,8 +99,7 @@ def convert(
 
 def _read(path: Path, decimal: DecimalMark | None) -> Draft:
     data, source = read_bytes(path), str(path)
-    if data.startswith(b"MATLAB"):
-        raise InputError(f"{source} is a binary MAT-file; write it as a .m file with savecase")
+    refuse_mat_file(data, source)
     if data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
         raise InputError(f"{source} is netCDF or HDF5; write it with PyPSA's export_to_csv_folder")
     if not data.startswith(SIGNATURES) and not is_archive(data, source):

@@ -28,6 +28,8 @@ FITTED = "Each cost curve is the convex quadratic nearest to the file's points."
 
 @dataclass(frozen=True)
 class Demand:
+    """One week that stands for all, and the words for where it came from."""
+
     peak_mw: float
     mean_mw: float
     origin: str
@@ -36,6 +38,8 @@ class Demand:
 
 @dataclass
 class Draft:
+    """A plant as an importer builds it up, with what it assumed and left out."""
+
     source: str
     form: str
     currency: str | None = None
@@ -121,4 +125,5 @@ def _fit(by_output: dict[float, float], degree: int) -> Curve:
 
 
 def costs(curve: Curve) -> dict[str, float]:
+    """The curve under a unit's three cost keys."""
     return dict(zip(COST_KEYS, curve, strict=True))

@@ -45,6 +45,7 @@ _PRIME_MOVERS |= {"PV": "solar", "CP": "solar", "BA": "storage", "ES": "storage"
 
 
 def read_matpower(text: str, source: str) -> Draft:
+    """The case's generators as units, with its load and its network."""
     case = read_case(text, source)
     gen, gencost, bus = (case.matrix(name) for name in ("gen", "gencost", "bus"))
     if gencost.rows and len(gencost.rows) < len(gen.rows):

@@ -48,10 +48,12 @@ class _Case(_Part):
 
 
 def is_pglib_uc(text: str) -> bool:
+    """Whether the text is JSON with thermal generators."""
     return text.lstrip().startswith("{") and '"thermal_generators"' in text
 
 
 def read_pglib_uc(text: str, source: str) -> Draft:
+    """The thermal generators as units, and the renewables as wind."""
     case = _parse(text, source)
     draft = Draft(source, "a pglib-uc case", "USD", assumptions=[FITTED])
     draft.assume("Each start is a cold one; a unit that may restart after an hour is quick_start.")

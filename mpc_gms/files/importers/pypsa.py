@@ -19,7 +19,7 @@ from mpc_gms.files.importers.draft import (
     fit_curve,
     technology,
 )
-from mpc_gms.files.importers.pypsa_network import HOURS_PER_YEAR, Component, Floats, Network
+from mpc_gms.files.importers.pypsa_network import HOURS_PER_YEAR, Component, Floats, NetworkTables
 from mpc_gms.files.numbers import DecimalMark
 from mpc_gms.files.records import has_fields
 from mpc_gms.files.tables import Table
@@ -38,16 +38,18 @@ _MOST_EVENTS = 52
 
 
 def is_pypsa(tables: Sequence[Table]) -> bool:
+    """Whether a table has one of PyPSA's columns of size."""
     return any(has_fields(tables, spellings_of(_SIZES), (key,)) for key in _SIZES)
 
 
 def read_pypsa(tables: Sequence[Table], folder: Path, decimal: DecimalMark | None) -> Draft:
+    """The network whose other tables are sheets of the same file, or lie in `folder`."""
     source = next((t.name for t in tables if "generators" in (t.sheet or "")), tables[0].name)
-    return _Import(Network(tables, folder, decimal), Draft(source, "a PyPSA network")).run()
+    return _Import(NetworkTables(tables, folder, decimal), Draft(source, "a PyPSA network")).run()
 
 
 class _Import:
-    def __init__(self, network: Network, draft: Draft) -> None:
+    def __init__(self, network: NetworkTables, draft: Draft) -> None:
         self._network, self._draft, self._snapshots = network, draft, network.snapshots
         self._of_each_hour = network.snapshots.of_each_hour()
         self._other_buses = {

@@ -31,6 +31,8 @@ _SWITCHES = ("active", "committable", "p_nom_extendable", "maintainable")
 
 @dataclass
 class Component:
+    """One generator, store, load or bus, with its attributes."""
+
     name: str
     line: int
     texts: dict[str, str]
@@ -66,7 +68,7 @@ class Snapshots:
         return np.searchsorted(np.maximum.accumulate(begins), wanted, side="right") - 1
 
 
-class Network:
+class NetworkTables:
     """It keeps account of the tables and columns that nothing has asked for."""
 
     def __init__(self, tables: Sequence[Table], folder: Path, decimal: DecimalMark | None) -> None:

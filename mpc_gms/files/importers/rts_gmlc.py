@@ -22,10 +22,12 @@ _SPELLINGS = spellings_of(("GEN UID", "Bus ID", "Unit Type", "Fuel", *_NUMBERS))
 
 
 def is_rts_gmlc(tables: Sequence[Table]) -> bool:
+    """Whether a table has the column GEN UID."""
     return has_fields(tables, _SPELLINGS, ("GEN UID",))
 
 
 def read_rts_gmlc(tables: Sequence[Table], decimal: DecimalMark | None) -> Draft:
+    """The thermal and hydro units, with costs from their heat rates."""
     records = find_records(tables, _SPELLINGS, ("GEN UID", "PMax MW"))
     draft = Draft(records.table.name, "RTS-GMLC's gen.csv", "USD", assumptions=[FITTED])
     draft.assume("Each start is a cold one; a unit that starts cold within an hour is quick_start.")

@@ -28,6 +28,7 @@ _EVERY_UNIT = "*"
 
 
 def find_rows(tables: Sequence[Table], units: Stations, column_map: Sequence[str]) -> Records:
+    """A row for each outage or interval. A column for each unit is turned into rows."""
     # In JSON, the outermost list is that of the messages.
     if tables[0].form == "JSON":
         tables = sorted(tables, key=lambda table: len(table.sheet or ""))

@@ -16,7 +16,7 @@ _NUMBERED_ID = re.compile(r"[0-9A-Za-z-]{25,}_[0-9]{3}")
 
 
 @dataclass(frozen=True)
-class Standing:
+class MessageStatuses:
     """For each row: its message's id or "", its revision, and a meaning of `statuses`."""
 
     ids: list[str]
@@ -34,7 +34,8 @@ class Standing:
         return [f"skipped rows that are {why}: {rows[why]:,}" for why in skipped if rows[why]]
 
 
-def read_standing(records: Records, order: DateOrder | None) -> Standing:
+def read_statuses(records: Records, order: DateOrder | None) -> MessageStatuses:
+    """Which rows are in force, and which are replaced, called off or repeated."""
     ids = [text[:_LONGEST_ID] for text in records.texts("message")]
     revisions = _revisions(records, order) if any(ids) else [0] * len(ids)
     if "revision" not in records and ids and all(map(_NUMBERED_ID.fullmatch, ids)):
@@ -64,7 +65,7 @@ def read_standing(records: Records, order: DateOrder | None) -> Standing:
             meanings[position] = _REPEATED
         else:
             seen.add(digest)
-    return Standing(ids, revisions, meanings)
+    return MessageStatuses(ids, revisions, meanings)
 
 
 def _revisions(records: Records, order: DateOrder | None) -> list[int]:

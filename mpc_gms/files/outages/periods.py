@@ -11,7 +11,7 @@ from mpc_gms.files.clocks import DAY, HOUR, MINUTE, WEEK, read_offset, split_zon
 from mpc_gms.files.dates import DateOrder, is_counted, is_date
 from mpc_gms.files.headers import read_header
 from mpc_gms.files.numbers import DecimalMark, is_missing
-from mpc_gms.files.record_cells import read_hours_long, read_moments, split_ranges
+from mpc_gms.files.record_cells import read_durations, read_moments, split_ranges
 from mpc_gms.files.records import Records
 from mpc_gms.files.tables import Cell, Column, cell_text, quoted
 from mpc_gms.model.base import InputError
@@ -171,7 +171,7 @@ def _zones(records: Records) -> list[tzinfo | None]:
     column, zones = records.column("zone"), dict[Cell, tzinfo | None]()
     for cell in dict.fromkeys(column.cells):
         text = cell_text(cell)
-        offset = read_offset(f"+{text}" if text[:1].isdigit() else text)
+        offset = read_offset(text)
         fixed = None if offset is None else timezone(timedelta(seconds=offset))
         zones[cell] = split_zone(text)[0] or fixed
         if not zones[cell] and not is_missing(cell) and not text.lower().startswith("local"):
@@ -209,7 +209,7 @@ def _lengths(
         return [None] * len(records.rows)
     column = records.column("duration")
     cells = ["" if _given(ends, n) != "" else cell for n, cell in enumerate(column.cells)]
-    return read_hours_long(replace(column, cells=cells), decimal)
+    return read_durations(replace(column, cells=cells), decimal)
 
 
 def _intervals(

@@ -14,7 +14,7 @@ from mpc_gms.model.suggestions import did_you_mean, in_brief
 
 
 @dataclass(frozen=True)
-class Subject:
+class RowUnits:
     """A row's unit, or all of a station's if it names only that. It has none if it is unknown."""
 
     name: str
@@ -22,7 +22,8 @@ class Subject:
     max_mw: float
 
 
-def read_subjects(records: Records, plant: Plant) -> list[Subject]:
+def read_row_units(records: Records, plant: Plant) -> list[RowUnits]:
+    """The units that each row is about."""
     at_station: dict[str, list[Unit]] = defaultdict(list)
     for unit in plant.equipment:
         at_station[squashed(unit.station or "")].append(unit)
@@ -33,12 +34,12 @@ def read_subjects(records: Records, plant: Plant) -> list[Subject]:
     for name, written, station in set(zip(*columns, strict=True)):
         whole = squashed(written or station) if station in ("", written) or not written else ""
         units = by_id.get(name) or (at_station[whole] if whole else [])
-        found[name, written, station] = Subject(name, units, sum(unit.max_mw for unit in units))
+        found[name, written, station] = RowUnits(name, units, sum(unit.max_mw for unit in units))
     return [found[row] for row in zip(*columns, strict=True)]
 
 
 def unknown_units(
-    records: Records, subjects: list[Subject], counts: list[bool], plant: Plant, skip: bool
+    records: Records, subjects: list[RowUnits], counts: list[bool], plant: Plant, skip: bool
 ) -> tuple[tuple[str, ...], list[str]]:
     """Of the rows that count, the names that the plant lacks, and notes on skipping them."""
     stray = [n for n, subject in enumerate(subjects) if counts[n] and not subject.units]

@@ -44,6 +44,7 @@ def hour_columns(grid: Grid) -> dict[Heading, str]:
 
 
 def one_row_an_interval(grid: Grid, hours: dict[Heading, str], notes: list[str]) -> Grid:
+    """The grid with a row for each of a day's columns of hours."""
     refuse_past(MOST_ROWS, len(grid.rows) * len(hours), "values", grid.table.name)
     first, *_, last = hours
     notes.append(f"each row is a day, with its values in the columns {first} to {last}")

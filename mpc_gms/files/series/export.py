@@ -7,7 +7,7 @@ import numpy as np
 from mpc_gms.files.clocks import DAY, HOUR, WEEK
 from mpc_gms.files.series.hourly import by_hour
 from mpc_gms.files.series.intervals import Intervals, find_intervals, usual_gap
-from mpc_gms.files.series.location import Located
+from mpc_gms.files.series.location import SeriesTable
 from mpc_gms.files.series.options import ForecastOptions, Kind
 from mpc_gms.files.series.repeats import Repeats
 from mpc_gms.files.series.summary import (
@@ -18,7 +18,7 @@ from mpc_gms.files.series.summary import (
     summarise,
     week_ordinals,
 )
-from mpc_gms.files.series.times import Floats, Integers, Mask, Times, is_profile, read_times
+from mpc_gms.files.series.times import Floats, Integers, Mask, Times, is_profile, read_row_times
 from mpc_gms.files.series.totals import total_among
 from mpc_gms.files.series.values import Values, read_values, with_kind
 from mpc_gms.files.tables import quoted
@@ -34,11 +34,11 @@ _MEAN_WORDS = {"mean", "average", "avg"}
 
 
 def read_export(
-    series: Located, options: ForecastOptions, timezone: str | None, *, hourly: bool = False
+    series: SeriesTable, options: ForecastOptions, timezone: str | None, *, hourly: bool = False
 ) -> Forecast:
     """Adds to `series.notes` how it was read. With `hourly`, weeks keep their hours if they can."""
     grid, notes, source = series.grid, series.notes, series.grid.table.name
-    times = read_times(grid, series.time, options.date_order, notes)
+    times = read_row_times(grid, series.time, options.date_order, notes)
     options = with_kind(grid, series.values, options, notes)
     columns = [read_values(grid, heading, options, notes) for heading in series.values]
     kind = columns[0].kind
@@ -81,7 +81,7 @@ def _rows_that_show_the_step(times: Times, columns: list[Values], source: str) -
     return np.ones_like(given)
 
 
-def _combined(series: Located, columns: list[Floats], kind: Kind) -> Floats:
+def _combined(series: SeriesTable, columns: list[Floats], kind: Kind) -> Floats:
     if len(columns) == 1:
         return columns[0]
     rates, names = np.array(columns), [heading.name for heading in series.values]
@@ -98,7 +98,7 @@ def _combined(series: Located, columns: list[Floats], kind: Kind) -> Floats:
 
 
 def _one_value_an_interval(
-    series: Located, times: Times, rates: Floats, kind: Kind
+    series: SeriesTable, times: Times, rates: Floats, kind: Kind
 ) -> tuple[Integers, Floats]:
     """A row for each interval in which every chosen series has a value, and their sum or mean."""
     repeats = Repeats(series.grid, series.roles, times, rates)
@@ -144,7 +144,7 @@ def _week_clock(
     return times.seconds + intervals.shifts
 
 
-def _name_weeks_left_out(weeks: list[WeekSummary], seconds: Integers, series: Located) -> None:
+def _name_weeks_left_out(weeks: list[WeekSummary], seconds: Integers, series: SeriesTable) -> None:
     table, ordinals = series.grid.table, week_ordinals(seconds)
     first, last = Week(int(ordinals.min())), Week(int(ordinals.max()))
     if last - first > 53 * MOST_YEARS or first.year < EARLIEST_YEAR or last.year > LATEST_YEAR:
@@ -165,7 +165,7 @@ def _name_weeks_left_out(weeks: list[WeekSummary], seconds: Integers, series: Lo
         series.notes.append(f"left out, with too few samples: {left_out} ({rule})")
 
 
-def _remark_on_demand(totals: Floats, rows: Integers, series: Located) -> None:
+def _remark_on_demand(totals: Floats, rows: Integers, series: SeriesTable) -> None:
     """What is read as it stands, though it is more often a mistake than not."""
     grid, notes = series.grid, series.notes
 
@@ -197,7 +197,7 @@ def _longest_run(mask: Mask) -> int:
     return int((edges[1::2] - edges[::2]).max(initial=0))
 
 
-def _gives_mean(series: Located, step: int, values: Values) -> bool:
+def _gives_mean(series: SeriesTable, step: int, values: Values) -> bool:
     """A day's or a week's single figure is a peak, which says nothing of the mean, or is a mean."""
     if step < DAY or values.kind != "demand":
         return True

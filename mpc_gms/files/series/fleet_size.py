@@ -11,6 +11,7 @@ LARGEST_SHARE, SMALLEST_SHARE = 5, 0.01
 def check_fleet_size(
     forecast: Forecast, plant: Plant, source: str, mend: str = "state it with --unit"
 ) -> None:
+    """Refuse a forecast that is far too large or too small for the fleet."""
     fleet_mw = sum(unit.max_mw for unit in plant.units)
     if not fleet_mw:
         return

@@ -42,6 +42,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class Grid:
+    """The `rows` of a table that hold a series, and the title above them."""
+
     table: Table
     headings: list[Heading]
     rows: Sequence[int]
@@ -93,4 +95,5 @@ def spread(items: Sequence[Item]) -> list[Item]:
 
 
 def mostly(test: Callable[[Cell], object], cells: Sequence[Cell]) -> bool:
+    """Whether more than half of the cells pass the test."""
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)

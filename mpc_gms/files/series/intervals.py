@@ -56,6 +56,7 @@ def usual_gap(instants: Integers) -> int:
 
 
 def describe_step(seconds: int) -> str:
+    """`15 minutes` or `1 hour`."""
     sizes = {"week": WEEK, "day": DAY, "hour": HOUR, "minute": MINUTE, "second": 1}
     name = next(name for name, size in sizes.items() if seconds % size == 0)
     count = seconds // sizes[name]

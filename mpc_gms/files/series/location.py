@@ -25,7 +25,7 @@ _MAIN_SHEET_RATIO = 10
 
 
 @dataclass(frozen=True)
-class Located:
+class SeriesTable:
     """`parts` numbers, for each row, which of the series to be summed it belongs to."""
 
     grid: Grid
@@ -37,8 +37,11 @@ class Located:
     notes: list[str]
 
 
-def locate_series(tables: list[Table], options: ForecastOptions, timezone: str | None) -> Located:
-    found: list[Located] = []
+def locate_series(
+    tables: list[Table], options: ForecastOptions, timezone: str | None
+) -> SeriesTable:
+    """The one sheet that holds a series. Several are a question for the user."""
+    found: list[SeriesTable] = []
     errors: list[InputError] = []
     by_length = sorted(tables, key=lambda table: -len(table.rows))
     for table in by_length:
@@ -61,7 +64,7 @@ def locate_series(tables: list[Table], options: ForecastOptions, timezone: str |
     return found[0]
 
 
-def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Located:
+def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> SeriesTable:
     notes: list[str] = []
     grid = find_grid(dated_from_subtitles(table), notes)
     names = options.column
@@ -89,7 +92,7 @@ def _locate(table: Table, options: ForecastOptions, timezone: str | None) -> Loc
     used = {*time.headings, time.offset, *values, *filtered_columns(grid, options.where)}
     if left := [heading for heading in grid.headings if heading not in used]:
         notes.append(f"ignored the columns {in_brief(left, 20)}")
-    return Located(grid, roles, time, values, parts, part_names, notes)
+    return SeriesTable(grid, roles, time, values, parts, part_names, notes)
 
 
 def _has_one_row_a_day(grid: Grid, hours: dict[Heading, str]) -> bool:

@@ -18,6 +18,7 @@ class Outline:
 
 
 def outline_of(data: bytes, source: str, sheet: str | None = None) -> Outline:
+    """The columns of the file's longest table."""
     table = max(read_tables(data, source, sheet=sheet), key=lambda table: len(table.rows))
     grid = find_grid(dated_from_subtitles(table), [])
     columns = (grid.table.column(h.index, h.name, grid.rows[:_EXAMPLES]) for h in grid.headings)

@@ -49,6 +49,8 @@ def _bridge(number: int, known: dict[int, ForecastRow]) -> ForecastRow | None:
 
 
 def scaled(forecast: Forecast, factor: float, *columns: str) -> Forecast:
+    """The forecast with these columns multiplied."""
+
     def scale(row: ForecastRow) -> ForecastRow:
         given = row.model_dump(include=set(columns), exclude_none=True)
         values = {name: round(value * factor, 6) for name, value in given.items()}

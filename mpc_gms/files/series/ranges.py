@@ -13,6 +13,7 @@ _MOST_OFFSETS = 3
 
 
 def is_date_range(cell: Cell) -> bool:
+    """Whether the cell gives both a start and an end."""
     start, *end = _BETWEEN.split(cell_text(cell), maxsplit=1)
     if not end:
         written = _BARE_HYPHEN.fullmatch(start[:100])

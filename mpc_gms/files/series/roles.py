@@ -12,6 +12,8 @@ from mpc_gms.files.tables import Cell, cell_text
 
 
 class Role(Enum):
+    """The part of a row's time that a column gives."""
+
     DATE = auto()  # with or without a time of day
     ISSUED = auto()  # when the row was published, not the time that it is about
     CLOCK = auto()
@@ -85,10 +87,15 @@ def _role(heading: Heading, sample: list[Cell]) -> Role | None:
     if mostly(lambda cell: _CLOCK.fullmatch(cell_text(cell)), sample):
         return Role.OFFSET if "offset" in heading.words else Role.CLOCK
     names_zone = heading.words & {"zone", "timezone", "tz", "offset"}
-    if names_zone and mostly(lambda cell: read_offset(cell_text(cell)) is not None, sample):
+    if names_zone and mostly(_is_offset, sample):
         # `West` is a load zone far more often than it is Western European Summer Time.
         return Role.OFFSET if heading.words != {"zone"} else None
     return _role_by_name(heading, sample)
+
+
+def _is_offset(cell: Cell) -> bool:
+    """A bare number under `Zone ID` is no offset."""
+    return not cell_text(cell)[:1].isdigit() and read_offset(cell_text(cell)) is not None
 
 
 def _role_by_name(heading: Heading, sample: list[Cell]) -> Role | None:

@@ -16,6 +16,7 @@ _LABEL_WORDS = {"id", "index", "code", "version", "flag", "geoid"}
 
 
 def named_columns(grid: Grid, names: tuple[str, ...], field: str) -> list[Heading]:
+    """The columns that an option names. `field` is that option."""
     headings = [grid.find(name, field) for name in names]
     for heading in headings:
         if headings.count(heading) > 1:
@@ -50,6 +51,7 @@ def _numbers_rows(grid: Grid, heading: Heading) -> bool:
 
 
 def filtered_columns(grid: Grid, where: tuple[str, ...]) -> list[Heading]:
+    """The columns that the conditions test."""
     return [grid.find(condition.partition("=")[0], "where") for condition in where]
 
 

@@ -16,6 +16,8 @@ LEAST_COVERAGE = 0.8
 
 @dataclass(frozen=True)
 class WeekSummary:
+    """One week's highest value and its mean."""
+
     week: Week
     peak: float
     mean: float
@@ -43,6 +45,7 @@ def as_instants(seconds: Integers, zone: tzinfo) -> Integers:
 
 
 def week_ordinals(seconds: Integers) -> Integers:
+    """The ordinal of the week that holds each time."""
     return (seconds - DAY) // WEEK
 
 

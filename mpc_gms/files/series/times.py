@@ -46,9 +46,10 @@ class Times:
         return self.seconds if self.offsets is None else self.seconds - self.offsets
 
 
-def read_times(
+def read_row_times(
     grid: Grid, columns: TimeColumns, order: DateOrder | None, notes: list[str]
 ) -> Times:
+    """Each row's time. Adds to `notes` how its dates were read."""
     days = {role: grid.column(heading) for role, heading in columns.days.items()}
     within = {role: grid.column(heading) for role, heading in columns.times.items()}
     if Role.DATE in days:
@@ -63,7 +64,7 @@ def read_times(
     if times.offsets is None and columns.named_offset is not None:
         return replace(times, offsets=np.full_like(times.seconds, columns.named_offset))
     if times.offsets is None and columns.offset:
-        offsets = _each(grid.column(columns.offset), _offset, "an offset such as +01:00 or EST")
+        offsets = _each(grid.column(columns.offset), read_offset, "an offset such as +01:00 or EST")
         return replace(times, offsets=offsets.astype(np.int64))
     return times
 
@@ -96,10 +97,6 @@ def _numbers(column: Column, least: int, most: int, expected: str) -> Floats:
         return number if least <= number <= most else None
 
     return _each(column, read, expected)
-
-
-def _offset(text: str) -> int | None:
-    return read_offset(f"+{text}" if text[:1].isdigit() else text)
 
 
 def _all_stated(offsets: list[int | None]) -> Integers | None:

@@ -15,6 +15,8 @@ FASTEST_WIND_M_PER_S = 120
 
 @dataclass(frozen=True)
 class CubicCurve:
+    """Power that rises with the cube of the speed, from cut-in to rated."""
+
     cut_in: float
     rated: float
     cut_out: float
@@ -32,6 +34,8 @@ class CubicCurve:
 
 @dataclass(frozen=True)
 class PointCurve:
+    """Straight lines through given points."""
+
     speeds: list[float]
     shares: list[float]
 
@@ -46,6 +50,7 @@ class PointCurve:
 
 
 def read_curve(text: str) -> CubicCurve | PointCurve:
+    """The curve that `--turbine-curve` gives."""
     try:
         points = [[float(part) for part in point.split(":")] for point in text.split(",")]
     except ValueError:

@@ -48,6 +48,7 @@ class Values:
 
 
 def read_values(grid: Grid, heading: Heading, options: ForecastOptions, notes: list[str]) -> Values:
+    """A column's figures, converted from the measure that it states or implies."""
     column = grid.column(heading)
     numbers = read_numbers(column, options.decimal, trust_separator=True)
     amounts = np.array(numbers.values, dtype=np.float64)
@@ -86,6 +87,7 @@ def kind_by_name(headings: list[Heading]) -> Kind | Literal["solar"] | None:
 def with_kind(
     grid: Grid, headings: list[Heading], options: ForecastOptions, notes: list[str]
 ) -> ForecastOptions:
+    """The options, with the kind of series that the columns' names imply."""
     kind = None if options.kind else kind_by_name(headings)
     if kind == "solar":
         raise InputError(

@@ -11,7 +11,7 @@ from mpc_gms.files.headers import read_header, squashed
 from mpc_gms.files.mapping import MOST_TITLE_ROWS, Match, mapped, match_row, pairs_of
 from mpc_gms.files.numbers import is_number, read_numbers
 from mpc_gms.files.record_cells import Factors, factor_of
-from mpc_gms.files.records import Records, refuse_rivals
+from mpc_gms.files.records import Records, refuse_ambiguous
 from mpc_gms.files.series.options import WEEKLY_FIELDS, ForecastOptions
 from mpc_gms.files.tables import Cell, Column, Table, cell_text, quoted
 from mpc_gms.model.base import LARGEST_NUMBER, InputError
@@ -75,14 +75,15 @@ def weekly_header(table: Table, options: ForecastOptions) -> tuple[int, Match] |
 def read_weekly(
     table: Table, header: int, match: Match, options: ForecastOptions
 ) -> tuple[Forecast, list[str]]:
+    """The forecast under this header, and notes on how it was read."""
     names = [match.renamed.get(n, cell_text(cell)) for n, cell in enumerate(table.rows[header])]
     rows, skipped = _data_rows(table, header, match.at["week"])
     at = {key: n for key, n in match.at.items() if key in ("week", "year", *_KINDS[options.kind])}
     # Whoever gives a map has seen the columns, and leaves the others on purpose.
     records = Records(table, header, names, at, rows, (), COLUMNS if options.map else match.at)
-    refuse_rivals(records, {key: match.rivals[key] for key in at})
+    refuse_ambiguous(records, {key: match.rivals[key] for key in at})
     records.refuse_misspelt(COLUMNS)
-    notes = records.account()
+    notes = records.column_notes()
     if skipped:
         notes.append(f"skipped {table.line_word} {', '.join(map(str, skipped[:10]))}: not a week")
     weeks = _weeks(_with_years(records), options)

@@ -23,6 +23,8 @@ _GAP_S = 0.25
 
 @dataclass(frozen=True)
 class TraceOptions:
+    """What a user may have to say about a file of traces."""
+
     rules: Sequence[ColumnRule] = ()
     nominal_hz: float | None = None
     sheet: str | None = None
@@ -44,6 +46,7 @@ def read_trace_files(paths: Sequence[Path], options: TraceOptions) -> list[Trace
 
 
 def read_traces(data: bytes, source: str, options: TraceOptions) -> Traces:
+    """One record's angles, speeds, voltages and flows."""
     samples = read_samples(data, source, options.rules, options.sheet, options.decimal)
     time_s, values = samples.time_s, samples.values
     notes = samples.notes + _blank_dropouts(values, samples.roles)

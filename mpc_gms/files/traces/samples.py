@@ -42,6 +42,7 @@ def read_samples(
     sheet: str | None,
     decimal: DecimalMark | None,
 ) -> Samples:
+    """The times and the numbers of the first table that has them."""
     tables = read_tables(data, source, sheet=sheet)
     table, headers, rows = _find_samples(tables, rules)
     notes = [f"Only sheet {quoted(table.sheet or '')} is read."] if len(tables) > 1 else []

@@ -15,12 +15,15 @@ class UnclearUnit(Exception):
 
 
 class Converted(NamedTuple):
+    """Values in the indices' unit, the unit that they had, and what was inferred."""
+
     values: Floats
     unit: str | None
     remark: str = ""
 
 
 def angle_deg(values: Floats, unit: str | None) -> Converted:
+    """In degrees, unwrapped if the recorder wraps them."""
     if unit is None:
         raise UnclearUnit("may be in degrees or radians; say which with {rule}=angle,deg' or rad")
     degrees = np.degrees(values) if unit == "rad" else values
@@ -53,6 +56,7 @@ def speed_pu(values: Floats, unit: str | None, nominal_hz: float | None) -> Conv
 
 
 def voltage_pu(values: Floats, unit: str | None, rated: float | None) -> Converted:
+    """Per unit of the rated voltage."""
     first = values[0]
     if rated is None and unit in ("kV", "V"):
         return Converted(values / first, unit, "its first value is taken as rated")

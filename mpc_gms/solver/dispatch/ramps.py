@@ -10,6 +10,7 @@ MOST_OUTPUTS = 3000
 
 
 def keeps_ramps(fleet: Fleet, running: Flags, output_mw: Floats) -> bool:
+    """Whether no unit changes too fast between two weeks in which it runs."""
     known = np.where(running, output_mw, np.nan)
     rise_mw = np.diff(known, prepend=fleet.was_output_mw[:, None])
     too_fast = (rise_mw > fleet.ramp_up_mw[:, None] + RAMP_TOLERANCE_MW) | (

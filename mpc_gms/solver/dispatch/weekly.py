@@ -34,6 +34,7 @@ def weekly_value(problem: Problem, capacity_mw: Floats, running: Flags, mw: Floa
 
 
 def ready_mw(fleet: Fleet, capacity_mw: Floats, running: Flags) -> Floats:
+    """[t] the capacity that runs, or can start quickly."""
     return np.asarray((capacity_mw * (running | fleet.quick_start[:, None])).sum(axis=0))
 
 

@@ -23,6 +23,7 @@ OPTIONS = {
 
 
 def beats(problem: Problem, one: Solution, other: Solution) -> bool:
+    """Whether one has less violation, then less shortfall, then less value."""
     if abs(one.violation - other.violation) > TOLERANCE:
         return one.violation < other.violation
     if problem.objective != "cost" and abs(one.shortfall_mw - other.shortfall_mw) > SAME_AMOUNT:
@@ -31,6 +32,7 @@ def beats(problem: Problem, one: Solution, other: Solution) -> bool:
 
 
 def is_closed(value: float, bound: float | None) -> bool:
+    """Whether the bound proves the value optimal."""
     return bound is not None and value - bound <= CLOSED_GAP * abs(value)
 
 

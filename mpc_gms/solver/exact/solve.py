@@ -30,6 +30,7 @@ SWARM_PROGRESS = 0.2
 
 
 def solve(problem: Problem, search: Search) -> Solution:
+    """The best plan found, with a bound that closes if the work or the time suffices."""
     if problem.objective in ("risk", "expected_cost"):
         raise InputError(
             f"the exact solver cannot plan for {problem.objective}, which no linear program "

@@ -58,6 +58,7 @@ Method = Callable[[Hour, Generator], Floats]
 
 
 def hour_by_hour(system: System, method: Method, seed: int, deadline: float = np.inf) -> Floats:
+    """[h, u] outputs from a method that sees one hour at a time."""
     random, output = np.random.default_rng(seed), np.empty_like(system.low_mw)
     for hour in range(len(output)):
         alone = system.hours(hour, hour + 1, output[hour - 1] if hour else None)

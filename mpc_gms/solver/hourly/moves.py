@@ -45,7 +45,7 @@ def new_paths(units: Ints) -> Paths:
 
 
 @kernel
-def wander(
+def anneal_dispatch(
     system: System, output: Floats, paths: Paths, stream: Stream, moves: int, heat: float
 ) -> None:
     """Make moves in place. Each hour may get dearer by about `heat`."""

@@ -29,6 +29,8 @@ EXACT_SHARE, POLISH_SHARE = 0.5, 0.1  # of a time limit, before and after the sw
 
 
 class Answer(NamedTuple):
+    """A dispatch, and how far from the optimum it can be."""
+
     output_mw: Floats  # [h, u]
     gap: float | None  # how much cheaper any dispatch that delivers the same could be
     solver: str
@@ -36,6 +38,7 @@ class Answer(NamedTuple):
 
 
 def solve(system: System, search: Search) -> Answer:
+    """The cheapest dispatch found that meets the load, or comes nearest to it."""
     if search.solver not in SOLVERS:
         hint = did_you_mean(search.solver, SOLVERS, f"use one of {', '.join(SOLVERS)}")
         raise InputError(f"unknown dispatch solver {search.solver!r}; {hint}", field="solver")

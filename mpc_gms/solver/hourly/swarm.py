@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from mpc_gms.solver.hourly.moves import new_paths, wander
+from mpc_gms.solver.hourly.moves import anneal_dispatch, new_paths
 from mpc_gms.solver.hourly.system import System, hourly_cost, keeps_ramps
 from mpc_gms.solver.kernels.randomness import new_stream
 from mpc_gms.solver.problem import Floats
@@ -13,7 +13,7 @@ from mpc_gms.solver.runtime import runtime_for
 from mpc_gms.solver.search import Search
 
 PARTICLES = 4
-_LEGS = 40
+_STAGES = 40
 _MOVES_PER_UNIT_HOUR = 150  # for each particle, over all legs
 _FEWEST_MOVES, _MOST_MOVES = 10_000, 400_000
 _COOLING = 30  # the first heat over the last
@@ -25,24 +25,26 @@ def fly(system: System, start: Floats, search: Search) -> tuple[Floats, float]:
     if len(movable) < 2:
         return start, 0
     budget = np.clip(_MOVES_PER_UNIT_HOUR * len(movable) * len(start), _FEWEST_MOVES, _MOST_MOVES)
-    moves = max(1, int(budget * search.effort / _LEGS))
+    moves = max(1, int(budget * search.effort / _STAGES))
     positions = np.repeat(start[None], PARTICLES, axis=0)
     paths = [new_paths(movable) for _ in positions]
     streams = [new_stream(search.seed, particle) for particle in range(PARTICLES)]
 
-    def leg(heat: float, particle: int) -> None:
-        wander(system, positions[particle], paths[particle], streams[particle], moves, heat)
+    def cool(heat: float, particle: int) -> None:
+        anneal_dispatch(
+            system, positions[particle], paths[particle], streams[particle], moves, heat
+        )
 
     best, hottest = start, _hottest(system)
     with runtime_for(search) as runtime:
-        runtime.prepare(wander, system, positions[0], paths[0], streams[0], moves, hottest)
-        for legs in count():
-            done = legs / _LEGS if search.time_limit is None else runtime.time_used
+        runtime.prepare(anneal_dispatch, system, positions[0], paths[0], streams[0], moves, hottest)
+        for stages in count():
+            done = stages / _STAGES if search.time_limit is None else runtime.time_used
             if done >= 1 or runtime.must_stop:
                 break
             runtime.report("searching", done)
             heat = hottest / _COOLING**done if done < 0.9 else 0.0
-            runtime.map(partial(leg, heat), range(PARTICLES))
+            runtime.map(partial(cool, heat), range(PARTICLES))
             best = _cheapest_path(system, np.concatenate([best[None], positions]))
             # The swarm's pull: the particle that lags most goes on from the best.
             positions[hourly_cost(system, positions).sum(axis=1).argmax()] = best

@@ -41,6 +41,7 @@ class System(NamedTuple):
 
 
 def compile_system(case: DispatchCase) -> System:
+    """The case's arrays."""
     units, hours, per_tonne = case.units, len(case.load_mw), case.prices.co2
 
     def with_wind(values: list[float], wind: float = 0) -> Floats:
@@ -115,6 +116,7 @@ def delivered_mw(system: System, output: Floats) -> Floats:
 
 
 def is_balanced(system: System, output: Floats, within_mw: float = 2e-7) -> bool:
+    """Whether every hour's output meets its load and losses."""
     return bool((np.abs(delivered_mw(system, output) - system.load_mw) <= within_mw).all())
 
 

@@ -22,6 +22,8 @@ class OutOfTime(Exception):
 
 
 class ConvexProgram(Program):
+    """The hours' costs and balance, with tangents in place of squares."""
+
     def __init__(self, system: System, guess: Floats, deadline: float) -> None:
         super().__init__(system)
         self._deadline = deadline

@@ -13,7 +13,7 @@ from typing import Any
 
 from mpc_gms.solver.kernels.jit import inner
 from mpc_gms.solver.kernels.penalties import CoolingStage, adapt_when_due
-from mpc_gms.solver.kernels.proposals import Guide, propose
+from mpc_gms.solver.kernels.proposals import MoveGuide, propose
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import confirm_move, move_outages, start_cost_change
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
@@ -26,7 +26,7 @@ PROBING = -1  # in place of a move's index: it is only to be weighed
 @inner
 def anneal(
     work: Work,
-    guide: Guide,
+    guide: MoveGuide,
     walk: Walk,
     stage: CoolingStage,
     state: Any,
@@ -68,12 +68,14 @@ def anneal(
 
 @inner
 def any_move(
-    work: Work, guide: Guide, walk: Walk, state: Any, index: int, temperature: float
+    work: Work, guide: MoveGuide, walk: Walk, state: Any, index: int, temperature: float
 ) -> tuple[int, float]:
+    """The usual `choose`: any proposal, with an allowance drawn for it."""
     size = propose(work, guide, walk)
     return (size, allowance_at(walk, temperature)) if size else (NO_MOVE, 0.0)
 
 
 @inner
 def allowance_at(walk: Walk, temperature: float) -> float:
+    """The rise that the Metropolis rule accepts on this draw."""
     return -temperature * log(uniform(walk.stream))

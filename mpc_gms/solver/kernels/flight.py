@@ -5,7 +5,7 @@ from math import inf
 from mpc_gms.solver.kernels.annealing import NO_MOVE, anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import CoolingStage
-from mpc_gms.solver.kernels.proposals import Guide, would_overlap
+from mpc_gms.solver.kernels.proposals import MoveGuide, would_overlap
 from mpc_gms.solver.kernels.randomness import uniform
 from mpc_gms.solver.kernels.rules import start_cost_change
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
@@ -33,7 +33,7 @@ def fly(
 
 
 @kernel
-def mend(work: Work, guide: Guide, walk: Walk, stage: CoolingStage) -> None:
+def mend(work: Work, guide: MoveGuide, walk: Walk, stage: CoolingStage) -> None:
     """Anneal on the penalties alone, until no rule is broken."""
     keep_if_best(work, walk)
     anneal(work, guide, walk, stage, 0, _until_mended, _without_value, _nothing, True, inf)
@@ -41,7 +41,7 @@ def mend(work: Work, guide: Guide, walk: Walk, stage: CoolingStage) -> None:
 
 @inner
 def _until_mended(
-    work: Work, guide: Guide, walk: Walk, state: int, index: int, temperature: float
+    work: Work, guide: MoveGuide, walk: Walk, state: int, index: int, temperature: float
 ) -> tuple[int, float]:
     if walk.tally[0].violation == 0:
         return NO_MOVE, 0.0

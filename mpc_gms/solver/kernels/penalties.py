@@ -31,6 +31,7 @@ class CoolingStage(NamedTuple):
 def adapt_when_due(
     work: Work, walk: Walk, stage: CoolingStage, temperature: float, shortfall_price: float
 ) -> None:
+    """Count a move, and adapt the penalties after every so many."""
     tally = walk.tally[0]
     tally.moves_since_adapting += 1
     if tally.moves_since_adapting >= stage.adapt_every:

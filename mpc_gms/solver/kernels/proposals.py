@@ -9,7 +9,7 @@ from mpc_gms.solver.kernels.walk import Walk
 from mpc_gms.solver.problem import Floats, Ints, Work
 
 
-class Guide(NamedTuple):
+class MoveGuide(NamedTuple):
     """Which outages may move, their promising starts, and the mix of kinds of move."""
 
     movable: Ints  # the occurrences with a choice, by size, so that neighbours are alike
@@ -19,7 +19,7 @@ class Guide(NamedTuple):
 
 
 @inner
-def propose(work: Work, guide: Guide, walk: Walk) -> int:
+def propose(work: Work, guide: MoveGuide, walk: Walk) -> int:
     """Write a move into the walk. Returns how many outages it moves, 0 if it is impossible."""
     stream, place = walk.stream, below(walk.stream, len(guide.movable))
     a = guide.movable[place]
@@ -48,7 +48,7 @@ def propose(work: Work, guide: Guide, walk: Walk) -> int:
 
 
 @inner
-def _jump(work: Work, guide: Guide, walk: Walk, o: int) -> int:
+def _jump(work: Work, guide: MoveGuide, walk: Walk, o: int) -> int:
     kind = below(walk.stream, 16)
     if kind == 0 and walk.tally[0].best_violation > 0:
         return below(walk.stream, work.start_cost.shape[1])
@@ -58,7 +58,7 @@ def _jump(work: Work, guide: Guide, walk: Walk, o: int) -> int:
 
 
 @inner
-def _partner(work: Work, guide: Guide, walk: Walk, place: int) -> int:
+def _partner(work: Work, guide: MoveGuide, walk: Walk, place: int) -> int:
     """Another occurrence, often of similar size, and if possible one within the first's window."""
     a, count = guide.movable[place], len(guide.movable)
     reach = guide.alike if below(walk.stream, 2) else count
@@ -88,6 +88,7 @@ def _swap(work: Work, walk: Walk, a: int, b: int) -> None:
 
 @inner
 def is_possible(work: Work, walk: Walk, size: int) -> bool:
+    """Whether the move's starts are allowed and overlap nothing. It fills `moved_from`."""
     for k in range(size):
         o, start = walk.moved[k], walk.moved_to[k]
         walk.moved_from[k] = walk.starts[o]

@@ -9,6 +9,7 @@ Stream = NDArray[np.uint64]
 
 
 def new_stream(seed: int, *identity: int) -> Stream:
+    """A stream that depends on the seed and these numbers alone."""
     # Sixteen words, so that no two streams share a cache line.
     words = np.random.SeedSequence([seed % 2**64, *identity]).generate_state(16, np.uint64)
     return words.astype(np.uint64)

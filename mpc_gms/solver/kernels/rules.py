@@ -28,6 +28,7 @@ def begin_walk(work: Work, walk: Walk) -> None:
 
 @inner
 def start_cost_change(work: Work, walk: Walk, size: int) -> float:
+    """What the move being tried adds in maintenance and move costs."""
     change = 0.0
     for k in range(size):
         o = walk.moved[k]
@@ -53,6 +54,7 @@ def move_outages(work: Work, walk: Walk, size: int, forwards: bool) -> tuple[flo
 
 @inner
 def confirm_move(work: Work, walk: Walk, size: int, change: tuple[float, float]) -> None:
+    """Add a move's change in violation and penalty to the tally."""
     tally = walk.tally[0]
     tally.violation += change[0]
     tally.penalty += change[1]

@@ -70,6 +70,7 @@ def new_walk(work: Work, stream: Stream, weeks_committed: int) -> Walk:
 
 @inner
 def note_change(walk: Walk, u: int) -> None:
+    """Mark a unit as differing from the walk's best."""
     if not walk.is_changed[u]:
         tally = walk.tally[0]
         walk.is_changed[u] = True
@@ -79,6 +80,7 @@ def note_change(walk: Walk, u: int) -> None:
 
 @inner
 def keep_if_best(work: Work, walk: Walk) -> None:
+    """Take the walk's present plan as its best, if it is better."""
     tally = walk.tally[0]
     if abs(tally.violation - tally.best_violation) > TOLERANCE:
         better = tally.violation < tally.best_violation

@@ -57,6 +57,7 @@ class Changes(NamedTuple):
 
 @inner
 def output_at(market: Market, u: int, t: int, capacity_mw: float, price: float) -> float:
+    """The output at which a running unit gains most at this price."""
     wanted_mw = (price - market.marginal_cost[u, t]) * market.response[u, t]
     return float(min(max(wanted_mw, market.min_mw[u]), capacity_mw))
 
@@ -70,6 +71,7 @@ def net_cost(market: Market, u: int, t: int, mw: float, price: float) -> float:
 
 @inner
 def add_unit(market: Market, weeks: Weeks, t: int, u: int, capacity_mw: float, sign: float) -> None:
+    """Add a running unit to the week's dual, or with a `sign` of -1 take it out."""
     # Read once, or the compiler must assume that the stores below change them.
     fixed, linear = market.no_load_cost[u, t], market.marginal_cost[u, t]
     quadratic, response, min_mw = (

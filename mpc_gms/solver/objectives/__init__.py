@@ -15,6 +15,7 @@ OBJECTIVES = {
 
 
 def landscape_of(problem: Problem) -> type[Landscape]:
+    """The class that searches the problem's objective."""
     module = import_module(f"{__name__}.{problem.objective}.landscape")
     landscape: type[Landscape] = getattr(module, OBJECTIVES[problem.objective])
     return landscape

@@ -27,7 +27,7 @@ def typical_price(fleet: Fleet) -> float:
     return float(np.abs(cost[size_mw > 0]).sum() / (size_mw.sum() or 1))
 
 
-def in_own_money(problem: Problem) -> tuple[Problem, float]:
+def in_typical_prices(problem: Problem) -> tuple[Problem, float]:
     """The problem with its typical price at 1, and that price.
 
     The last digits are rounded away, so that a currency's size leaves the very same numbers.

@@ -1,6 +1,7 @@
-"""Lagrangian relaxation: prices on demand, reserve and limits, which each unit answers alone.
+"""Lagrangian relaxation (Muckstadt and Koenig, 1977).
 
-Any prices give a lower bound. Good ones also give the swarm its seeds and its marginal units.
+Demand, reserve and limits get prices, which each unit answers alone. Any prices give a lower bound.
+Good ones also give the swarm its first plans and its marginal units.
 """
 
 from dataclasses import dataclass, replace
@@ -88,6 +89,7 @@ class Dual:
 
 
 def as_prices(rows: Floats) -> ShadowPrices:
+    """The rows of a dual's array, by name."""
     return ShadowPrices(rows[0], rows[1], rows[2:])
 
 
@@ -97,8 +99,8 @@ def relax(problem: Problem, runtime: Runtime, steps: int, share: float = 1) -> R
     rows, least_step = _first_prices(dual)
     highest = dual.highest.copy()
     highest[2:] = np.minimum(highest[2:], HIGHEST_LIMIT_PRICE * least_step[2:])
-    boldness = 1 if problem.prices is None else share**0.6
-    ascent = Ascent(rows, dual.lowest, highest, least_step, boldness)
+    step_scale = 1 if problem.prices is None else share**0.6
+    ascent = Ascent(rows, dual.lowest, highest, least_step, step_scale)
     best, best_rows = -np.inf, ascent.rows
     starts: list[Ints] = []
     running: list[Flags] = []

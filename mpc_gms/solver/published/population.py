@@ -58,11 +58,13 @@ def scatter(scorer: Scorer, population: Population, whole: bool) -> None:
 
 @inner
 def random_week(scorer: Scorer, stream: Stream, o: int) -> float:
+    """A start drawn evenly from the window."""
     return float(scorer.low[o] + below(stream, int(scorer.high[o] - scorer.low[o]) + 1))
 
 
 @inner
 def within(scorer: Scorer, o: int, week: float) -> float:
+    """The nearest start in the window."""
     return float(min(max(week, scorer.low[o]), scorer.high[o]))
 
 
@@ -74,11 +76,13 @@ def fastest(scorer: Scorer, o: int) -> float:
 
 @inner
 def gaussian(stream: Stream) -> float:
+    """A standard normal draw (Box and Muller, 1958)."""
     return math.sqrt(-2 * math.log(uniform(stream))) * math.cos(2 * math.pi * uniform(stream))
 
 
 @inner
 def fittest(population: Population, first: int, end: int) -> int:
+    """The best of the members from `first` up to `end`."""
     best = first
     for p in range(first, end):
         if population.fitness[p] < population.fitness[best]:
@@ -88,6 +92,7 @@ def fittest(population: Population, first: int, end: int) -> int:
 
 @inner
 def replace(population: Population, p: int, position: Floats, score: float) -> None:
+    """Give member p this position and its score."""
     population.fitness[p] = score
     for o in range(len(position)):
         population.position[p, o] = position[o]
@@ -95,6 +100,7 @@ def replace(population: Population, p: int, position: Floats, score: float) -> N
 
 @routine
 def keep_if_better(scorer: Scorer, population: Population, p: int, position: Floats) -> bool:
+    """Give member p this position if it scores better, and say whether it did."""
     score = fitness(scorer, position)
     better = bool(score < population.fitness[p])
     if better:

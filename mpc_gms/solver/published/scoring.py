@@ -124,6 +124,7 @@ def fitness(scorer: Scorer, position: Floats) -> float:
 
 @routine
 def violation(scorer: Scorer, position: Floats) -> float:
+    """The weight of the rules that a position breaks."""
     work, starts, used = scorer.work, scorer.starts, scorer.used
     for o in range(len(starts)):
         starts[o] = int(np.rint(position[o])) - 1

@@ -18,6 +18,7 @@ _MOST_REDRAWS = 10
 
 @kernel
 def hsos(scorer: Scorer, ecosystem: Population, first: int, end: int, total: int) -> None:
+    """Mutualism, commensalism and parasitism, for each organism in each iteration."""
     stream, trial, position = ecosystem.stream, ecosystem.trial, ecosystem.position
     for y in range(ecosystem.size if first == 0 else 0):
         for o in range(len(trial)):

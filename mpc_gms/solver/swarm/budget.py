@@ -34,14 +34,15 @@ def share_of_work(problem: Problem, search: Search) -> float:
 
 
 def pricing_steps(kind: type[Landscape], search: Search, share: float) -> int:
+    """How many steps the shadow prices climb."""
     limit = search.time_limit  # under a short one, rough prices leave more for the walks
     multiple = search.effort if limit is None else max(2 * limit**2, 0.5)
     return max(int(kind.pricing_steps * share * min(multiple, MOST_PRICING_MULTIPLE)), 1)
 
 
-def budget_for(land: Landscape, search: Search, share: float) -> Budget:
+def budget_for(landscape: Landscape, search: Search, share: float) -> Budget:
     """Small problems get many short walks, and large ones a few long walks."""
-    parameters, choices = land.parameters, max(land.choices, 8)
+    parameters, choices = landscape.parameters, max(landscape.choices, 8)
     particles = parameters.particles if choices <= SMALL else 4 if choices <= LARGE else 2
     walks = parameters.walks * min(SMALL / 4 / choices, 1) ** 0.5 * min(2 * SMALL / choices, 1)
     sweeps, generations = parameters.sweeps, max(walks / particles, 2)

@@ -27,6 +27,7 @@ from mpc_gms.solver.swarm.walker import Walker
 
 @contextmanager
 def compiling_beside(kind: type[Landscape], problem: Problem, runtime: Runtime) -> Iterator[None]:
+    """Run that process during the block, if the kernel is not cached."""
     helper = None
     if runtime.has_threads and _is_missing(kind.anneal):
         with suppress(OSError), TemporaryFile() as job:
@@ -57,9 +58,9 @@ def _compile(kind: type[Landscape], problem: Problem) -> None:
     """Only the types of the arguments matter, so no prices are needed."""
     prices = as_prices(np.ones((2 + len(problem.work.limit), problem.week_count)))
     running = np.ones((1, *problem.fleet.capacity_mw.shape), bool)
-    land = kind(problem, Relaxed(prices, 0, problem.starts[None], running))
+    landscape = kind(problem, Relaxed(prices, 0, problem.starts[None], running))
     with runtime_for(Search(threads=1)) as runtime:
-        Walker(land, seed=0, index=0).prepare_to_anneal(runtime)
+        Walker(landscape, seed=0, index=0).prepare_to_anneal(runtime)
 
 
 if __name__ == "__main__":

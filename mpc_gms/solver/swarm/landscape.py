@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from mpc_gms.solver.kernels.proposals import Guide
+from mpc_gms.solver.kernels.proposals import MoveGuide
 from mpc_gms.solver.kernels.walk import TOLERANCE, Walk
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices, Work
@@ -95,7 +95,7 @@ class Landscape(ABC):
         self.lost_mw = problem.fleet.capacity_mw[problem.work.unit] - capacity_during_work(problem)
         movable = np.flatnonzero(np.isfinite(problem.work.start_cost).sum(axis=1) > 1)
         size = self.lost_mw[movable].max(axis=1), problem.work.weeks[movable]
-        self.guide = Guide(
+        self.guide = MoveGuide(
             movable=movable[np.lexsort(size[::-1])],
             likely=np.ascontiguousarray(np.vstack([relaxed.starts, *[self.known()[0]] * 2]).T),
             mix=np.cumsum(MOVE_SHARES),
@@ -108,13 +108,13 @@ class Landscape(ABC):
             self.prices = ShadowPrices(*(0 * row for row in self.prices))
         self.typical_mw = float(problem.fleet.capacity_mw.max(axis=1).mean()) or 1.0
 
-    def seed(self, chance: np.random.Generator, at_random: bool) -> InitialPlan:
+    def initial_plan(self, random: np.random.Generator, at_random: bool) -> InitialPlan:
         """Each unit as it answered to a different set of late prices, so that they do not herd."""
         work, (answers, units, _) = self.work, self._relaxed.running.shape
-        answer = chance.integers(0, answers, (units,))
+        answer = random.integers(0, answers, (units,))
         starts = self._relaxed.starts[answer[work.unit], np.arange(len(work.unit))]
         if at_random:
-            starts = without_overlaps(work, chance.integers(work.earliest, work.latest + 1))
+            starts = without_overlaps(work, random.integers(work.earliest, work.latest + 1))
         elif overlaps(work, starts):
             starts = without_overlaps(work, starts)
         return starts, self._relaxed.running[answer, np.arange(units), : self.weeks_committed]

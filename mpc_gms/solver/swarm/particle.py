@@ -28,24 +28,24 @@ _NO_RISES = np.zeros(0)
 class Particle:
     """A position, a velocity and a best schedule (Kennedy and Eberhart, 1995), with a walker."""
 
-    def __init__(self, land: Landscape, runtime: Runtime, index: int) -> None:
-        self._land, self._runtime, self.index = land, runtime, index
-        self.walker = Walker(land, runtime.search.seed, index)
-        self.chance = np.random.default_rng([runtime.search.seed % 2**64, index])
-        self._velocity = np.zeros(len(land.work.unit))
+    def __init__(self, landscape: Landscape, runtime: Runtime, index: int) -> None:
+        self._landscape, self._runtime, self.index = landscape, runtime, index
+        self.walker = Walker(landscape, runtime.search.seed, index)
+        self.random = np.random.default_rng([runtime.search.seed % 2**64, index])
+        self._velocity = np.zeros(len(landscape.work.unit))
         self.best: Candidate
 
     def prepare(self) -> None:
-        land, walk = self._land, self.walker.walk
+        landscape, walk = self._landscape, self.walker.walk
         self.walker.prepare(self._runtime)
-        if land.choices:
+        if landscape.choices:
             self._runtime.prepare(
-                fly, land.work, walk, self._velocity, walk.starts, walk.starts, 1.0
+                fly, landscape.work, walk, self._velocity, walk.starts, walk.starts, 1.0
             )
             self.walker.prepare_to_anneal(self._runtime)
 
-    def start_at(self, seed: InitialPlan) -> None:
-        self.walker.stand_at(seed)
+    def start_at(self, plan: InitialPlan) -> None:
+        self.walker.stand_at(plan)
         self.best = self.walker.best()
         self._velocity[:] = 0
 
@@ -54,17 +54,17 @@ class Particle:
         walk.starts[:], walk.running[:] = own.starts, own.running
         # In a large fleet a step in every start would undo more than one walk can mend.
         share = MOST_STARTS_FLOWN / max(len(self._velocity), 1)
-        fly(self._land.work, walk, self._velocity, own.starts, leader.starts, share)
-        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.chance.random() < TURBULENCE:
+        fly(self._landscape.work, walk, self._velocity, own.starts, leader.starts, share)
+        if len(walk.starts) <= MOST_FOR_TURBULENCE and self.random.random() < TURBULENCE:
             self._shift_a_run()
         self.walker.begin()
 
     def _shift_a_run(self) -> None:
         """Turbulence: outages that are packed end to end can only move by a week together."""
-        work, starts = self._land.work, self.walker.walk.starts
+        work, starts = self._landscape.work, self.walker.walk.starts
         count = work.start_cost.shape[1]
-        first, last = np.sort(self.chance.integers(-count // 4, count + count // 4, 2))
-        shifted = np.clip(starts + self.chance.choice((-1, 1)), work.earliest, work.latest)
+        first, last = np.sort(self.random.integers(-count // 4, count + count // 4, 2))
+        shifted = np.clip(starts + self.random.choice((-1, 1)), work.earliest, work.latest)
         possible = np.isfinite(work.start_cost[np.arange(len(starts)), shifted])
         shifted = np.where((first <= starts) & (starts <= last) & possible, shifted, starts)
         if not overlaps(work, shifted):
@@ -72,13 +72,13 @@ class Particle:
 
     def anneal(self, moves: int, hot: float, cold: float) -> None:
         """It cools sooner if the time limit would otherwise cut it short."""
-        runtime, parameters = self._runtime, self._land.parameters
+        runtime, parameters = self._runtime, self._landscape.parameters
         self.walker.set_penalties(hot)
         pieces = max(ceil(moves * parameters.move_work / WORK_IN_A_PIECE), LEAST_PIECES)
-        every = max(moves // ADAPTATIONS, self._land.work.limit.size // 32, 16)
+        every = max(moves // ADAPTATIONS, self._landscape.work.limit.size // 32, 16)
         began, done = runtime.time_used, 0.0
         # A short walk strays little, and takes less time than new estimates do.
-        is_long = moves >= RECENTRING_SHARE * parameters.sweeps * self._land.choices
+        is_long = moves >= RECENTRING_SHARE * parameters.sweeps * self._landscape.choices
         recentrings = list(parameters.recentre_at if is_long else ())
         while done < 1 - 1e-9 and not runtime.must_stop:
             if recentrings and done > recentrings[0] - 1e-9:
@@ -101,21 +101,30 @@ class Particle:
 
     def prepare_to_mend(self) -> None:
         self._runtime.prepare(
-            mend, self._land.work, self._land.guide, self.walker.walk, _unadapted(0, 1.0, 1.0)
+            mend,
+            self._landscape.work,
+            self._landscape.guide,
+            self.walker.walk,
+            _unadapted(0, 1.0, 1.0),
         )
 
     def mend(self) -> None:
         """Look for the least violation, with no thought for the value."""
-        land, walk = self._land, self.walker.walk
-        moves = MENDING_SWEEPS * max(len(land.guide.movable), 20)
+        landscape, walk = self._landscape, self.walker.walk
+        moves = MENDING_SWEEPS * max(len(landscape.guide.movable), 20)
         pieces = ceil(moves / WORK_IN_A_PIECE)
         temperatures = np.geomspace(MENDING_HOT, MENDING_COLD, pieces + 1).tolist()
         walk.starts[:] = self.best.starts
-        begin_walk(land.work, walk)
+        begin_walk(landscape.work, walk)
         walk.limit_penalty[:] = self.walker.tally["link_penalty"] = 1
         for piece in range(pieces):
             length = 0 if self._runtime.must_stop else moves // pieces
-            mend(land.work, land.guide, walk, _unadapted(length, *temperatures[piece : piece + 2]))
+            mend(
+                landscape.work,
+                landscape.guide,
+                walk,
+                _unadapted(length, *temperatures[piece : piece + 2]),
+            )
         self.walker.stand_at((walk.best_starts.copy(), self.best.running))
         self.best = best_of([self.best, self.walker.best()])
 

@@ -32,10 +32,10 @@ GENERATIONS_AFTER_MENDING = 6
 class Swarm:
     """Particles on a ring, each of which learns from its neighbours."""
 
-    def __init__(self, land: Landscape, budget: Budget, runtime: Runtime) -> None:
-        self._land, self._budget, self._runtime = land, budget, runtime
-        particles = budget.particles if land.choices else 1
-        self._particles = [Particle(land, runtime, index) for index in range(particles)]
+    def __init__(self, landscape: Landscape, budget: Budget, runtime: Runtime) -> None:
+        self._landscape, self._budget, self._runtime = landscape, budget, runtime
+        particles = budget.particles if landscape.choices else 1
+        self._particles = [Particle(landscape, runtime, index) for index in range(particles)]
         self._moves, self._generations = budget.moves, budget.generations
         self._hot = self._cold = 1.0
         self._best: Candidate
@@ -46,7 +46,7 @@ class Swarm:
         self._particles[0].prepare()
         self._scatter(known)
         self._best = self._leader().best
-        if not self._land.choices or is_proven(self._best):
+        if not self._landscape.choices or is_proven(self._best):
             self._mend()
             return self._best
         self._calibrate()
@@ -94,7 +94,7 @@ class Swarm:
             self._report(self._runtime.time_used)
 
     def _is_in_breach(self) -> bool:
-        return self._best.violation > self._land.least_violation
+        return self._best.violation > self._landscape.least_violation
 
     def _leader(self) -> Particle:
         best = best_of([particle.best for particle in self._particles])
@@ -107,21 +107,23 @@ class Swarm:
             if known and (particle.index == 0 or self._budget.heat < 1):
                 particle.start_at(known)
             else:
-                particle.start_at(self._land.seed(particle.chance, particle.index >= PRICED_SEEDS))
+                particle.start_at(
+                    self._landscape.initial_plan(particle.random, particle.index >= PRICED_SEEDS)
+                )
 
         self._runtime.map(start, self._particles)
 
     def _calibrate(self) -> None:
         """Set the temperatures from what moves cost near a local optimum."""
-        first, acceptance = self._particles[0], self._land.parameters.acceptance
+        first, acceptance = self._particles[0], self._landscape.parameters.acceptance
         probes = min(max(self._moves // 4, 200), MOST_PROBES)
         hot = _temperature(first.walker.rises(probes // 4, 0), acceptance) * self._budget.heat
-        first.anneal(min(self._moves // 4, int(50 * self._land.choices)), hot, hot / 100)
+        first.anneal(min(self._moves // 4, int(50 * self._landscape.choices)), hot, hot / 100)
         self._best = best_of([self._best, first.best])
-        if self._land.parameters.recentre_at:
+        if self._landscape.parameters.recentre_at:
             first.walker.begin()
         self._hot = _temperature(first.walker.rises(probes, hot), acceptance)
-        self._cold = self._hot / self._land.parameters.cooling
+        self._cold = self._hot / self._landscape.parameters.cooling
 
     def _advance(self, particle: Particle, bests: list[Candidate], age: int) -> None:
         index, tally = particle.index, particle.walker.tally
@@ -134,8 +136,8 @@ class Swarm:
         tally["violation_target"] = self._best.violation * (settles and self._is_in_breach())
         tally["shortfall_target"] = self._best.shortfall_mw * settles
         # No one temperature suits every fleet, so the walks differ in it.
-        spread = 2 * min(max(24 / self._land.choices, 1) ** 3, 30)
-        hot = self._hot * spread ** particle.chance.uniform(-1, 1)
+        spread = 2 * min(max(24 / self._landscape.choices, 1) ** 3, 30)
+        hot = self._hot * spread ** particle.random.uniform(-1, 1)
         hot *= self._budget.heat
         particle.anneal(self._moves, hot, min(self._cold, hot / 4))
 
@@ -146,13 +148,13 @@ class Swarm:
             self._moves = int(self._moves * max(left / time_taken / LONG_WALKS, 1))
 
     def _mend(self) -> None:
-        land, before = self._land, self._leader().best.violation
-        if before > land.least_violation and len(land.guide.movable):
+        landscape, before = self._landscape, self._leader().best.violation
+        if before > landscape.least_violation and len(landscape.guide.movable):
             self._particles[0].prepare_to_mend()
             self._runtime.map(Particle.mend, self._particles)
         after = self._leader().best.violation
-        if after > land.least_violation:
-            land.prices.limit[:] = 0  # they grew without end, and mean nothing
+        if after > landscape.least_violation:
+            landscape.prices.limit[:] = 0  # they grew without end, and mean nothing
         if after < before - 1e-9:
             self._generations += GENERATIONS_AFTER_MENDING
 
@@ -161,7 +163,9 @@ class Swarm:
         others = [self._best, *(particle.best for particle in self._particles)]
         for other in others if self._budget.flies else ():
             if other is not leader.best:
-                leader.best = with_better_parts(self._land.work, leader.walker, leader.best, other)
+                leader.best = with_better_parts(
+                    self._landscape.work, leader.walker, leader.best, other
+                )
         return leader.best
 
 

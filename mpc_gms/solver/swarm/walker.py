@@ -20,31 +20,31 @@ class Walker:
     """Simulated annealing from one schedule (Kirkpatrick, Gelatt and Vecchi, 1983)."""
 
     def __init__(self, landscape: Landscape, seed: int, index: int) -> None:
-        self._landscape, self._near = landscape, landscape.new_evaluator()
+        self._landscape, self._evaluator = landscape, landscape.new_evaluator()
         self.walk = new_walk(landscape.work, new_stream(seed, index), landscape.weeks_committed)
         self.tally = self.walk.tally[0]
 
     def prepare(self, runtime: Runtime) -> None:
         runtime.prepare(begin_walk, self._landscape.work, self.walk)
-        self._near.prepare(runtime, self.walk)
+        self._evaluator.prepare(runtime, self.walk)
 
     def prepare_to_anneal(self, runtime: Runtime) -> None:
         runtime.prepare(type(self._landscape).anneal, *self._arguments(), _probing(0))
 
-    def stand_at(self, seed: InitialPlan) -> None:
-        self.walk.starts[:], self.walk.running[:] = seed
+    def stand_at(self, plan: InitialPlan) -> None:
+        self.walk.starts[:], self.walk.running[:] = plan
         self.begin()
 
     def begin(self) -> None:
         """Score the walk's present schedule afresh, and take it as the best so far."""
         begin_walk(self._landscape.work, self.walk)
-        (self._near.begin if self._landscape.choices else self._near.score)(self.walk)
+        (self._evaluator.begin if self._landscape.choices else self._evaluator.score)(self.walk)
 
-    def scored(self, seed: InitialPlan) -> Candidate:
+    def scored(self, plan: InitialPlan) -> Candidate:
         """Quicker than standing at it, but no walk can go on from there."""
-        self.walk.starts[:], self.walk.running[:] = seed
+        self.walk.starts[:], self.walk.running[:] = plan
         begin_walk(self._landscape.work, self.walk)
-        self._near.score(self.walk)
+        self._evaluator.score(self.walk)
         return self.best()
 
     def anneal(self, stage: CoolingStage) -> None:
@@ -52,12 +52,14 @@ class Walker:
 
     def set_penalties(self, temperature: float) -> None:
         """A little above what the shadow prices say that each rule is worth."""
-        land, walk = self._landscape, self.walk
-        weight = land.work.limit_weight[:, None]
+        landscape, walk = self._landscape, self.walk
+        weight = landscape.work.limit_weight[:, None]
         self.tally["link_penalty"] = least = PENALTY_TEMPERATURES * temperature
-        walk.limit_penalty[:] = PENALTY_MARKUP * land.prices.limit / weight + least
-        worth = PENALTY_MARKUP * np.maximum(land.prices.capacity, 0) + least / land.typical_mw
-        walk.shortfall_penalty[:] = np.minimum(worth, land.shortfall_price)
+        walk.limit_penalty[:] = PENALTY_MARKUP * landscape.prices.limit / weight + least
+        worth = (
+            PENALTY_MARKUP * np.maximum(landscape.prices.capacity, 0) + least / landscape.typical_mw
+        )
+        walk.shortfall_penalty[:] = np.minimum(worth, landscape.shortfall_price)
 
     def rises(self, moves: int, temperature: float) -> Floats:
         """What some moves from here would cost, of those that cost anything."""
@@ -76,8 +78,8 @@ class Walker:
         )
 
     def _arguments(self) -> tuple[Any, ...]:
-        land = self._landscape
-        return land.work, land.guide, self.walk, *self._near.arrays
+        landscape = self._landscape
+        return landscape.work, landscape.guide, self.walk, *self._evaluator.arrays
 
 
 def _probing(moves: int) -> CoolingStage:

@@ -61,6 +61,7 @@ else:
 
 
 def plain_override(given: NewOverride) -> Override:
+    """The override without the request's own `force`."""
     return cast(Override, KINDS[given.kind].model_validate(given.model_dump(exclude={"force"})))
 
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 from mpc_gms.control.explain.marginal_values import MarginalValues
 from mpc_gms.control.explain.starts import Explanation
 from mpc_gms_service.api.access import Runner
-from mpc_gms_service.explanations import why_this_week, worth_by_week
+from mpc_gms_service.explanations import marginal_values_by_week, why_this_week
 
 router = APIRouter(tags=["reasons"])
 
@@ -28,4 +28,4 @@ def explain_outage(
 @router.get("/worth")
 def get_worth(runner: Runner) -> MarginalValues:
     """For each week, what one more MW out, or one more person in the crew, is worth."""
-    return worth_by_week(runner)
+    return marginal_values_by_week(runner)

@@ -159,6 +159,7 @@ def _body_limit(request: Request) -> int:
 
 
 def too_large(limit: int) -> HTTPException:
+    """The refusal of a body that is past the limit."""
     return HTTPException(413, f"the body is larger than the limit of {limit // 10**6} MB")
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query
 
+from mpc_gms.model.base import Name
 from mpc_gms.model.work_order import OrderRecord, OrderState
 from mpc_gms.store.records import ReadingsReceipt, ScheduleReceipt
 from mpc_gms_service.api.access import By, Paged, Pages, Runner
@@ -13,7 +14,7 @@ from mpc_gms_service.api.uploads import Uploaded, takes_file_or
 
 router = APIRouter(tags=["orders"])
 _LONGEST_ROW = 10_000
-OrderId = Annotated[str, Path(description="The work order's id.")]
+OrderId = Annotated[Name, Path(description="The work order's id.")]
 
 
 @router.get("/orders", response_model=Paged[OrderRecord])

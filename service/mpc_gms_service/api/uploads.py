@@ -16,6 +16,8 @@ _FILE = {"type": "string", "format": "binary"}
 
 
 class Upload(NamedTuple):
+    """A request's body, with a name for messages."""
+
     data: bytes
     source: str
     media_type: str

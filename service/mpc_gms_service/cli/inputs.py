@@ -99,6 +99,7 @@ def scheduled(
     decimal: DecimalMark | None,
     column_map: tuple[str, ...] = (),
 ) -> Plant:
+    """The plant with the schedule at `path`, if one is given."""
     options = TableOptions(date_order=date_order, decimal=decimal, map=column_map)
     return with_schedule(plant, path, options, start.year) if path else plant
 

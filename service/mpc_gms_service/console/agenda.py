@@ -24,6 +24,7 @@ class Agenda(NamedTuple):
 
 
 def agenda(state: State, suggestions: list[Suggestion], today: date) -> Agenda:
+    """What needs a decision today."""
     orders = sorted((one for one in state.orders if one.is_placed), key=lambda one: one.span)
     return Agenda(
         requests=[one for one in orders if one.state == "requested"],

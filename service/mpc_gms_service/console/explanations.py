@@ -10,7 +10,7 @@ from mpc_gms_service.api.access import Runner
 from mpc_gms_service.console.news import movable
 from mpc_gms_service.console.pages import page, page_router
 from mpc_gms_service.console.sessions import Reader
-from mpc_gms_service.explanations import why_this_week, worth_by_week
+from mpc_gms_service.explanations import marginal_values_by_week, why_this_week
 
 router = page_router("/plants/{name}")
 
@@ -24,6 +24,7 @@ def why(
     year: int | None = None,
     order: Annotated[str | None, Query(max_length=200)] = None,
 ) -> Response:
+    """The page on why an outage starts when it does."""
     explanation = why_this_week(runner, task, year, order)
     return page(
         request,
@@ -40,4 +41,5 @@ def why(
 
 @router.get("/worth")
 def worth(request: Request, _: Reader, runner: Runner) -> Response:
-    return page(request, "worth.html", worth=worth_by_week(runner))
+    """The page of marginal values."""
+    return page(request, "worth.html", worth=marginal_values_by_week(runner))

@@ -11,6 +11,8 @@ MOST_HELD_FILES = 50
 
 
 class Held(NamedTuple):
+    """An upload that waits for its sender's confirmation."""
+
     owner: tuple[str, str]
     source: str
     data: bytes

@@ -41,16 +41,19 @@ _HEADERS = {
 
 
 def plant_path(name: str) -> str:
+    """The path of a plant's pages."""
     return f"{PREFIX.get()}/plants/{quote(name, safe='')}"
 
 
 def why_path(name: str, work: Outage | OrderRecord) -> str:
+    """The path of the page that explains this work's start."""
     order = work.order if isinstance(work, Outage) else work.id
     which = {"task": work.task, "year": work.year, "order": order}
     return f"{plant_path(name)}/why?{urlencode(which)}"
 
 
 def newest_first(number: int) -> Paging:
+    """The paging of a list's page of this number."""
     return Paging(PAGE_SIZE, (number - 1) * PAGE_SIZE, newest_first=True)
 
 

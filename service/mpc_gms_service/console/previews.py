@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from mpc_gms.charts.forecast import forecast_charts
 from mpc_gms.charts.lanes import TRACE
 from mpc_gms.charts.timeline import timeline
-from mpc_gms.control.doubts import doubts as doubts_of
+from mpc_gms.control.plausibility import doubts as doubts_of
 from mpc_gms.model.base import InputError
 from mpc_gms.store.errors import AlreadyDone
 from mpc_gms.store.records import Caller, Scenario

@@ -55,6 +55,8 @@ GAUGES = {
 
 
 class Sample(NamedTuple):
+    """One value of a gauge."""
+
     gauge: str
     value: float
     labels: tuple[str, ...] = ()

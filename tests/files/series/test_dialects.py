@@ -5,12 +5,15 @@ import io
 import json
 from datetime import date, timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpc_gms.model.base import InputError
 from tests.files.series.samples import demand, later, moments, read, weeks_of
 from tests.files.series.workbooks import xls, xlsx
+
+pytestmark = pytest.mark.long
 
 DATES = [
     "%Y-%m-%d",

@@ -20,6 +20,7 @@ def operations(service):
             yield from ((method.upper(), concrete) for method in methods)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("authorization", [None, "Bearer", "Bearer wrong", f"Basic {TOKEN}"])
 def test_every_route_of_the_api_needs_a_token(service, authorization):
     stranger = TestClient(service.app, headers={"Authorization": authorization or ""})

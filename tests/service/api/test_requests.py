@@ -48,6 +48,7 @@ def test_a_decision_is_answered_once_and_then_gets_409(service):
     again = service.http.post(f"{order}/approve")
     assert (again.status_code, again.json()["error"]) == (409, "conflict")
     assert service.http.post("orders/nothing/approve").status_code == 404
+    assert service.http.post("orders/a%1Db/approve").status_code == 422
     assert service.http.get("room", params={"unit": "C"}).json()["items"][19]["room_mw"] == 0
 
 

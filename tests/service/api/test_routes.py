@@ -177,6 +177,7 @@ def test_the_plan_downloads_as_a_table_a_workbook_and_a_calendar(service):
     assert len(Calendar.from_ical(service.http.get("plan.ics").content).walk("VEVENT")) == 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("route", "body", "field"),
     [

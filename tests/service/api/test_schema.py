@@ -1,3 +1,4 @@
+import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
@@ -6,6 +7,8 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from tests.service.running import SIGNED
+
+pytestmark = pytest.mark.long
 
 
 def test_generated_requests_get_no_500_and_answers_match_the_schema(service):

@@ -18,6 +18,8 @@ from mpc_gms_service.console import (
 )
 from tests.service.running import Service
 
+pytestmark = pytest.mark.long
+
 MILL = "/plants/mill"
 TRIP = {"unit": "C", "first_day": "2027-01-18", "last_day": "2027-01-31"}
 

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from tests.service.running import TOKEN, eventually, serving
 from tests.store.plants import PLANT, write_plant
 
+pytestmark = pytest.mark.long
+
 MARKUP = '<img src=x onerror="alert(1)">'
 # An open page looks for a new plan every few seconds.
 expect.set_options(timeout=60_000)

@@ -1,9 +1,12 @@
 """The mapping step, in Chromium, against the real command."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.service.console.test_browser import MARKUP, page, server  # noqa: F401
 from tests.service.running import eventually
+
+pytestmark = pytest.mark.long
 
 
 def upload(page, mw, button="Preview"):  # noqa: F811

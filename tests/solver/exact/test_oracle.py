@@ -6,6 +6,8 @@ from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 from tests.solver.exact.plants import problem_of, random_plant, rank
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize(
     ("objective", "units", "weeks"), [("reserve", 10, 20), ("cost", 5, 10), ("profit", 6, 12)]

@@ -9,7 +9,7 @@ from mpc_gms.solver.search import Search
 from mpc_gms.solver.solve import solve
 from tests.solver.exact.plants import START, brute_force, problem_of, random_plant, rank
 
-pytestmark = pytest.mark.usefixtures("without_swarm", "without_sweep")
+pytestmark = [pytest.mark.long, pytest.mark.usefixtures("without_swarm", "without_sweep")]
 
 
 def assert_proves_the_optimum(problem):

@@ -13,6 +13,8 @@ from mpc_gms.solver.search import Search, SearchTimeout
 from mpc_gms.solver.solve import solve
 from tests.solver.exact.plants import START, problem_of, random_plant
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def workers(monkeypatch):

@@ -13,6 +13,8 @@ from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.solve import solve
 from tests.solver.exact.plants import START, brute_force, problem_of, random_plant, rank
 
+pytestmark = pytest.mark.long
+
 
 def settled_from_any_plan(problem):
     chance, work = np.random.default_rng(0), problem.work

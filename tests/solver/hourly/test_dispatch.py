@@ -80,6 +80,7 @@ def test_the_static_systems_are_solved_to_their_optimum(name, optimum):
     assert worst_imbalance(result) < 1e-6
 
 
+@pytest.mark.long
 def test_the_swarm_beats_the_figure_that_the_paper_cites_for_ded10():
     result = dispatch(load_dispatch_case("ded10"), Search())
     assert result.lower_bound < result.value <= 1_020_000

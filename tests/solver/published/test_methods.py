@@ -17,6 +17,8 @@ from mpc_gms.solver.schedules import fixed_at, violation_of
 from mpc_gms.solver.search import Search, SearchTimeout
 from mpc_gms.solver.solve import solve
 
+pytestmark = pytest.mark.long
+
 START = Week.of(2027, 1)
 PAPERS_CASES = {
     "penalty-pso": "test21-crew35",

@@ -50,6 +50,8 @@ class Bounds(NamedTuple):
 
 
 class States(NamedTuple):
+    """The states of one week, each with the best way to it."""
+
     ages: Ints
     shortfall_mw: Floats
     value: Floats

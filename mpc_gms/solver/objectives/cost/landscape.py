@@ -7,7 +7,7 @@ from mpc_gms.solver.kernels.walk import TOLERANCE, padded
 from mpc_gms.solver.kernels.week_costs import Market, Weeks
 from mpc_gms.solver.objectives.cost.convex_adds import convex_adds
 from mpc_gms.solver.objectives.cost.recommit import new_trial
-from mpc_gms.solver.objectives.cost.walk import Switching, begin_costing, lower_cost
+from mpc_gms.solver.objectives.cost.walk import Switching, lower_cost, tally_cost
 from mpc_gms.solver.pricing.market import market_of
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, ShadowPrices
@@ -77,7 +77,7 @@ class CostLandscape(Landscape):
             interval=padded(count, np.int64),
         )
         return IncrementalEvaluator(
-            self.work, begin_costing, (market, weeks, new_trial(count)), self._switching
+            self.work, tally_cost, (market, weeks, new_trial(count)), self._switching
         )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mpc_gms.solver.kernels.annealing import NO_MOVE, PROBING, allowance_at, anneal
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import CoolingStage
-from mpc_gms.solver.kernels.proposals import Guide, propose
+from mpc_gms.solver.kernels.proposals import MoveGuide, propose
 from mpc_gms.solver.kernels.randomness import below, uniform
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.kernels.week_costs import Market, Weeks, add_unit, clear_week
@@ -24,6 +24,8 @@ from mpc_gms.solver.problem import Ints, Work
 
 
 class Switching(NamedTuple):
+    """Which units a move may start or stop, and how often one does."""
+
     marginal: Ints  # [t, k] the units that may be switched, those nearest to breaking even first
     share: float  # of the moves that switch units and leave the outages alone
 
@@ -32,7 +34,7 @@ State = tuple[Market, Weeks, Trial, Switching]
 
 
 @kernel
-def begin_costing(work: Work, walk: Walk, market: Market, weeks: Weeks, trial: Trial) -> None:
+def tally_cost(work: Work, walk: Walk, market: Market, weeks: Weeks, trial: Trial) -> None:
     """Tally the walk, after stopping the units that are out and starting those that must run."""
     tally = walk.tally[0]
     units, count = weeks.capacity_mw.shape
@@ -67,7 +69,7 @@ def begin_costing(work: Work, walk: Walk, market: Market, weeks: Weeks, trial: T
 @kernel
 def lower_cost(
     work: Work,
-    guide: Guide,
+    guide: MoveGuide,
     walk: Walk,
     market: Market,
     weeks: Weeks,
@@ -75,13 +77,14 @@ def lower_cost(
     switching: Switching,
     stage: CoolingStage,
 ) -> None:
+    """Anneal the outages and the running units together."""
     state = market, weeks, trial, switching
     anneal(work, guide, walk, stage, state, _choose, _weigh, _make, True, market.shortfall_price)
 
 
 @inner
 def _choose(
-    work: Work, guide: Guide, walk: Walk, state: State, index: int, temperature: float
+    work: Work, guide: MoveGuide, walk: Walk, state: State, index: int, temperature: float
 ) -> tuple[int, float]:
     """A move of no outages switches units."""
     allowance = inf if index == PROBING else allowance_at(walk, temperature)

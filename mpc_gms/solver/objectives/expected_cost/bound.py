@@ -2,7 +2,8 @@
 
 That cost is convex in the units' capacities, so it lies above each of its tangent planes, and above
 any mean of them. On a plane each outage finds its cheapest start alone. The planes are taken where
-outages are spread over their starts so as to lower the cost. Crews and limits are left out.
+outages are spread over their starts so as to lower the cost, by exponentiated gradient steps
+(Kivinen and Warmuth, 1997). Crews and limits are left out.
 
 A plane touches at capacities that are whole steps of the grid. Its value and its slopes are then
 exact, so the search's rounding plays no part in the proof.
@@ -17,7 +18,7 @@ from mpc_gms.solver.runtime import Runtime
 
 # For the losses beyond the table's end, and for floating point.
 SAFETY = 1e-7
-BOLDNESS = 0.6
+STEP_SIZE = 0.6
 
 
 def lower_bounds(
@@ -43,8 +44,8 @@ def lower_bounds(
         dearer = (cost - (spread * cost).sum(axis=1, keepdims=True)) * allowed
         usual = (spread * np.abs(dearer)).sum(axis=1, keepdims=True)
         scale = usual if scale is None else np.maximum(usual, 0.97 * scale)
-        step = BOLDNESS * (1 - count / planes) * dearer / np.maximum(scale, 1e-12)
-        spread = spread * np.exp(-step.clip(-BOLDNESS, BOLDNESS))
+        step = STEP_SIZE * (1 - count / planes) * dearer / np.maximum(scale, 1e-12)
+        spread = spread * np.exp(-step.clip(-STEP_SIZE, STEP_SIZE))
         spread /= spread.sum(axis=1, keepdims=True)
     bound, base, adds = best
     listed = tangents.week < problem.listed

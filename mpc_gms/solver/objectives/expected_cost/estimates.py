@@ -73,6 +73,7 @@ def estimate(
 
 @inner
 def taken_mw(near: Estimates, o: int, d: int, band: int) -> float:
+    """What the outage takes from a band in period d."""
     return float(near.firm_mw[o, d] if band == LAST else near.mean_mw[o, d])
 
 
@@ -154,7 +155,7 @@ def _weigh_outages(
 
 @inner
 def _firm_mw(size_mw: float, rate: float, slope: float) -> float:
-    """Garver's load-carrying capability, where risk grows by `slope` for each MW."""
+    """The load-carrying capability (Garver, 1966), where risk grows by `slope` for each MW."""
     return -log(rate + (1 - rate) * exp(-slope * size_mw)) / slope if size_mw else 0.0
 
 

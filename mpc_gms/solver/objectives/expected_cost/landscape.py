@@ -11,10 +11,10 @@ from mpc_gms.solver.objectives.expected_cost.periods import periods_of
 from mpc_gms.solver.objectives.expected_cost.plan_cost import NO_ADDS, PlanCost
 from mpc_gms.solver.objectives.expected_cost.production import place_outages, produce
 from mpc_gms.solver.objectives.expected_cost.walk import (
-    Rivals,
+    RivalPrices,
     Trial,
-    begin_expecting,
     lower_expected_cost,
+    tally_expected_cost,
 )
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Hourly, Ints, Problem, Work
@@ -81,10 +81,10 @@ class ExpectedCostLandscape(Landscape):
         return lower_bounds(self.problem, self._hourly, near, planes, runtime)
 
     def new_evaluator(self) -> MoveEvaluator:
-        return _Centre(self.work, self._hourly)
+        return _EstimatingEvaluator(self.work, self._hourly)
 
 
-class _Centre:
+class _EstimatingEvaluator:
     def __init__(self, work: Work, hourly: Hourly) -> None:
         self._work, self._plan_cost = work, PlanCost(hourly)
         periods, budgets = self._plan_cost.periods, self._plan_cost.budgets
@@ -109,7 +109,7 @@ class _Centre:
         begins = np.isin(np.arange(count), [budget.periods[0] for budget in budgets]) & ~is_tied
         span = np.maximum(begins.cumsum() - 1, 0)
         leads = int(begins.sum()), 2
-        self._rivals = Rivals(
+        self._rivals = RivalPrices(
             span, padded(leads), padded((*by_outage, 2 * bool(budgets))), padded(leads)
         )
         trial = Trial(
@@ -123,17 +123,17 @@ class _Centre:
         runtime.prepare(place_outages, plan_cost.periods, plan_cost.loading, walk.starts)
         runtime.prepare(produce, *loaded, plan_cost.every_period, NO_ADDS)
         runtime.prepare(estimate, *loaded, walk.starts, self._near, self._adds[0])
-        runtime.prepare(begin_expecting, self._work, walk, 0.0)
+        runtime.prepare(tally_expected_cost, self._work, walk, 0.0)
 
     def score(self, walk: Walk) -> None:
-        begin_expecting(self._work, walk, self._plan_cost.value_at(walk.starts))
+        tally_expected_cost(self._work, walk, self._plan_cost.value_at(walk.starts))
 
     def begin(self, walk: Walk) -> None:
         plan_cost, rivals, adds = self._plan_cost, self._rivals, self._adds
         plan_cost.stand_at(walk.starts)
         merit = plan_cost.merit(plan_cost.places)
         estimate(plan_cost.periods, merit, plan_cost.loading, walk.starts, self._near, adds[0])
-        costs = plan_cost.loading.cost - plan_cost.worth(plan_cost.places)
+        costs = plan_cost.loading.cost - plan_cost.budget_value(plan_cost.places)
         for o in plan_cost.store_of:
             self._near.own[o] = plan_cost.store_outage_adds(o)
         for side, sign in enumerate((-1, 1) if plan_cost.budgets else ()):
@@ -143,4 +143,4 @@ class _Centre:
             ]
             lead = np.bincount(rivals.span, plan_cost.costs(places, adds[1]) - costs)
             rivals.lead[:, side], rivals.adds[:, :, side] = np.minimum(lead, 0), adds[1] - adds[0]
-        begin_expecting(self._work, walk, float(costs.sum()))
+        tally_expected_cost(self._work, walk, float(costs.sum()))

@@ -69,18 +69,18 @@ class PlanCost:
                 first, end = self.periods.of_day[[day, day + self.periods.days[o]]]
                 self._power_mw[store, first:end] = self._working_mw(o)[first:end]
             self.periods.unserved_mwh[:] = self.loads.unserved_mwh(self._power_mw)
-        turns = list(_turns(self.budgets))
-        for _ in range(MOST_ROUNDS if len(turns) > 1 else 1):
+        batches = list(_batches(self.budgets))
+        for _ in range(MOST_ROUNDS if len(batches) > 1 else 1):
             before = list(self.places)
-            for turn in turns:
-                self._price(turn)
+            for batch in batches:
+                self._price(batch)
             if self.places == before:
                 break
 
     def costs(self, places: list[float], adds: Floats = NO_ADDS) -> Floats:
         """By period, at these prices, less what the budgets' energy is worth at them."""
         produce(self.periods, self.merit(places), self.loading, self.every_period, adds)
-        return self.loading.cost - self.worth(places)
+        return self.loading.cost - self.budget_value(places)
 
     def store_outage_adds(self, o: int) -> Floats:
         """[d] with the other outages as they stand."""
@@ -95,13 +95,13 @@ class PlanCost:
     def _working_mw(self, o: int) -> Floats:
         return np.asarray(self.loads.power_mw[self.store_of[o]] - self.periods.lost_mw[o]).clip(0)
 
-    def worth(self, places: list[float]) -> Floats:
-        worth = np.zeros(len(self.every_period))
+    def budget_value(self, places: list[float]) -> Floats:
+        budget_value = np.zeros(len(self.every_period))
         for budget, place in zip(self.budgets, places, strict=True):
             weeks = budget.limit.weeks
             mondays = self.periods.of_day[7 * weeks.start : 7 * weeks.stop : 7]
-            worth[mondays] += _price_at(budget, place) * budget.limit.mwh / len(weeks)
-        return worth
+            budget_value[mondays] += _price_at(budget, place) * budget.limit.mwh / len(weeks)
+        return budget_value
 
     def merit(self, places: list[float]) -> Merit:
         if (key := tuple(places)) not in self._merits:
@@ -116,9 +116,9 @@ class PlanCost:
             self._merits[key] = Merit(order, price)
         return self._merits[key]
 
-    def _price(self, turn: list[int]) -> None:
+    def _price(self, batch: list[int]) -> None:
         """For each, the first kink above which it is kept. The last answer is tried first."""
-        bounds = {b: [0, len(self.budgets[b].kinks) - 1] for b in turn}
+        bounds = {b: [0, len(self.budgets[b].kinks) - 1] for b in batch}
         tried = {b: min(int(self.places[b]), high - 1) for b, (_, high) in bounds.items()}
         is_first = True
         while open_ := [b for b, (low, high) in bounds.items() if low < high]:
@@ -133,7 +133,7 @@ class PlanCost:
                 bounds[b][is_kept] = tried[b] + 1 - is_kept
                 tried[b] = tried[b] + 1 - 2 * is_kept if is_first else sum(bounds[b]) // 2
             is_first = False
-        for b in turn:
+        for b in batch:
             self.places[b] = bounds[b][0]
 
 
@@ -167,13 +167,13 @@ def _budgets_of(hourly: Hourly) -> list[_Budget]:
     return budgets
 
 
-def _turns(budgets: list[_Budget]) -> Iterator[list[int]]:
+def _batches(budgets: list[_Budget]) -> Iterator[list[int]]:
     """Sets of budgets that share no week."""
     left = sorted(range(len(budgets)), key=lambda b: budgets[b].periods.start)
     while left:
-        turn: list[int] = []
+        batch: list[int] = []
         for b in left:
-            if not turn or budgets[b].periods.start >= budgets[turn[-1]].periods.stop:
-                turn.append(b)
-        left = [b for b in left if b not in turn]
-        yield turn
+            if not batch or budgets[b].periods.start >= budgets[batch[-1]].periods.stop:
+                batch.append(b)
+        left = [b for b in left if b not in batch]
+        yield batch

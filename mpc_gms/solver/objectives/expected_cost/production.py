@@ -3,7 +3,8 @@
 A period's cost is a sum over the steps of the merit order: the step in price times the energy that
 the units below it leave unserved. A pass up the order gives the chance of each loss so far. A pass
 back down gives the cost still to come at each loss. Their product, with one unit changed in
-between, is the cost with that unit changed, so two passes price every outage.
+between, is the cost with that unit changed, so two passes price every outage. The first pass is
+probabilistic production costing (Baleriaux 1967, Booth 1972).
 """
 
 from math import floor
@@ -35,6 +36,7 @@ class Loading(NamedTuple):
 
 @kernel
 def place_outages(periods: Periods, loading: Loading, starts: Ints) -> None:
+    """Set each period's capacities for these starts."""
     for d in range(len(periods.week)):
         for u in range(len(periods.rate)):
             loading.capacity_mw[d, u] = periods.capacity_mw[d, u]
@@ -56,12 +58,14 @@ def produce(periods: Periods, merit: Merit, loading: Loading, which: Ints, adds:
 
 @inner
 def periods_of_work(periods: Periods, o: int, start: int) -> tuple[int, int]:
+    """The outage's first period, and the one after its last."""
     day = 7 * start + periods.weekday[o]
     return periods.of_day[day], periods.of_day[day + periods.days[o]]
 
 
 @inner
 def working_mw(periods: Periods, d: int, u: int, o: int) -> float:
+    """What the unit offers in period d during the outage."""
     return float(max(periods.capacity_mw[d, u] - periods.lost_mw[o], 0.0))
 
 
@@ -74,6 +78,7 @@ def unserved_mwh(periods: Periods, loading: Loading, d: int, k: int, less_mw: fl
 
 @routine
 def load_units(periods: Periods, merit: Merit, loading: Loading, d: int) -> None:
+    """Load the period's units in merit order, and note its cost and their energy."""
     t = periods.week[d]
     loading.chance[0, 0], loading.entries[0], loading.most_mw[0] = 1, 1, 0
     cost, unserved = 0.0, unserved_mwh(periods, loading, d, 0, 0.0)

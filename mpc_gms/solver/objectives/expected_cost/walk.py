@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mpc_gms.solver.kernels.annealing import anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import CoolingStage
-from mpc_gms.solver.kernels.proposals import Guide
+from mpc_gms.solver.kernels.proposals import MoveGuide
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.objectives.expected_cost.estimates import BANDS, Estimates, curve_at, taken_mw
 from mpc_gms.solver.objectives.expected_cost.periods import Periods
@@ -14,7 +14,7 @@ from mpc_gms.solver.objectives.expected_cost.production import periods_of_work
 from mpc_gms.solver.problem import Floats, Ints, Work
 
 
-class Rivals(NamedTuple):
+class RivalPrices(NamedTuple):
     """A budget costs the most that any price makes it cost. These are a lower and a higher one."""
 
     span: Ints  # [d] periods that budgets tie together share one
@@ -32,11 +32,12 @@ class Trial(NamedTuple):
     cost: Floats  # [touched]
 
 
-State = tuple[Periods, Estimates, Rivals, Trial]
+State = tuple[Periods, Estimates, RivalPrices, Trial]
 
 
 @kernel
-def begin_expecting(work: Work, walk: Walk, value: float) -> None:
+def tally_expected_cost(work: Work, walk: Walk, value: float) -> None:
+    """Add a plan's expected cost, which `PlanCost` gives, to the walk's tally."""
     walk.tally[0].value += value
     keep_if_best(work, walk)
 
@@ -44,14 +45,15 @@ def begin_expecting(work: Work, walk: Walk, value: float) -> None:
 @kernel
 def lower_expected_cost(
     work: Work,
-    guide: Guide,
+    guide: MoveGuide,
     walk: Walk,
     periods: Periods,
     near: Estimates,
-    rivals: Rivals,
+    rivals: RivalPrices,
     trial: Trial,
     stage: CoolingStage,
 ) -> None:
+    """Anneal on the estimates."""
     state = periods, near, rivals, trial
     anneal(work, guide, walk, stage, state, any_move, _weigh, _make, False, inf)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpc_gms.solver.kernels.walk import padded
 from mpc_gms.solver.objectives.reserve.screening import Screen
-from mpc_gms.solver.objectives.reserve.walk import Levels, begin_levelling, level
+from mpc_gms.solver.objectives.reserve.walk import Levels, level_reserve, tally_reserve
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem, Work
 from mpc_gms.solver.swarm.landscape import (
@@ -21,7 +21,7 @@ MOST_PARTNERS = 128
 class ReserveLandscape(Landscape):
     """The sum of squared reserves, which is least when the reserve is level."""
 
-    anneal = level
+    anneal = level_reserve
     pricing_steps, is_priced = 120, True
     parameters = AnnealingParameters(
         move_work=4,
@@ -51,7 +51,7 @@ class ReserveLandscape(Landscape):
         required_mw = demand.required_mw - demand.net_peak_mw
         screen = Screen(self._size_mw, *self._partners, padded(count + 1))
         levels = Levels(self.lost_mw, gross_mw, required_mw, padded(count), screen)
-        return IncrementalEvaluator(self.work, begin_levelling, (levels,))
+        return IncrementalEvaluator(self.work, tally_reserve, (levels,))
 
 
 def _partners(work: Work, movable: Ints, size_mw: Floats) -> tuple[Ints, Ints]:

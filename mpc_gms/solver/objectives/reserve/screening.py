@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpc_gms.solver.kernels.jit import inner
-from mpc_gms.solver.kernels.proposals import Guide
+from mpc_gms.solver.kernels.proposals import MoveGuide
 from mpc_gms.solver.kernels.randomness import below, random_bits
 from mpc_gms.solver.kernels.walk import Walk
 from mpc_gms.solver.problem import Floats, Ints, Work
@@ -23,6 +23,8 @@ _NUDGES = np.array([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, -1, -1, 2, -2])
 
 
 class Screen(NamedTuple):
+    """What a move's change in value can be estimated from."""
+
     size_mw: Floats  # [o] taken to be the same in every week
     partners: Ints  # [o, k] the occurrences that it may trade places with
     partner_count: Ints  # [o]
@@ -31,7 +33,7 @@ class Screen(NamedTuple):
 
 @inner
 def screen_moves(
-    work: Work, guide: Guide, walk: Walk, screen: Screen, temperature: float
+    work: Work, guide: MoveGuide, walk: Walk, screen: Screen, temperature: float
 ) -> tuple[int, float]:
     """Write a hopeful move into the walk. Returns its size, or 0, and the rise that it may cost."""
     trades, credit = below(walk.stream, 4) > 0, walk.tally[0].penalty

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mpc_gms.solver.kernels.annealing import NO_MOVE, PROBING, allowance_at, anneal
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import CoolingStage
-from mpc_gms.solver.kernels.proposals import Guide, is_possible, propose
+from mpc_gms.solver.kernels.proposals import MoveGuide, is_possible, propose
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.objectives.reserve.screening import Screen, screen_moves
 from mpc_gms.solver.problem import Floats, Work
@@ -16,6 +16,8 @@ UNSCREENED_EVERY = 4
 
 
 class Levels(NamedTuple):
+    """One particle's reserve in each week."""
+
     lost_mw: Floats  # [o, t] what a week of the work takes away
     gross_mw: Floats  # [t] the reserve before any outage
     required_mw: Floats  # [t]
@@ -24,7 +26,8 @@ class Levels(NamedTuple):
 
 
 @kernel
-def begin_levelling(work: Work, walk: Walk, levels: Levels) -> None:
+def tally_reserve(work: Work, walk: Walk, levels: Levels) -> None:
+    """Add the squared reserves and the shortfall of the walk's starts to its tally."""
     tally = walk.tally[0]
     for t in range(len(levels.gross_mw)):
         walk.lacking_mw[t] = levels.required_mw[t] - levels.gross_mw[t]
@@ -39,13 +42,16 @@ def begin_levelling(work: Work, walk: Walk, levels: Levels) -> None:
 
 
 @kernel
-def level(work: Work, guide: Guide, walk: Walk, levels: Levels, stage: CoolingStage) -> None:
+def level_reserve(
+    work: Work, guide: MoveGuide, walk: Walk, levels: Levels, stage: CoolingStage
+) -> None:
+    """Anneal on the sum of squared reserves."""
     anneal(work, guide, walk, stage, levels, _choose, _weigh, _make, False, inf)
 
 
 @inner
 def _choose(
-    work: Work, guide: Guide, walk: Walk, levels: Levels, index: int, temperature: float
+    work: Work, guide: MoveGuide, walk: Walk, levels: Levels, index: int, temperature: float
 ) -> tuple[int, float]:
     if index % UNSCREENED_EVERY == 0 or index == PROBING:
         size, allowance = propose(work, guide, walk), allowance_at(walk, temperature)

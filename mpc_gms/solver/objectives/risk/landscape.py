@@ -5,11 +5,11 @@ import numpy as np
 from mpc_gms.solver.kernels.walk import padded
 from mpc_gms.solver.objectives.risk.walk import (
     MOST_TERMS,
-    Hazard,
+    RiskProblem,
     Tables,
-    begin_risking,
     lower_risk,
     tabulate,
+    tally_risk,
 )
 from mpc_gms.solver.pricing.relaxation import Relaxed
 from mpc_gms.solver.problem import Flags, Floats, Ints, Problem
@@ -44,16 +44,16 @@ class RiskLandscape(Landscape):
 
     def __init__(self, problem: Problem, relaxed: Relaxed) -> None:
         super().__init__(problem, relaxed)
-        self._hazard = _hazard(problem)
+        self._risk_problem = _risk_problem(problem)
 
     @staticmethod
     def outcome(
         problem: Problem, starts: Ints, capacity_mw: Floats, running: Flags | None
     ) -> Outcome:
-        hazard = _hazard(problem)
-        tables = _tables(hazard)
-        tables.capacity[:] = capacity_mw / hazard.step_mw
-        return Outcome(tabulate(hazard, tables))
+        risk = _risk_problem(problem)
+        tables = _tables(risk)
+        tables.capacity[:] = capacity_mw / risk.step_mw
+        return Outcome(tabulate(risk, tables))
 
     @staticmethod
     def weekly_adds(
@@ -71,15 +71,17 @@ class RiskLandscape(Landscape):
         return np.asarray(working - whole)
 
     def new_evaluator(self) -> MoveEvaluator:
-        return IncrementalEvaluator(self.work, begin_risking, (self._hazard, _tables(self._hazard)))
+        return IncrementalEvaluator(
+            self.work, tally_risk, (self._risk_problem, _tables(self._risk_problem))
+        )
 
 
-def _hazard(problem: Problem) -> Hazard:
+def _risk_problem(problem: Problem) -> RiskProblem:
     capacity_mw, working_mw = problem.fleet.capacity_mw, capacity_during_work(problem)
     widest_mw = max((capacity_mw.sum(axis=0) - problem.demand.net_peak_mw).max(), 1)
     hundredths = np.rint(100 * np.union1d(capacity_mw, working_mw)).astype(np.int64)
     step_mw = float(max(np.gcd.reduce(hundredths) / 100, widest_mw / MOST_STEPS))
-    return Hazard(
+    return RiskProblem(
         step_mw=step_mw,
         rate=np.minimum(problem.fleet.forced_outage_rate, HIGHEST_RATE),
         capacity=capacity_mw / step_mw,
@@ -88,11 +90,11 @@ def _hazard(problem: Problem) -> Hazard:
     )
 
 
-def _tables(hazard: Hazard) -> Tables:
-    weeks = len(hazard.net_peak)
-    steps = int(max((hazard.capacity.sum(axis=0) - hazard.net_peak).max(), 0)) + 3
+def _tables(risk: RiskProblem) -> Tables:
+    weeks = len(risk.net_peak)
+    steps = int(max((risk.capacity.sum(axis=0) - risk.net_peak).max(), 0)) + 3
     return Tables(
-        capacity=padded(hazard.capacity.shape),
+        capacity=padded(risk.capacity.shape),
         excess=padded((weeks, steps)),
         reserve=padded(weeks),
         shortfall=padded(weeks),

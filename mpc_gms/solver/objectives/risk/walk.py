@@ -12,7 +12,7 @@ from typing import NamedTuple
 from mpc_gms.solver.kernels.annealing import anneal, any_move
 from mpc_gms.solver.kernels.jit import inner, kernel
 from mpc_gms.solver.kernels.penalties import CoolingStage
-from mpc_gms.solver.kernels.proposals import Guide
+from mpc_gms.solver.kernels.proposals import MoveGuide
 from mpc_gms.solver.kernels.rules import start_cost_change
 from mpc_gms.solver.kernels.walk import Walk, keep_if_best
 from mpc_gms.solver.problem import Flags, Floats, Ints, Work
@@ -21,7 +21,7 @@ NEGLIGIBLE_WEIGHT = 1e-11
 MOST_TERMS = 4096
 
 
-class Hazard(NamedTuple):
+class RiskProblem(NamedTuple):
     """Capacities are in steps of the grid."""
 
     step_mw: float
@@ -44,46 +44,48 @@ class Tables(NamedTuple):
 
 
 @kernel
-def tabulate(hazard: Hazard, tables: Tables) -> float:
+def tabulate(risk: RiskProblem, tables: Tables) -> float:
     """Fill the tables from `tables.capacity`. Returns the expected shortfall in MW-weeks."""
     total = 0.0
     for t in range(len(tables.reserve)):
         excess = tables.excess[t]
         for k in range(len(excess)):
             excess[k] = 0
-        tables.reserve[t] = -hazard.net_peak[t]
-        for u in range(len(hazard.rate)):
+        tables.reserve[t] = -risk.net_peak[t]
+        for u in range(len(risk.rate)):
             tables.reserve[t] += tables.capacity[u, t]
-            _enter(excess, round(tables.capacity[u, t]), hazard.rate[u])
+            _enter(excess, round(tables.capacity[u, t]), risk.rate[u])
         tables.shortfall[t] = _excess_at(excess, tables.reserve[t])
         total += tables.shortfall[t]
-    return total * hazard.step_mw
+    return total * risk.step_mw
 
 
 @kernel
-def begin_risking(work: Work, walk: Walk, hazard: Hazard, tables: Tables) -> None:
-    for u in range(len(hazard.rate)):
+def tally_risk(work: Work, walk: Walk, risk: RiskProblem, tables: Tables) -> None:
+    """Add the expected shortfall of the walk's starts to its tally."""
+    for u in range(len(risk.rate)):
         for t in range(len(tables.reserve)):
-            tables.capacity[u, t] = _capacity(work, walk, hazard, u, t)
-    walk.tally[0].value += tabulate(hazard, tables)
+            tables.capacity[u, t] = _capacity(work, walk, risk, u, t)
+    walk.tally[0].value += tabulate(risk, tables)
     keep_if_best(work, walk)
 
 
 @kernel
 def lower_risk(
     work: Work,
-    guide: Guide,
+    guide: MoveGuide,
     walk: Walk,
-    hazard: Hazard,
+    risk: RiskProblem,
     tables: Tables,
     stage: CoolingStage,
 ) -> None:
-    anneal(work, guide, walk, stage, (hazard, tables), any_move, _weigh, _make, True, inf)
+    """Anneal on the expected shortfall."""
+    anneal(work, guide, walk, stage, (risk, tables), any_move, _weigh, _make, True, inf)
 
 
 @inner
 def _weigh(
-    work: Work, walk: Walk, state: tuple[Hazard, Tables], size: int, room: float
+    work: Work, walk: Walk, state: tuple[RiskProblem, Tables], size: int, room: float
 ) -> tuple[float, float, float]:
     tally, change = walk.tally[0], _visit_weeks(work, walk, state[0], state[1], size, False)
     # A swap of like units changes nothing, and is not worth rewriting the tables for.
@@ -92,21 +94,23 @@ def _weigh(
 
 
 @inner
-def _make(work: Work, walk: Walk, state: tuple[Hazard, Tables], size: int, change: float) -> float:
+def _make(
+    work: Work, walk: Walk, state: tuple[RiskProblem, Tables], size: int, change: float
+) -> float:
     return _visit_weeks(work, walk, state[0], state[1], size, True) - change
 
 
 @inner
-def _capacity(work: Work, walk: Walk, hazard: Hazard, u: int, t: int) -> float:
+def _capacity(work: Work, walk: Walk, risk: RiskProblem, u: int, t: int) -> float:
     for o in range(work.first_of_unit[u], work.first_of_unit[u + 1]):
         if 0 <= t - walk.starts[o] < work.weeks[o]:
-            return float(hazard.working[o, t])
-    return float(hazard.capacity[u, t])
+            return float(risk.working[o, t])
+    return float(risk.capacity[u, t])
 
 
 @inner
 def _visit_weeks(
-    work: Work, walk: Walk, hazard: Hazard, tables: Tables, size: int, rewrite: bool
+    work: Work, walk: Walk, risk: RiskProblem, tables: Tables, size: int, rewrite: bool
 ) -> float:
     """The change in expected shortfall over the weeks that the move touches."""
     change = 0.0
@@ -118,28 +122,28 @@ def _visit_weeks(
                     tables.visited[t] = False
                 elif not tables.visited[t]:
                     tables.visited[t] = True
-                    change += _change_week(work, walk, hazard, tables, size, t, rewrite)
-    return change * hazard.step_mw
+                    change += _change_week(work, walk, risk, tables, size, t, rewrite)
+    return change * risk.step_mw
 
 
 @inner
 def _change_week(
-    work: Work, walk: Walk, hazard: Hazard, tables: Tables, size: int, t: int, rewrite: bool
+    work: Work, walk: Walk, risk: RiskProblem, tables: Tables, size: int, t: int, rewrite: bool
 ) -> float:
     excess, reserve, before = tables.excess[t], tables.reserve[t], tables.shortfall[t]
     tables.weight[0], tables.shift[0], terms = 1, 0, 1
     for k in range(size):
         u = work.unit[walk.moved[k]]
-        old, new = tables.capacity[u, t], _capacity(work, walk, hazard, u, t)
+        old, new = tables.capacity[u, t], _capacity(work, walk, risk, u, t)
         if old == new or (k > 0 and u in (work.unit[walk.moved[0]], work.unit[walk.moved[k - 1]])):
             continue
         reserve += new - old
         if rewrite:
-            _leave(excess, round(old), hazard.rate[u])
-            _enter(excess, round(new), hazard.rate[u])
+            _leave(excess, round(old), risk.rate[u])
+            _enter(excess, round(new), risk.rate[u])
             tables.capacity[u, t] = new
         else:
-            terms = _with_terms(tables, terms, round(old), round(new), hazard.rate[u])
+            terms = _with_terms(tables, terms, round(old), round(new), risk.rate[u])
     shortfall = 0.0
     for term in range(terms):
         shortfall += tables.weight[term] * _excess_at(excess, reserve - tables.shift[term])

@@ -39,7 +39,7 @@ def explain(
     """
     from mpc_gms.control.explain import starts as reasons
     from mpc_gms.control.explain.baseline import Baseline
-    from mpc_gms.control.explain.marginal_values import worth
+    from mpc_gms.control.explain.marginal_values import marginal_values
     from mpc_gms.control.planning import planned_once
     from mpc_gms.model.state import State
     from mpc_gms.solver.search import Search
@@ -60,7 +60,7 @@ def explain(
     search = Search(seed=seed, effort=effort, on_progress=ProgressDisplay().on_compiling)
     state = planned_once(State(plant=plant, forced_outages=forced), week, search)
     baseline = Baseline(state, search)
-    answer = worth(baseline) if task is None else reasons.explain(baseline, task, year)
+    answer = marginal_values(baseline) if task is None else reasons.explain(baseline, task, year)
     if as_json:
         outputs.print_json(answer)
     else:

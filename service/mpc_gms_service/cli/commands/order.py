@@ -238,6 +238,7 @@ def accept(
 
 
 def whole_id(client: "Client", beginning: str) -> str:
+    """The order id that begins like this."""
     return whole_ids(client, [beginning])[0]
 
 

@@ -23,7 +23,7 @@ def print_explanation(plan: Plan, answer: Explanation | MarginalValues) -> None:
     if isinstance(answer, Explanation):
         _print_starts(console, answer, unit)
     else:
-        _print_worth(console, answer, unit)
+        _print_marginal_values(console, answer, unit)
     if plan.violations:
         heading(console, f"Rules that the plan itself breaks: {len(plan.violations)}", "bold red")
         print_lines(console, [violation.message for violation in plan.violations])
@@ -53,7 +53,7 @@ def _print_starts(console: Console, explanation: Explanation, unit: str) -> None
         console.print(_ESTIMATED, style="dim")
 
 
-def _print_worth(console: Console, worth: MarginalValues, unit: str) -> None:
+def _print_marginal_values(console: Console, worth: MarginalValues, unit: str) -> None:
     console.print("What each week is worth" + f", in {unit}" * bool(unit), style="bold")
     table = figures_table("week", "a MW out adds", "crew", "a person saves")
     for week in worth.weeks:

@@ -1,4 +1,4 @@
-"""What makes a forecast too unlikely to use unless somebody vouches for it."""
+"""What makes a forecast too unlikely to use unless it is forced."""
 
 from statistics import median
 
@@ -13,6 +13,7 @@ FARTHEST_RATIO = 5  # to the demand that is known for the same weeks
 
 
 def doubts(forecast: Forecast, known: Known, week: Week, source: str) -> list[InputError]:
+    """An error for each reason to question the forecast."""
     found = []
     try:
         check_fleet_size(forecast, known.plant, source, "state its unit")

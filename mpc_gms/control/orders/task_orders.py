@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 from mpc_gms.control.orders import calendar, states
 from mpc_gms.control.orders.book import OrderBook
 from mpc_gms.control.orders.calendar import Due
-from mpc_gms.control.orders.use import usages, use_dues
+from mpc_gms.control.orders.usage import usages, use_dues
 from mpc_gms.model.days import count_days, last_of
 from mpc_gms.model.plant import Task
 from mpc_gms.model.readings import Reading
@@ -22,7 +22,7 @@ SAME_WORK_WEEKS = 4
 _LAST_FINISHED = "last_finished in the plant file"
 
 
-class Series:
+class TaskOrders:
     """For a plan from `start`. An edit of the task is carried to its orders at once."""
 
     def __init__(
