@@ -19,6 +19,8 @@ _COMMENT = re.compile(r"#(?![0-9])")
 _ANY_WILL_DO = ("reason",)
 # Headers of our own formats that differ from their fields' names.
 _OUR_OWN = ("weeks", "days", "mw", "derate_mw", "task")
+# This field also takes days and hours, so its name would read as a mistake.
+_MEANINGS = {"weeks": "the length"}
 _SAMPLE_ROWS = 5000
 
 
@@ -72,7 +74,9 @@ class Records:
         order = sorted(self.at, key=self.at.__getitem__)
         notes = list(self.notes)
         if any(self.heading(field) not in (field, *_OUR_OWN) for field in order):
-            taken = (f"{quoted(self.heading(field))} as {field}" for field in order)
+            taken = (
+                f"{quoted(self.heading(field))} as {_MEANINGS.get(field, field)}" for field in order
+            )
             notes.append(f"took {in_brief(taken, 60)}")
         if left := [name for name in self.unread if name not in read_elsewhere]:
             notes.append(f"ignored the columns {in_brief(map(quoted, left), 60)}")

@@ -66,6 +66,12 @@ def test_a_map_names_columns_measures_and_seasons(load, caplog):
     assert "ignored the columns 'Starts'" in caplog.text
 
 
+def test_a_length_in_days_is_not_said_to_be_weeks(load, caplog):
+    (task,) = load("id,max_mw\nG1,90", "Unit,Duration (days)\nG1,10").maintenance
+    assert task.days == 10
+    assert "'Duration (days)' as the length" in caplog.text
+
+
 def test_a_planners_own_sheet_loads(load, caplog):
     sheet = (
         "Station,Unit,Rating,Winter rating,Starts,Task,Weeks\n"

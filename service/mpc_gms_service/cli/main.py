@@ -1,7 +1,6 @@
 """The `mpc-gms` command."""
 
 import os
-import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -15,8 +14,8 @@ from mpc_gms_service.cli.pipes import outlast_closed_pipes
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(import_module(f"{commands.__name__}.{module.name}").app)
+for name in commands.IN_ORDER:
+    app.add_typer(import_module(f"{commands.__name__}.{name}").app)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,7 +7,7 @@ import typer
 if TYPE_CHECKING:
     from mpc_gms.store.database import Database
 
-PANEL = "Service"
+PANEL, DAILY_PANEL = "Service", "Daily work"
 
 Db = Annotated[
     str | None,

@@ -2,3 +2,12 @@
 
 All are imported for `--help`, so they import the library inside their functions.
 """
+
+# As `--help` lists them.
+IN_ORDER = (
+    *("plan", "explain", "simulate", "dispatch", "cases"),
+    *("plant_files", "forecast"),
+    *("order", "outage", "override", "room", "send"),
+    *("demo", "serve", "status", "token", "store", "clock"),
+    *("study", "pareto", "network_status"),
+)

@@ -10,14 +10,14 @@ from mpc_gms.model.base import InputError
 from mpc_gms.model.days import in_dates
 from mpc_gms_service.cli.answers import RULES_BROKEN, print_json, print_table, say
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import DAILY_PANEL, Reason, ServedPlant, Url, WhatIf
 
 if TYPE_CHECKING:
     from mpc_gms_service.cli.client import Client
 
 app = typer.Typer()
 order = typer.Typer(no_args_is_help=True, help="A running service's work orders.")
-app.add_typer(order, name="order", rich_help_panel=PANEL)
+app.add_typer(order, name="order", rich_help_panel=DAILY_PANEL)
 
 Id = Annotated[str, typer.Argument(metavar="ID", help="The order's id, or its first characters.")]
 Force = Annotated[bool, typer.Option("--force", help="Even if that breaks a rule.")]

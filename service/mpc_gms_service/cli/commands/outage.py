@@ -8,11 +8,11 @@ import typer
 from mpc_gms.model.days import describe_days, is_whole_weeks
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import DAILY_PANEL, Reason, ServedPlant, Url, WhatIf
 
 app = typer.Typer()
 outage = typer.Typer(no_args_is_help=True, help="Tell a running service of forced outages.")
-app.add_typer(outage, name="outage", rich_help_panel=PANEL)
+app.add_typer(outage, name="outage", rich_help_panel=DAILY_PANEL)
 
 Id = Annotated[int, typer.Argument(metavar="ID", help="From `mpc-gms outage list`.")]
 

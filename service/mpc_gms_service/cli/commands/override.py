@@ -7,11 +7,11 @@ import typer
 from mpc_gms_service.cli.answers import print_json, print_table, print_what_if, say
 from mpc_gms_service.cli.commands.order import whole_id
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, Reason, ServedPlant, Url, WhatIf
+from mpc_gms_service.cli.service_options import DAILY_PANEL, Reason, ServedPlant, Url, WhatIf
 
 app = typer.Typer()
 override = typer.Typer(no_args_is_help=True, help="Overrule a running service's plan.")
-app.add_typer(override, name="override", rich_help_panel=PANEL)
+app.add_typer(override, name="override", rich_help_panel=DAILY_PANEL)
 
 _BOOKKEEPING = {"id", "kind", "author", "reason", "at", "forced", "status", "order"}
 

@@ -7,12 +7,12 @@ import typer
 
 from mpc_gms_service.cli.answers import print_json, print_table
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
+from mpc_gms_service.cli.service_options import DAILY_PANEL, ServedPlant, Url
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def room(
     unit: Annotated[
         str | None, typer.Option(metavar="NAME", help="Also count the limits of this unit.")

@@ -9,7 +9,7 @@ from mpc_gms.model.base import InputError
 from mpc_gms_service.cli import forecast_options as flags
 from mpc_gms_service.cli.answers import print_json, print_table, say
 from mpc_gms_service.cli.options import AsJson
-from mpc_gms_service.cli.service_options import PANEL, ServedPlant, Url
+from mpc_gms_service.cli.service_options import DAILY_PANEL, ServedPlant, Url
 
 app = typer.Typer()
 File = Annotated[
@@ -18,7 +18,7 @@ File = Annotated[
 ]
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def send_forecast(
     context: typer.Context,
     file: File,
@@ -49,7 +49,7 @@ def send_forecast(
     _confirm(answer, f"Sent forecast {answer['id']}; weeks: {answer['weeks']}.", as_json)
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def withdraw_forecast(
     forecast_id: Annotated[
         int | None, typer.Argument(metavar="[ID]", help="Without one, the forecasts are listed.")
@@ -71,7 +71,7 @@ def withdraw_forecast(
     return print_table(columns, ([item[name] for name in columns] for item in items))
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def send_outages(
     file: File,
     plant: ServedPlant = None,
@@ -97,7 +97,7 @@ def send_outages(
     _confirm(answer, f"Sent the list: {counts}, {answer['unchanged']} unchanged.", as_json)
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def send_schedule(
     file: File,
     plant: ServedPlant = None,
@@ -117,7 +117,7 @@ def send_schedule(
     _confirm(answer, f"Sent the schedule: {counts}, {answer['unchanged']} unchanged.", as_json)
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command(rich_help_panel=DAILY_PANEL)
 def send_readings(
     file: File,
     plant: ServedPlant = None,
