@@ -2,12 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml requirements.txt $(wildcard plant_configs/* forecasts/*)
 
+# Installing compiles no bytecode, so it has to be kept as modules are first imported.
+unexport PYTHONDONTWRITEBYTECODE
+
 # uv installs in a fifth of pip's time, but does not read pip's settings, such as a private index.
 PINNED := --quiet --constraint requirements.txt
-WITH_UV := $(PYTHON) -m venv --without-pip .venv \
+define install
+@echo "Installing into .venv"
+@$(PYTHON) -m venv --without-pip .venv \
 	&& $(PYTHON) -m pip install $(PINNED) --upgrade --target .venv/uv uv \
-	&& .venv/uv/bin/uv pip install $(PINNED) --python .venv --editable .
-WITH_PIP := $(PYTHON) -m venv .venv && $(BIN)/pip install $(PINNED) --no-compile --editable .
+	&& .venv/uv/bin/uv pip install $(PINNED) --python .venv $(1) \
+	|| { echo "Trying with pip"; $(PYTHON) -m venv .venv && $(BIN)/pip install $(PINNED) $(1); }
+endef
 
 .PHONY: run test test-long lint docs pins
 
@@ -35,12 +41,10 @@ pins: .venv/installed
 
 # An editable install copies the bundled cases, so it is renewed when they change.
 .venv/runnable: $(SOURCES)
-	@echo "Installing into .venv"
-	@{ $(WITH_UV); } || { echo "Trying with pip"; $(WITH_PIP); }
-	touch $@
+	$(call install,--editable .)
+	@touch $@
 
 .venv/installed: $(SOURCES)
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
-	$(BIN)/python -m compileall -q mpc_gms service
-	touch $@ .venv/runnable
+	$(call install,--requirement requirements.txt --editable .)
+	$(BIN)/python -m ensurepip --default-pip >/dev/null
+	@touch $@ .venv/runnable

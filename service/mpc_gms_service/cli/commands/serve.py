@@ -109,6 +109,9 @@ def run_service(
 
     with ExitStack() as stack:
         workers = stack.enter_context(closing(WorkerPool(log_json=settings.log_json)))
+        from mpc_gms.store.location import parse_location
+
+        parse_location(settings.db)  # a mistake in it need not wait for the rest
         # These take seconds to load, and the first worker loads its own meanwhile.
         from mpc_gms.store.tokens import Identity, new_secret
         from mpc_gms_service import server
