@@ -16,9 +16,9 @@ from mpc_gms.store.controller import Controller
 def measure(plant: Plant, count: int) -> list[str]:
     chance, answers = random.Random(0), {False: [], True: []}
     with Controller(plant) as controller:
-        controller.step(START)
-        began = perf_counter()
-        controller.step(START)
+        for _ in range(3):  # only the last is timed, when there is nothing left to load or place
+            began = perf_counter()
+            controller.step(START)
         step_seconds = perf_counter() - began
         for _ in range(count):
             week, unit = START + chance.randint(1, 50), chance.choice(plant.units).id

@@ -19,7 +19,7 @@ from mpc_gms.solver.search import Search
 
 ALTERNATIVES = 3
 # How many starts get a close look: where units are committed, the screening is rougher.
-LOOKED_AT, LOOKED_AT_FOR_A_UNIT, MOST_LOOKED_AT = 4, 100, 10
+LOOKED_AT, LOOKED_AT_FOR_A_UNIT, MOST_LOOKED_AT = 4, 80, 10
 EVERY_WEEK = 520
 
 

@@ -22,8 +22,10 @@ from mpc_gms.solver.search import Search
 from mpc_gms.solver.solutions import solution_at
 from mpc_gms.solver.solve import solve
 
-# How many weeks to each side of a change the running units are chosen anew, and how hard.
-REACH_WEEKS, EFFORT = 2, 4
+# How many weeks to each side of a change the running units are chosen anew.
+REACH_WEEKS = 2
+# That search's effort is this over the number of units, from 1 to the most.
+EFFORT_FOR_A_UNIT, MOST_EFFORT = 100, 4
 # A smaller share of a figure than this is rounding.
 NOISE = 1e-11
 
@@ -50,7 +52,8 @@ class HeldPlan:
         self.violations = violations(self.horizon, ())
         self._output_mw = {week.week: week.output_mw for week in plan.weeks}
         self._output_mw |= {decision.week: decision.output_mw} if decision else {}
-        self._search = replace(search, solver="swarm", effort=EFFORT, time_limit=None, threads=1)
+        effort = min(max(EFFORT_FOR_A_UNIT / len(state.plant.units), 1), MOST_EFFORT)
+        self._search = replace(search, solver="swarm", effort=effort, time_limit=None, threads=1)
 
     def violations_with(self, work: Occurrence) -> tuple[Violation, ...]:
         """All of them, with this work on its order's own days."""
