@@ -200,7 +200,8 @@ def main() -> None:
     print("|---|--:|--:|--:|")
     for name, write in FORMS.items():
         small = write(large[:count])
-        once = sorted(seconds_to_read(small) for _ in range(3))[1]
+        # As long in all as the large read, so that both meet as much of the machine's drift.
+        once = sum(seconds_to_read(small) for _ in range(10)) / 10
         tenfold = seconds_to_read(write(large))
         print(f"| {name} | {once:.2f} | {tenfold:.2f} | {tenfold / once:.1f} |", flush=True)
     print("\n| Past the limits | Refused in, s |\n|---|--:|")
