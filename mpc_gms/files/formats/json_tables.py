@@ -173,11 +173,17 @@ def _keyed_by_time(node: Record) -> bool:
 def _table(records: list[Record], path: str, budget: _CellBudget) -> Table:
     source = budget.source
     refuse_past(MOST_ROWS, len(records), "rows", source)
-    flat = [_flatten(record, "", budget.source) for record in records]
-    names = tuple(dict.fromkeys(name for record in flat for name in record))
-    refuse_past(MOST_COLUMNS, len(names), "columns", source)
-    budget.take("laid out", len(names) * len(flat))
-    rows: list[Row] = [names, *(tuple([record.get(n, "") for n in names]) for record in flat)]
+    names: dict[str, None] = {}
+    body: list[Row] = []
+    for record in records:  # one at a time, since a flat copy of them all doubles the memory
+        cells = _flatten(record, "", source)
+        if not cells.keys() <= names.keys():
+            known = len(names)
+            names |= dict.fromkeys(cells)
+            refuse_past(MOST_COLUMNS, len(names), "columns", source)
+            budget.take("laid out", (len(names) - known) * len(records))
+        body.append(tuple([cells.get(name, "") for name in names]))
+    rows: list[Row] = [tuple(names), *(row + ("",) * (len(names) - len(row)) for row in body)]
     lines = [1, *range(1, len(rows))]
     return Table(source, rows, lines, "JSON", sheet=path or None, line_word="record")
 

@@ -18,6 +18,7 @@ from mpc_gms.files.series.summary import (
     summarise,
     week_ordinals,
 )
+from mpc_gms.files.series.time_columns import sorted_distinct
 from mpc_gms.files.series.times import Floats, Integers, Mask, Times, is_profile, read_row_times
 from mpc_gms.files.series.totals import total_among
 from mpc_gms.files.series.values import Values, read_values, with_kind
@@ -74,8 +75,8 @@ def _rows_that_show_the_step(times: Times, columns: list[Values], source: str) -
         message = f"{source}: no row has a value in every column named; name fewer"
         raise InputError(message, field="column")
     if not given.all() and not any(column.is_energy for column in columns):
-        gaps = np.diff(np.unique(times.instants[given]))
-        step = usual_gap(np.unique(times.instants))
+        gaps = np.diff(sorted_distinct(times.instants[given]))
+        step = usual_gap(sorted_distinct(times.instants))
         if np.count_nonzero(gaps == step) < len(gaps) / 100:
             return given
     return np.ones_like(given)

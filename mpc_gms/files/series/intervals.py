@@ -7,7 +7,7 @@ import numpy as np
 from mpc_gms.files.clocks import DAY, HOUR, MINUTE, WEEK
 from mpc_gms.files.series.options import Stamping
 from mpc_gms.files.series.roles import BEGINNING, ENDING, Role
-from mpc_gms.files.series.time_columns import TimeColumns
+from mpc_gms.files.series.time_columns import TimeColumns, sorted_distinct
 from mpc_gms.files.series.times import Integers, Mask, Times
 from mpc_gms.model.base import InputError
 
@@ -32,7 +32,7 @@ def find_intervals(
     notes: list[str],
 ) -> Intervals:
     """Only the `counted` rows show the step."""
-    instants = np.unique(times.instants[counted])
+    instants = sorted_distinct(times.instants[counted])
     step = _usual_step(instants, columns, source)
     stamping, because = _stamping(times, columns, step, stated)
     gaps = _local_steps(instants, step)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import tzinfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpc_gms.files.dates import has_offset, has_time_of_day
 from mpc_gms.files.series.grid import Grid, Heading, mostly
@@ -133,4 +134,9 @@ def _distinct(grid: Grid, choice: TimeColumns) -> int:
     hashes = np.zeros(len(grid.rows), dtype=np.int64)
     for heading in choice.headings:
         hashes = hashes * 1_000_003 + np.fromiter(map(hash, grid.column(heading).cells), np.int64)
-    return len(np.unique(hashes))
+    return len(sorted_distinct(hashes))
+
+
+def sorted_distinct(values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Asking for counts makes NumPy sort. Its hash table is far slower, and slows with size."""
+    return np.unique(values, return_counts=True)[0]
