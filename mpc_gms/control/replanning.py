@@ -44,12 +44,12 @@ def replan(state: State, horizon: Horizon, search: Search, hold: bool = False) -
     # People are booked on a schedule that is taken over, as they are on a published plan.
     takes_over = state.plant.schedule is not None or any(order.listed for order in state.orders)
     ranking = Ranking(horizon, problem, has_bookings=bool(published or takes_over))
-    has_bookings = LeastChangeSearch(horizon, problem, ranking, search)
+    least_change = LeastChangeSearch(horizon, problem, ranking, search)
     if published is None:
-        return _checked(horizon, problem, has_bookings.first(), search, began)
+        return _checked(horizon, problem, least_change.first(), search, began)
     news = news_of(state, horizon)
     try:
-        solution = has_bookings.held() if hold else has_bookings.run(published, has_news=bool(news))
+        solution = least_change.held() if hold else least_change.run(published, has_news=bool(news))
         result = _checked(horizon, problem, solution, search, began)
     except InputError:
         raise

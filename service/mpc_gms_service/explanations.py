@@ -21,7 +21,7 @@ def why_this_week(
 
 def marginal_values_by_week(runner: PlantRunner) -> MarginalValues:
     """For each week, the cost of one more MW out and the saving from one more person."""
-    return _worth(runner, _plan_version(runner))
+    return _marginal_values(runner, _plan_version(runner))
 
 
 def _plan_version(runner: PlantRunner) -> PlanVersion:
@@ -40,7 +40,7 @@ def _explanation(
 
 
 @lru_cache(maxsize=8)
-def _worth(runner: PlantRunner, _: PlanVersion) -> MarginalValues:
+def _marginal_values(runner: PlantRunner, _: PlanVersion) -> MarginalValues:
     return _solve(runner, marginal_values)
 
 

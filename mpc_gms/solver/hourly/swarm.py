@@ -14,7 +14,7 @@ from mpc_gms.solver.search import Search
 
 PARTICLES = 4
 _STAGES = 40
-_MOVES_PER_UNIT_HOUR = 150  # for each particle, over all legs
+_MOVES_PER_UNIT_HOUR = 150  # for each particle, over all stages
 _FEWEST_MOVES, _MOST_MOVES = 10_000, 400_000
 _COOLING = 30  # the first heat over the last
 

@@ -3,7 +3,7 @@
 All are imported for `--help`, so they import the library inside their functions.
 """
 
-# As `--help` lists them.
+# Only these modules are loaded, and `--help` lists their commands in this order.
 IN_ORDER = (
     *("plan", "explain", "simulate", "dispatch", "cases"),
     *("plant_files", "forecast"),
